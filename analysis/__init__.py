@@ -1,0 +1,44 @@
+"""The science: polars frames and typed settings in, polars frames out.
+
+Each function takes its settings and then its frames by keyword, and returns a `Result`. The names
+exported here are public; the modules below are not. They load on first use, as JAX and SciPy are
+slow to import.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from .contract import AnalysisError, Result
+
+# kind: its function, in `<kind>.run`, and its settings, in `<kind>.settings`
+_KINDS = {
+    "assessment": ("fit_assessment", "AssessmentSettings"),
+    "catch_at_age": ("estimate_catch_at_age", "CatchAtAgeSettings"),
+    "climate_proxy": ("compare_climate_proxies", "ClimateProxySettings"),
+    "growth": ("estimate_growth", "GrowthSettings"),
+    "projection": ("project_stock", "ProjectionSettings"),
+    "reader_error": ("estimate_reader_error", "ReaderErrorSettings"),
+    "sampling_design": ("evaluate_sampling_design", "SamplingDesignSettings"),
+    "simulation_study": ("run_simulation_study", "SimulationStudySettings"),
+    "survey_index": ("estimate_survey_index", "SurveyIndexSettings"),
+    "tag_biomass": ("estimate_tag_biomass", "TagBiomassSettings"),
+    "tag_growth": ("fit_tag_growth", "TagGrowthSettings"),
+    "year_class": ("fit_year_class", "YearClassSettings"),
+}
+_MODULES = {
+    name: f".{kind}.{module}"
+    for kind, names in _KINDS.items()
+    for name, module in zip(names, ("run", "settings"), strict=True)
+}
+
+__all__ = ["AnalysisError", "Result"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_MODULES]

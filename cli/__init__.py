@@ -1,0 +1,1 @@
+"""The `tamure` command."""

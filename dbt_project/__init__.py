@@ -1,0 +1,1 @@
+"""The dbt project: all normalising and joining, in SQL."""

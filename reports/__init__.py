@@ -1,0 +1,1 @@
+"""Figures and HTML, drawn only from what the warehouse holds."""

@@ -1,0 +1,39 @@
+"""The pieces of which a report's section is made. All their text is plain, and escaped later."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+from matplotlib.figure import Figure as Canvas
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Figure:
+    canvas: Canvas
+    caption: str
+    data: pl.DataFrame
+    """The rows drawn, offered for download beside the figure."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns that are all null are left out; a long table is cut, and whole in its download."""
+
+    data: pl.DataFrame
+    caption: str
+    labels: dict[str, str] = field(default_factory=dict)
+    """Headings by column name."""
+    formats: dict[str, str] = field(default_factory=dict)
+    """Format specifications by column name, such as `.1%`. The default is 4 figures."""
+
+
+Block = Heading | Paragraph | Figure | Table

@@ -1,0 +1,1 @@
+"""The database: reading files in, publishing, and versioned results."""
