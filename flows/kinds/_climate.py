@@ -1,0 +1,22 @@
+"""The climate rows that `analysis.climate` takes."""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+from ...analysis.contract import match_code
+from ..kind import Feed
+
+
+def climate_rows(feed: Feed, series: Iterable[str] | None = None) -> pl.DataFrame:
+    """Rows of (series, year, month, value); an annual series has no months.
+
+    Only the series named are read, so that a change to another does not rerun the analysis.
+    """
+    known = feed.sql("select distinct series from curated.climate_monthly")["series"].to_list()
+    names = known if series is None else [match_code(s, known, "climate series") for s in series]
+    return feed.sql(
+        "select series, year, month, value from curated.climate_monthly "
+        "where list_contains($names::varchar[], series)",
+        names=names,
+    )
