@@ -1,0 +1,133 @@
+"""Gathering an analysis's settings and frames from the warehouse."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from pydantic import ValidationError
+
+from ..analysis import contract
+from ..analysis.contract import AnalysisError, AnalysisSettings, match_code
+from ..warehouse.database import Connection
+from ..warehouse.files import code_fingerprint
+from ..warehouse.history import standings
+from ..warehouse.inputs import content_hash
+from ..warehouse.results import read_result
+from .kind import find_kind
+from .project import BASE, Analysis, Project, split_reference, with_stock
+from .settings_errors import explain
+
+_NUMERICAL_PACKAGES = ("tamure", "jax", "jaxlib", "numpy", "numpyro", "polars", "scipy")
+_OTHER_PACKAGES = ("dbt-core", "dbt-duckdb", "duckdb", "great-expectations", "prefect")
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that one variant needs, so that it can run with no database."""
+
+    analysis: str
+    variant: str
+    kind: str
+    settings: AnalysisSettings
+    inputs: dict[str, pl.DataFrame]
+
+    @property
+    def label(self) -> str:
+        return self.analysis if self.variant == BASE else f"{self.analysis}.{self.variant}"
+
+    @cached_property
+    def hashes(self) -> dict[str, str]:
+        return {name: content_hash(frame) for name, frame in self.inputs.items()}
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    return {name: version(name) for name in (*_NUMERICAL_PACKAGES, *_OTHER_PACKAGES)}
+
+
+@cache
+def science_fingerprint() -> str:
+    """Of the code and libraries that can move a result."""
+    code = code_fingerprint(Path(contract.__file__).parent, Path(__file__).with_name("kinds"))
+    return fingerprint(code, [package_versions()[name] for name in _NUMERICAL_PACKAGES])
+
+
+def fingerprint(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:32]
+
+
+def jobs_fingerprint(jobs: list[Job]) -> str:
+    return fingerprint(
+        science_fingerprint(),
+        [(job.variant, job.kind, job.settings.model_dump_json(), job.hashes) for job in jobs],
+    )
+
+
+class WarehouseFeed:
+    """The `Feed` of a run."""
+
+    def __init__(self, connection: Connection, project: Project) -> None:
+        self._connection = connection
+        self._project = project
+
+    def jobs(self, analysis: Analysis) -> list[Job]:
+        kind = find_kind(analysis.kind)
+        resolved = {variant: self._settings(analysis, variant) for variant in analysis.variants}
+        return [
+            Job(analysis.name, variant, analysis.kind, settings, kind.inputs(settings, self))
+            for variant, settings in resolved.items()
+        ]
+
+    def sql(self, query: str, **parameters: Any) -> pl.DataFrame:
+        used = {name: value for name, value in parameters.items() if re.search(rf"\${name}\b", query)}
+        frame = self._connection.execute(f"from ({query}\n) order by all", used).pl()
+        # DuckDB's sums of integers arrive as decimals.
+        return frame.with_columns(pl.selectors.decimal().cast(pl.Float64))
+
+    def result(self, reference: str, table: str, *, kinds: Iterable[str]) -> pl.DataFrame:
+        name, variant = split_reference(reference)
+        wanted = list(kinds)
+        if self.kind_of(name) not in wanted:
+            raise AnalysisError(
+                f"{name} is of kind {self.kind_of(name)}. Name an analysis of kind "
+                f"{' or '.join(wanted)} there instead."
+            )
+        run_id = standings(self._connection)[name].latest_run_id
+        if run_id is None:
+            raise AnalysisError(f"{name} has no results yet.")
+        return read_result(self._connection, table, run_id, name, variant)
+
+    def kind_of(self, reference: str) -> str:
+        return self._project.analyses[split_reference(reference)[0]].kind
+
+    def settings_of(self, reference: str) -> Any:
+        name, variant = split_reference(reference)
+        return self._settings(self._project.analyses[name], variant)
+
+    def _settings(self, analysis: Analysis, variant: str) -> AnalysisSettings:
+        model, written = find_kind(analysis.kind).settings, analysis.written[variant]
+        if "stock" not in model.model_fields:
+            return analysis.variants[variant]
+        given = with_stock(written, model, self._project.stocks, self._stock(written.get("stock")))
+        try:
+            return model.model_validate(given)
+        except ValidationError as error:
+            faults = explain(error, model, self._project.text, ("analysis", analysis.name))
+            raise AnalysisError("\n".join(faults)) from None
+
+    def _stock(self, named: str | None) -> str | None:
+        stocks = self.sql("select stock from curated.stocks")["stock"].to_list()
+        if named is not None:
+            return match_code(named, stocks, "stock") if stocks else named
+        if len(stocks) > 1:
+            raise AnalysisError(
+                f"The data hold {len(stocks)} stocks. Say which, such as stock = \"{stocks[0]}\"."
+            )
+        return stocks[0] if stocks else None

@@ -1,0 +1,146 @@
+"""A run from files to reports, as plain steps."""
+
+import json
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from ..warehouse.database import Connection, connect, database_path, open_published
+from ..warehouse.history import last_run, record, standings
+from ..warehouse.publishing import draft, only_run
+from .analyses import Analyses
+from .feed import fingerprint, package_versions, science_fingerprint
+from .load import load, load_fingerprint
+from .pages import forget_pages, refresh_pages
+from .project import Project
+from .steps import Steps
+from .summary import RunSummary, summarise
+
+log = logging.getLogger(__name__)
+
+Work = Callable[[Steps], RunSummary]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a command has to do, found without loading anything."""
+
+    project: Project
+    command: str
+    chosen: set[str]
+    """The analyses to run if they have changed."""
+    load_fingerprint: str
+    fingerprint: str
+    last_run: dict[str, Any] | None
+    behind: set[str]
+    """The analyses that were not current after the last run."""
+
+    @property
+    def must_load(self) -> bool:
+        return self.last_run is None or self.last_run["load_fingerprint"] != self.load_fingerprint
+
+    @property
+    def has_work(self) -> bool:
+        changed = self.last_run is None or self.last_run["fingerprint"] != self.fingerprint
+        return changed or bool(self.chosen & self.behind)
+
+
+def execute(
+    project: Project,
+    command: str,
+    chosen: set[str],
+    orchestrate: Callable[[Plan, Work], RunSummary] = lambda plan, work: work(Steps()),
+    *,
+    report: bool = True,
+) -> RunSummary:
+    """Bring the warehouse and the reports up to date.
+
+    `orchestrate` is not called when nothing has changed, since it may be slow to start.
+    """
+    with only_run(project.cache_dir):
+        plan = _plan(project, command, chosen)
+
+        def work(steps: Steps) -> RunSummary:
+            if plan.has_work:
+                _build(plan, steps)
+            page = project.directory / "reports" / "quality.html"
+            if report:
+                page = steps.step("report", lambda: refresh_pages(project, results=command == "run"))
+            return summarise(project, changed=plan.has_work, report=page)
+
+        return orchestrate(plan, work) if plan.has_work else work(Steps())
+
+
+def _plan(project: Project, command: str, chosen: set[str]) -> Plan:
+    loading = load_fingerprint(project)
+    analyses = [(name, a.kind, a.written) for name, a in project.analyses.items()]
+    whole = fingerprint(
+        loading, science_fingerprint(), analyses, project.stocks, project.title, project.simulated
+    )
+    previous, behind = None, set()
+    if database_path(project.directory).exists():
+        with open_published(project.directory) as connection:
+            previous = last_run(connection)
+            behind = {name for name, s in standings(connection).items() if s.status != "current"}
+    return Plan(project, command, chosen, loading, whole, previous, behind)
+
+
+def _build(plan: Plan, steps: Steps) -> None:
+    project, started = plan.project, _now()
+    run_id = 1 if plan.last_run is None else plan.last_run["run_id"] + 1
+    with draft(project.directory, project.cache_dir) as database:
+        loaded = _load(plan, database, run_id, steps)
+        with connect(database) as connection:
+            Analyses(connection, project, run_id, steps).update(plan.chosen)
+            _record_run(connection, plan, run_id, started, loaded, steps.flow_run_id)
+
+
+def _load(plan: Plan, database: Path, run_id: int, steps: Steps) -> str:
+    if not plan.must_load:
+        return "The data had not changed."
+    forget_pages(plan.project)
+    log.info("Loading the data")
+    return load(database, plan.project, run_id, step=steps.step).describe().rstrip(".") + "."
+
+
+def _record_run(
+    connection: Connection,
+    plan: Plan,
+    run_id: int,
+    started: datetime,
+    loaded: str,
+    flow_run_id: str | None,
+) -> None:
+    attempted = [s for s in standings(connection).values() if s.last_attempt_run_id == run_id]
+    ran = [s.analysis for s in attempted if s.status == "current"]
+    failed = [s.analysis for s in attempted if s.status == "failed"]
+    summary = [loaded]
+    if ran:
+        summary.append(f"Ran {', '.join(ran)}.")
+    if failed:
+        summary.append(f"Failed: {', '.join(failed)}.")
+    if plan.chosen and not attempted:
+        summary.append("No analysis had changed.")
+    run = {
+        "run_id": run_id,
+        "command": plan.command,
+        "status": "failed" if failed else "succeeded",
+        "started_utc": started,
+        "finished_utc": _now(),
+        "summary": " ".join(summary),
+        "title": plan.project.title,
+        "simulated": plan.project.simulated,
+        "settings_toml": plan.project.text,
+        "packages": json.dumps(package_versions()),
+        "flow_run_id": flow_run_id,
+        "load_fingerprint": plan.load_fingerprint,
+        "fingerprint": plan.fingerprint,
+    }
+    record(connection, "runs", run)
+
+
+def _now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)

@@ -1,0 +1,50 @@
+"""What a run tells its caller."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..warehouse.database import open_published
+from ..warehouse.history import last_run, standings
+from ..warehouse.results import read_result
+from .project import BASE, Project
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    run_id: int
+    """Of the run just published or, if nothing had changed, of the last one."""
+    changed: bool
+    description: str
+    report: Path
+    simulated: bool
+    ran: list[str] = field(default_factory=list)
+    """The analyses that have a new version."""
+    failed: dict[str, str] = field(default_factory=dict)
+    """The error of each analysis that failed."""
+    stale: list[str] = field(default_factory=list)
+    """The analyses left behind their inputs, settings or code."""
+    findings: dict[str, list[str]] = field(default_factory=dict)
+    warnings: dict[str, list[str]] = field(default_factory=dict)
+
+
+def summarise(project: Project, *, changed: bool, report: Path) -> RunSummary:
+    with open_published(project.directory) as connection:
+        run = last_run(connection)
+        assert run is not None
+        summary = RunSummary(run["run_id"], changed, run["summary"], report, project.simulated)
+        for name, standing in standings(connection).items():
+            attempted = changed and standing.last_attempt_run_id == summary.run_id
+            if attempted and standing.status == "failed":
+                summary.failed[name] = standing.error or ""
+            elif attempted:
+                summary.ran.append(name)
+                said = read_result(connection, "findings", summary.run_id, name, None)
+                summary.findings[name] = said.filter(level="finding", variant=BASE)["text"].to_list()
+                warned = said.filter(level="warning").unique("text", keep="first", maintain_order=True)
+                summary.warnings[name] = [
+                    text if variant == BASE else f"In the variant {variant}: {text}"
+                    for variant, text in warned.select("variant", "text").iter_rows()
+                ]
+            elif standing.status not in ("current", "removed"):
+                summary.stale.append(name)
+    return summary

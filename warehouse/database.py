@@ -1,0 +1,93 @@
+"""Opening the warehouse."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import duckdb
+
+from .errors import InputError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+FILE_NAME = "tamure.duckdb"
+FORMAT_VERSION = 1
+
+Connection = duckdb.DuckDBPyConnection
+
+
+def connect(database: Path) -> Connection:
+    """Open a run's private copy for writing, in a form that DuckDB 1.4 can read."""
+    return duckdb.connect(
+        database,
+        config={"autoinstall_known_extensions": False, "storage_compatibility_version": "v1.4.0"},
+    )
+
+
+def database_path(project: str | Path) -> Path:
+    """The warehouse of a project folder; a path to the file itself is taken as it is."""
+    path = Path(project)
+    return path if path.is_file() else path / FILE_NAME
+
+
+def open_published(project: str | Path) -> Connection:
+    """Open a project's warehouse for reading."""
+    path = database_path(project)
+    if not path.is_file():
+        raise InputError(
+            f"There is no warehouse at {path}. "
+            "Build it with `tamure load`, or name the project's folder with --project."
+        )
+    # Attached, because a plain connection would share any instance that this process still has
+    # open on an older publication of the file.
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    try:
+        connection.execute(f"attach {literal(str(path))} as tamure (read_only); use tamure")
+        _check_format(connection, path)
+    except duckdb.Error as error:
+        connection.close()
+        raise cannot_open(path, error) from None
+    except InputError:
+        connection.close()
+        raise
+    return connection
+
+
+def query(path: str | Path, sql: str) -> pl.DataFrame:
+    """Answer a read-only query on the warehouse of the project at `path`."""
+    with open_published(path) as connection:
+        return connection.execute(sql).pl()
+
+
+def cannot_open(path: Path, error: duckdb.Error) -> InputError:
+    if "lock" in str(error).lower() or "already attached" in str(error):
+        return InputError(
+            f"{path} is open for writing in another program or connection. Close it there, or "
+            f"open it read-only, and try again. Nothing was changed. DuckDB says: {error}"
+        )
+    return InputError(f"{path} cannot be opened as a warehouse: {error}")
+
+
+def literal(text: str) -> str:
+    """Text as an SQL string, for the statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _check_format(connection: Connection, path: Path) -> None:
+    try:
+        [(version,)] = connection.execute("select version from meta.format").fetchall()
+    except (duckdb.CatalogException, ValueError):
+        raise InputError(
+            f"{path} was not made by Tamure: it has no format version. Move it out of the way."
+        ) from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this Tamure knows only up to "
+            f"{FORMAT_VERSION}. Upgrade Tamure to open it."
+        )
