@@ -1,0 +1,98 @@
+models:
+  - name: stations
+    description: One row per survey tow, valid or not.
+    config: {meta: {rows_from: [stations]}}
+    data_tests: [unique_key: {arguments: {key: [station_id]}}]
+    columns:
+      - &station_id {name: station_id, data_type: varchar, description: "The tow's id, as written."}
+      - &survey {name: survey, data_type: varchar, description: The survey series.}
+      - &date {name: date, data_type: date, description: The day of the tow.}
+      - {name: year, data_type: bigint, description: "The fishing year if all stocks in the settings share one, or else the calendar year."}
+      - &month {name: month, data_type: bigint, description: "Calendar month, 1 to 12."}
+      - {name: season, data_type: varchar, description: "The season if all stocks in the settings share them, or else the quarter."}
+      - &stratum {name: stratum, data_type: varchar, description: The survey stratum.}
+      - &latitude {name: latitude, data_type: double, description: Degrees north.}
+      - &longitude {name: longitude, data_type: double, description: Degrees east.}
+      - &depth {name: depth_m, data_type: double, description: Depth of the tow.}
+      - &swept {name: swept_km2, data_type: double, description: Area swept.}
+      - &minutes {name: minutes, data_type: double, description: Duration of the tow.}
+      - {name: valid, data_type: boolean, description: Whether the tow counts towards indices; true unless given.}
+      - &area {name: area, data_type: varchar, description: The area.}
+      - &gear {name: gear, data_type: varchar, description: The gear.}
+      - &source_file {name: source_file, data_type: varchar, description: The file that the row came from.}
+      - &source_line {name: source_line, data_type: bigint, description: Its line in that file.}
+
+  - name: station_catches
+    description: One row per stock caught in a tow.
+    config: {meta: {rows_from: [station_catches]}}
+    data_tests: [unique_key: {arguments: {key: [station_id, stock]}}]
+    columns:
+      - *station_id
+      - &stock {name: stock, data_type: varchar, description: The stock.}
+      - {name: catch_kg, data_type: double, description: Weight caught.}
+      - {name: sampled_fraction, data_type: double, description: "Share of the catch that was measured, if given."}
+      - {name: eggs, data_type: double, description: Eggs counted.}
+      - *source_file
+      - *source_line
+
+  - name: strata
+    description: One row per stratum of a survey.
+    config: {meta: {rows_from: [strata]}}
+    data_tests: [unique_key: {arguments: {key: [survey, stratum]}}]
+    columns:
+      - *survey
+      - *stratum
+      - &area_km2 {name: area_km2, data_type: double, description: Area of the stratum.}
+      - *source_file
+      - *source_line
+
+  - name: survey_densities
+    description: >-
+      One row per valid tow and stock that its survey has ever recorded. A tow with no record of
+      the stock is a true zero. A quantity that was not recorded, or was rejected, is null.
+    config: {meta: {rows_from: [stations]}}
+    data_tests: [unique_key: {arguments: {key: [station_id, stock]}}]
+    columns:
+      - *stock
+      - *survey
+      - *station_id
+      - *date
+      - &year {name: year, data_type: bigint, description: "The stock's fishing year."}
+      - *month
+      - {name: season, data_type: varchar, description: "The stock's season."}
+      - *stratum
+      - *area_km2
+      - *area
+      - *gear
+      - *latitude
+      - *longitude
+      - *depth
+      - *swept
+      - *minutes
+      - {name: true_zero, data_type: boolean, description: Whether the files have no record of the stock in this tow.}
+      - {name: catch_kg, data_type: double, description: Weight caught.}
+      - {name: fish, data_type: double, description: "Fish caught: those measured, scaled to the tow."}
+      - {name: eggs, data_type: double, description: Eggs counted.}
+      - {name: kg_per_km2, data_type: double, description: Weight per area swept.}
+      - {name: fish_per_km2, data_type: double, description: Fish per area swept.}
+      - {name: kg_per_hour, data_type: double, description: Weight per hour towed.}
+      - {name: fish_per_hour, data_type: double, description: Fish per hour towed.}
+      - {name: source_file, data_type: varchar, description: "The tow's file."}
+      - *source_line
+
+  - name: survey_length_frequencies
+    description: >-
+      One row per stock, survey, fishing year, stratum, sex and length, averaged over the valid
+      tows whose number of fish is known, zeros included.
+    config: {meta: {rows_from: [stations]}}
+    columns:
+      - *stock
+      - *survey
+      - *year
+      - *stratum
+      - {name: sex, data_type: varchar, description: "`F`, `M`, or another code as given."}
+      - {name: length_cm, data_type: double, description: Length as measured.}
+      - {name: tows, data_type: bigint, description: Tows in the stratum whose number of fish is known.}
+      - {name: fish_per_km2, data_type: double, description: Mean density over the tows that have a swept area.}
+      - {name: fish_per_hour, data_type: double, description: Mean catch rate over the tows that have a duration.}
+      - {name: fish, data_type: double, description: "Mean density times the stratum's area."}
