@@ -1,0 +1,156 @@
+"""Proportions at age from a length sample and its keys, with their variances."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import polars as pl
+
+from .clusters import ClusterSample, Indices, draw_within
+from .key import AgeLengthKey, Floats, build_key, filled_proportions
+
+BATCH_CELLS = 2_000_000
+
+
+@dataclass(frozen=True)
+class KeyedSample:
+    """p_a = Σ α_l q_la, summed over the parts of a length sample, each with its own key."""
+
+    lengths: ClusterSample
+    keys: list[AgeLengthKey]
+    otoliths: list[pl.DataFrame]
+
+    @classmethod
+    def from_rows(cls, rows: pl.DataFrame, otoliths: list[pl.DataFrame], ages: Indices) -> Self:
+        """From raised lengths, and the otoliths of each value of their `part`, in order."""
+        classes_cm = np.unique(
+            np.concatenate([f["class_cm"].to_numpy() for f in (rows, *otoliths)])
+        )
+        keys = [build_key(frame, classes_cm, ages) for frame in otoliths]
+        return cls(ClusterSample.from_rows(rows, "class_cm", classes_cm), keys, otoliths)
+
+    @cached_property
+    def _stacked(self) -> Floats:
+        return np.stack([key.proportions for key in self.keys])
+
+    @cached_property
+    def joint(self) -> Floats:
+        """r_la = α_l q_la."""
+        return np.einsum("gl,gla->la", self.lengths.shares, self._stacked)
+
+    @property
+    def proportions(self) -> Floats:
+        return self.joint.sum(axis=0)
+
+    @property
+    def n_otoliths(self) -> float:
+        return float(sum(key.counts.sum() for key in self.keys))
+
+    @cached_property
+    def n_otolith_landings(self) -> int:
+        return pl.concat(frame["sample_id"] for frame in self.otoliths).drop_nulls().n_unique()
+
+    @cached_property
+    def length_variance(self) -> Floats:
+        """qᵀ Cov(α) q: the variance that the length sample gives."""
+        return self.lengths.variance(self._stacked)
+
+    @cached_property
+    def key_variance(self) -> Floats:
+        """The variance that the otoliths give, if they are independent within length classes."""
+        pairs = zip(self.keys, self.lengths.shares, strict=True)
+        return np.sum([key.variance(shares) for key, shares in pairs], axis=0)
+
+    @cached_property
+    def variance_by_landing(self) -> Floats:
+        """The whole variance when each landing, with its lengths and otoliths, is one unit."""
+        pull, rest = self.lengths.influence(self._stacked)
+        pulls = np.vstack([pull, np.zeros((self._n_outside, pull.shape[1]))])
+        for key, shares, cells in zip(self.keys, self.lengths.shares, self._cells, strict=True):
+            unit, class_, age, count = cells
+            weight, n = key.otolith_weights(shares), key.n_otoliths
+            # Residuals about a class's own mean are too small by this much, and 0 for one otolith.
+            scale = (weight * np.sqrt(n / np.maximum(n - 1, 1)))[class_] * count
+            residuals = np.eye(len(key.ages))[age] - key.proportions[class_]
+            np.add.at(pulls, unit, scale[:, None] * residuals)
+            rest = rest + (weight**2 * n * (n < 2)) @ key.spread
+        inside, outside = self.lengths.centred(pulls[: len(pull)]), pulls[len(pull) :]
+        correction = len(outside) / max(len(outside) - 1, 1)
+        return (inside**2).sum(axis=0) + correction * (outside**2).sum(axis=0) + rest
+
+    def resample(
+        self, rng: np.random.Generator, replicates: int, *, by_landing: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Bootstrap proportions at age and at length, each (replicate, ·)."""
+        shares, times = self.lengths.resample(rng, replicates)
+        weights = self._unit_weights(rng, times) if by_landing else None
+        at_age = np.zeros((replicates, self.joint.shape[1]))
+        batch = max(BATCH_CELLS // self.joint.size, 1)
+        for part, key in enumerate(self.keys):
+            for start in range(0, replicates, batch):
+                rows = slice(start, start + batch)
+                drawn = (
+                    key.resample(rng, len(shares[rows]))
+                    if weights is None
+                    else self._reweighted_key(part, weights[rows])
+                )
+                at_age[rows] += (shares[rows, part, None] @ drawn)[:, 0]
+        return at_age, shares.sum(axis=1)
+
+    def _unit_weights(self, rng: np.random.Generator, times: Indices) -> Floats:
+        sizes = self.lengths.stratum_sizes[self.lengths.landing_stratum]
+        if self._n_outside:
+            outside = draw_within(rng, np.array([self._n_outside]), len(times))
+            times = np.hstack([times, outside])
+            sizes = np.append(sizes, np.full(self._n_outside, self._n_outside))
+        return times * sizes / np.maximum(sizes - 1, 1)
+
+    def _reweighted_key(self, part: int, weights: Floats) -> Floats:
+        key, (unit, class_, age, count) = self.keys[part], self._cells[part]
+        by_unit = np.zeros((weights.shape[1], *key.counts.shape))
+        np.add.at(by_unit, (unit, class_, age), count)
+        counts = np.tensordot(weights, by_unit, axes=1)
+        # A replicate that draws none of a key's landings keeps the key as it was.
+        counts[counts.sum(axis=(1, 2)) == 0] = key.counts
+        return filled_proportions(key.classes_cm, counts)
+
+    @cached_property
+    def _units(self) -> dict[str | None, int]:
+        """The otoliths' samples, numbered as the length sample's landings and then on from there.
+
+        Those of other fleets and of strata with one landing come last, and form one stratum.
+        """
+        landings = enumerate(self.lengths.landing_ids)
+        inside = {name: k for k, name in landings if not self.lengths.lonely[k]}
+        names = {name for frame in self.otoliths for name in frame["sample_id"].unique()}
+        outside = sorted(names - set(inside), key=str)
+        return inside | {name: k for k, name in enumerate(outside, len(self.lengths.landing_ids))}
+
+    @property
+    def _n_outside(self) -> int:
+        return len(self._units) - int((~self.lengths.lonely).sum())
+
+    @cached_property
+    def _cells(self) -> list[tuple[Indices, Indices, Indices, Floats]]:
+        """Of each key's otoliths: the unit, class, age and count."""
+        return [
+            (
+                np.array([self._units[name] for name in frame["sample_id"].to_list()]),
+                np.searchsorted(key.classes_cm, frame["class_cm"].to_numpy()),
+                frame["age"].to_numpy().astype(int).clip(max=key.ages[-1]) - key.ages[0],
+                frame["count"].to_numpy(),
+            )
+            for key, frame in zip(self.keys, self.otoliths, strict=True)
+        ]
+
+
+def mean_weighted_cv(variance: Floats) -> Floats:
+    """Σ p_a cv_a, which is the sum of the standard errors, over the last axis."""
+    return np.sqrt(variance).sum(axis=-1)
+
+
+def effective_n(proportions: Floats, variance: Floats) -> Floats:
+    """The size of the simple random sample that is as precise; NaN if there is no variance."""
+    total = variance.sum(axis=-1)
+    return (proportions * (1 - proportions)).sum() / np.where(total > 1e-20, total, np.nan)

@@ -1,0 +1,193 @@
+"""The frames of landings, lengths and otoliths, made uniform and cut down to what was asked for."""
+
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from ..contract import AnalysisError, match_code, where, with_optional
+from .key import length_class
+from .ledger import Ledger, label
+from .seasons import season_of_month
+from .settings import SampleSettings
+from .weight import LengthWeight, length_weight
+
+Columns = dict[str, Any]
+_PLACE: Columns = {
+    "year": pl.Int64,
+    "month": pl.Int64,
+    "fleet": pl.String,
+    "area": pl.String,
+    "stratum": pl.String,
+}
+_SOURCE: Columns = {"source_file": pl.String, "source_line": pl.Int64}
+_FISH: Columns = {
+    **_PLACE,
+    "sample_id": pl.String,
+    "sample_type": pl.String,
+    "survey": pl.String,
+    "length_cm": pl.Float64,
+    "count": pl.Float64,
+}
+LANDINGS: Columns = {**_PLACE, "landing_id": pl.String, "weight_kg": pl.Float64, **_SOURCE}
+LENGTHS: Columns = {
+    **_FISH,
+    "grade": pl.String,
+    "bin": pl.String,
+    "grade_weight_kg": pl.Float64,
+    "sample_weight_kg": pl.Float64,
+    **_SOURCE,
+}
+OTOLITHS: Columns = {
+    **_FISH,
+    "age": pl.Float64,
+    "plus_group": pl.Boolean,
+    "sex": pl.String,
+    "weight_g": pl.Float64,
+    "n_readings": pl.Int64,
+    **_SOURCE,
+}
+FROM_SURVEY = pl.col("sample_type").eq_missing("station")
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Every column is present, and the rows are in an order that the input's does not affect."""
+
+    landings: pl.DataFrame
+    lengths: pl.DataFrame
+    otoliths: pl.DataFrame
+    """Only those with an age."""
+    curve: LengthWeight | None
+    ledger: Ledger
+    lengths_are_otoliths: bool
+    """Whether the otoliths' own lengths stand in for a missing length sample."""
+
+
+def prepare_samples(
+    settings: SampleSettings,
+    otoliths: pl.DataFrame,
+    lengths: pl.DataFrame | None,
+    landings: pl.DataFrame | None,
+    years: Sequence[int] | None,
+) -> Samples:
+    ledger = Ledger()
+    landings = _typed(landings, "landings", LANDINGS, ["landing_id", "weight_kg"], settings)
+    repeated = landings.filter(pl.col("landing_id").is_duplicated())
+    refuse(repeated, "landing {landing_id} is listed twice. Give one stock's landings, once each.")
+    lengths = _placed(_typed(lengths, "lengths", LENGTHS, ["length_cm"], settings), landings)
+    otoliths = _placed(_typed(otoliths, "otoliths", OTOLITHS, ["age"], settings), landings)
+    refuse(otoliths.filter(pl.col("age") < 0), "age is {age:g}. Leave an unknown age blank.")
+    curve = length_weight(settings.length_weight_a, settings.length_weight_b, otoliths)
+    stand_in = lengths.is_empty()
+    if stand_in:
+        lengths = _typed(otoliths.drop_nulls("length_cm"), "lengths", LENGTHS, [], settings)
+
+    frames = {"landings": landings, "lengths": lengths, "otoliths": otoliths}
+    if years is not None:
+        known = {year for frame in frames.values() for year in frame["year"].drop_nulls().unique()}
+        for year in years:
+            match_code(str(year), map(str, known), "year")
+    wanted = {"year": years, "month": settings.months}
+    for column, names in (("area", settings.areas), ("fleet", settings.fleets)):
+        codes = {code for frame in frames.values() for code in frame[column].unique()}
+        wanted[column] = names and [match_code(name, codes, column) for name in names]  # type: ignore
+    for table, frame in frames.items():
+        for column, values in wanted.items():
+            if values is None or (table, column) == ("otoliths", "fleet"):
+                continue
+            chosen = pl.col(column).is_in(list(values))
+            if table == "landings":
+                frame = frame.filter(chosen)
+                continue
+            if column == "fleet":
+                chosen |= FROM_SURVEY
+            known = pl.col(column).is_not_null() | chosen
+            frame = ledger.keep(frame, table, known, f"no {column} is recorded to choose them by")
+            frame = ledger.keep(frame, table, chosen, f"not in the chosen {column}s", warn=False)
+        frames[table] = frame.with_columns(season_of_month(settings.seasons))
+
+    classes = length_class(settings.length_class_cm)
+    lengths = ledger.keep(frames["lengths"], "lengths", pl.col("length_cm") > 0, "no length")
+    lengths = ledger.keep(lengths, "lengths", pl.col("count") > 0, "a count of 0", warn=False)
+    aged, read = pl.col("age").is_not_null(), pl.col("n_readings").fill_null(0) > 0
+    otoliths = ledger.keep(frames["otoliths"], "otoliths", aged | ~read, "read, but no age agreed")
+    otoliths = ledger.keep(otoliths, "otoliths", aged, "not aged", warn=not stand_in)
+    otoliths = ledger.keep(otoliths, "otoliths", pl.col("count") > 0, "a count of 0", warn=False)
+    if otoliths.is_empty():
+        raise AnalysisError(f"There are no aged otoliths to work from.{ledger.left_out}")
+    return Samples(
+        frames["landings"],
+        lengths.with_columns(classes),
+        otoliths.with_columns(classes),
+        curve,
+        ledger,
+        stand_in,
+    )
+
+
+def groups(frame: pl.DataFrame, columns: Sequence[str]) -> Iterator[tuple[Columns, pl.DataFrame]]:
+    """Each combination of the columns, in order, with its rows."""
+    ordered = frame.sort(columns, maintain_order=True)
+    for values, rows in ordered.partition_by(columns, as_dict=True).items():
+        yield dict(zip(columns, values, strict=True)), rows
+
+
+def matching(group: Mapping[str, Any]) -> pl.Expr:
+    """Whether a row is in the group."""
+    return pl.all_horizontal(pl.lit(True), *(pl.col(c).eq_missing(v) for c, v in group.items()))
+
+
+def among(other: pl.DataFrame, columns: Sequence[str]) -> pl.Expr:
+    """Whether a row's values of the columns occur in the other frame."""
+    found = other.select(columns).unique().iter_rows(named=True)
+    return pl.any_horizontal(pl.lit(False), *map(matching, found))
+
+
+def generator(seed: int, group: Mapping[str, Any]) -> np.random.Generator:
+    """A group's own random numbers, so that adding a year leaves the other years as they were."""
+    return np.random.default_rng([seed, zlib.crc32(label(group).encode())])
+
+
+def refuse(rows: pl.DataFrame, message: str) -> None:
+    """Fail on the first of any rows, with a message formatted from its columns."""
+    if rows.height:
+        row = rows.row(0, named=True)
+        raise AnalysisError(f"{where(row)}: {message.format(**row)}")
+
+
+def _typed(
+    frame: pl.DataFrame | None,
+    name: str,
+    columns: Columns,
+    required: list[str],
+    settings: SampleSettings,
+) -> pl.DataFrame:
+    if frame is None:
+        return pl.DataFrame(schema=columns)
+    for column in required:
+        if column not in frame.columns:
+            raise AnalysisError(f"The frame of {name} needs a column {column}.")
+    if "date" in frame.columns:
+        date, start = pl.col("date").cast(pl.Date).dt, settings.year_start_month
+        year = date.year() + ((date.month() >= start) & (start > 1))
+        frame = with_optional(frame, year=year, month=date.month())
+    frame = with_optional(frame, **columns).select(pl.col(c).cast(t) for c, t in columns.items())
+    defaults = {"count": 1.0, "plus_group": False}
+    frame = frame.fill_nan(None).with_columns(
+        pl.col(column).fill_null(value) for column, value in defaults.items() if column in columns
+    )
+    return frame.sort(frame.columns)
+
+
+def _placed(fish: pl.DataFrame, landings: pl.DataFrame) -> pl.DataFrame:
+    """Fish take their year, fleet and stratum from their landing."""
+    places = landings.select(pl.col("landing_id").alias("sample_id"), *_PLACE)
+    joined = fish.join(places, on="sample_id", how="left", maintain_order="left")
+    return joined.with_columns(
+        pl.when(FROM_SURVEY).then(column).otherwise(pl.coalesce(f"{column}_right", column))
+        for column in _PLACE
+    ).select(fish.columns)

@@ -1,0 +1,59 @@
+"""The length-weight curve."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+MIN_FISH_WEIGHED = 20
+
+
+@dataclass(frozen=True)
+class LengthWeight:
+    """grams = a · cm^b."""
+
+    a: float
+    b: float
+    n_fish: int = 0
+    """How many fish it was fitted to; 0 if it was given."""
+    log_covariance: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """var(ln a), cov(ln a, b) and var(b) of a fitted curve."""
+
+    def kg(self, length_cm: Any) -> Any:
+        """Mean weight at a length: a number, an array or a polars expression."""
+        return self.a / 1000 * length_cm**self.b
+
+    def cv(self, length_cm: Any) -> Any:
+        """The c.v. that the curve's own error gives to the weight at a length."""
+        intercept, both, slope = self.log_covariance
+        log_cm = np.log(length_cm)
+        return np.sqrt(np.maximum(intercept + 2 * both * log_cm + slope * log_cm**2, 0))
+
+
+def length_weight(
+    a: float | None, b: float | None, fish: pl.DataFrame | None = None
+) -> LengthWeight | None:
+    """The curve of the settings, or else one fitted to `fish` (length_cm, weight_g), or None.
+
+    The fit is a regression of logs, with `a` scaled so that it predicts the mean, not the median.
+    """
+    if a is not None and b is not None:
+        return LengthWeight(a, b)
+    if fish is None or not {"length_cm", "weight_g"} <= set(fish.columns):
+        return None
+    weighed = (
+        fish.select(pl.col("length_cm", "weight_g").cast(pl.Float64))
+        .filter(pl.col("length_cm") > 0, pl.col("weight_g") > 0)
+        .sort("length_cm", "weight_g")
+    )
+    if weighed.height < MIN_FISH_WEIGHED or weighed["length_cm"].n_unique() < 3:
+        return None
+    log_cm, log_g = np.log(weighed.to_numpy()).T
+    (slope, intercept), covariance = np.polyfit(log_cm, log_g, 1, cov=True)
+    return LengthWeight(
+        a=float(np.exp(intercept) * np.exp(log_g - intercept - slope * log_cm).mean()),
+        b=float(slope),
+        n_fish=weighed.height,
+        log_covariance=(covariance[1, 1], covariance[0, 1], covariance[0, 0]),
+    )
