@@ -1,1 +1,62 @@
-"""Example projects."""
+"""Starting a project: empty, or as an example."""
+
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+from ..warehouse.errors import InputError
+from ..warehouse.tables import TABLES
+
+_HERE = Path(__file__).parent
+
+
+def example_names() -> list[str]:
+    return sorted(path.parent.name.replace("_", "-") for path in _HERE.glob("*/tamure.toml"))
+
+
+def write_project(directory: Path, example: str | None = None) -> None:
+    """Write a project into a new or empty folder. An empty one may also join existing files."""
+    if example is not None and example not in example_names():
+        raise InputError(
+            f"There is no example {example}. Choose from {', '.join(example_names())}."
+        )
+    if directory.exists() and not directory.is_dir():
+        raise InputError(f"{directory} is a file. Name a new folder.")
+    if (directory / "tamure.toml").exists():
+        raise InputError(f"{directory} already holds a project. Name a new folder.")
+    if example is None:
+        _write_empty(directory)
+    elif directory.exists() and any(not path.name.startswith(".") for path in directory.iterdir()):
+        raise InputError(f"{directory} is not empty. Name a new folder for the example.")
+    else:
+        _write_example(directory, example.replace("-", "_"))
+
+
+def write_demo(directory: Path, example: str) -> None:
+    """Write an example, unless the folder holds it from an earlier demo, with the user's edits."""
+    if not (directory / "tamure.toml").exists():
+        write_project(directory, example)
+
+
+def _write_empty(directory: Path) -> None:
+    data = directory / "data"
+    data.mkdir(parents=True, exist_ok=True)
+    taken = {path.stem.lower() for path in data.iterdir()}
+    for table in TABLES.values():
+        if table.name not in taken:
+            header = ",".join(table.column_names)
+            (data / f"{table.name}.csv").write_text(f"{header}\n", encoding="utf-8")
+    shutil.copyfile(_HERE / "empty.toml", directory / "tamure.toml")
+
+
+def _write_example(directory: Path, package: str) -> None:
+    source = _HERE / package
+    directory.mkdir(parents=True, exist_ok=True)
+    if (source / "simulate.py").exists():
+        import_module(f".{package}.simulate", __name__).write_files(directory)
+    files = [path for path in source.rglob("*") if path.suffix in (".csv", ".md", ".geojson")]
+    # The settings go last, so that a folder that has them is whole.
+    for path in (*files, source / "tamure.toml"):
+        target = directory / path.relative_to(source)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, target)

@@ -54,7 +54,9 @@ class Analyses:
             self._standings.setdefault(name, Standing(name, analysis.kind))
             self._set(name, position=position, kind=analysis.kind)
         for wave in self._project.waves():
-            started = {name: self._start(self._project.analyses[name], name in chosen) for name in wave}
+            started = {
+                name: self._start(self._project.analyses[name], name in chosen) for name in wave
+            }
             for name, running in started.items():
                 if running:
                     self._finish(name, running)

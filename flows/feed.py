@@ -86,7 +86,9 @@ class WarehouseFeed:
         ]
 
     def sql(self, query: str, **parameters: Any) -> pl.DataFrame:
-        used = {name: value for name, value in parameters.items() if re.search(rf"\${name}\b", query)}
+        used = {
+            name: value for name, value in parameters.items() if re.search(rf"\${name}\b", query)
+        }
         frame = self._connection.execute(f"from ({query}\n) order by all", used).pl()
         # DuckDB's sums of integers arrive as decimals.
         return frame.with_columns(pl.selectors.decimal().cast(pl.Float64))
@@ -128,6 +130,6 @@ class WarehouseFeed:
             return match_code(named, stocks, "stock") if stocks else named
         if len(stocks) > 1:
             raise AnalysisError(
-                f"The data hold {len(stocks)} stocks. Say which, such as stock = \"{stocks[0]}\"."
+                f'The data hold {len(stocks)} stocks. Say which, such as stock = "{stocks[0]}".'
             )
         return stocks[0] if stocks else None

@@ -68,7 +68,9 @@ def execute(
                 _build(plan, steps)
             page = project.directory / "reports" / "quality.html"
             if report:
-                page = steps.step("report", lambda: refresh_pages(project, results=command == "run"))
+                page = steps.step(
+                    "report", lambda: refresh_pages(project, results=command == "run")
+                )
             return summarise(project, changed=plan.has_work, report=page)
 
         return orchestrate(plan, work) if plan.has_work else work(Steps())

@@ -17,6 +17,7 @@ from ..warehouse.errors import InputError
 from ..warehouse.reading.source import Source
 from .kind import find_kind, kind_names
 from .load_settings import ClimateSettings, QualitySettings
+from .service_settings import ServiceSettings
 from .settings_errors import complaint, explain, suggest
 from .stock import StockSettings
 
@@ -35,6 +36,7 @@ class SettingsFile(Settings):
     stock: dict[str, StockSettings] = {}
     quality: QualitySettings = QualitySettings.model_validate({})
     climate: ClimateSettings = ClimateSettings.model_validate({})
+    service: ServiceSettings = ServiceSettings.model_validate({})
     analysis: dict[str, dict[str, Any]] = {}
 
 
@@ -67,6 +69,7 @@ class Project:
     stocks: dict[str, StockSettings]
     quality: QualitySettings
     climate: ClimateSettings
+    service: ServiceSettings
     analyses: dict[str, Analysis]
     """In the order written."""
 
@@ -117,6 +120,7 @@ def read_project(path: str | Path) -> Project:
         stocks=file.stock,
         quality=file.quality,
         climate=file.climate,
+        service=file.service,
         analyses={
             name: _read_analysis(name, table, file.stock, text)
             for name, table in file.analysis.items()
@@ -232,4 +236,6 @@ def _check_references(project: Project) -> None:
         project.waves()
     except CycleError as error:
         circle = " -> ".join(error.args[1])
-        raise InputError(f"{SETTINGS_FILE}: analyses feed each other in a circle: {circle}.") from None
+        raise InputError(
+            f"{SETTINGS_FILE}: analyses feed each other in a circle: {circle}."
+        ) from None

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..warehouse.database import open_published
 from ..warehouse.history import last_run, standings
-from ..warehouse.results import read_result
+from ..warehouse.results import findings_of
 from .project import BASE, Project
 
 
@@ -17,6 +17,8 @@ class RunSummary:
     description: str
     report: Path
     simulated: bool
+    quality: list[str] = field(default_factory=list)
+    """A line for each table loaded."""
     ran: list[str] = field(default_factory=list)
     """The analyses that have a new version."""
     failed: dict[str, str] = field(default_factory=dict)
@@ -38,13 +40,8 @@ def summarise(project: Project, *, changed: bool, report: Path) -> RunSummary:
                 summary.failed[name] = standing.error or ""
             elif attempted:
                 summary.ran.append(name)
-                said = read_result(connection, "findings", summary.run_id, name, None)
-                summary.findings[name] = said.filter(level="finding", variant=BASE)["text"].to_list()
-                warned = said.filter(level="warning").unique("text", keep="first", maintain_order=True)
-                summary.warnings[name] = [
-                    text if variant == BASE else f"In the variant {variant}: {text}"
-                    for variant, text in warned.select("variant", "text").iter_rows()
-                ]
+                findings, summary.warnings[name] = findings_of(connection, summary.run_id, name)
+                summary.findings[name] = findings.get(BASE, [])
             elif standing.status not in ("current", "removed"):
                 summary.stale.append(name)
     return summary

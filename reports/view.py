@@ -4,13 +4,15 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-import duckdb
 import polars as pl
+
+from ..warehouse.database import Connection
+from ..warehouse.results import read_result
 
 
 @dataclass(frozen=True)
 class View:
-    connection: duckdb.DuckDBPyConnection
+    connection: Connection
     analysis: str
     run_id: int
     variants: list[str]
@@ -21,15 +23,7 @@ class View:
 
         With `variant=None` it holds every variant, in a `variant` column.
         """
-        exists = "from duckdb_tables() where schema_name = 'results' and table_name = ?"
-        if not self.connection.execute(exists, [name]).fetchall():
-            return pl.DataFrame()
-        frame = self.connection.execute(
-            f'select * exclude (run_id, analysis) from results."{name}" '
-            "where analysis = ? and run_id = ? and variant = coalesce(?, variant) order by rowid",
-            [self.analysis, self.run_id, variant],
-        ).pl()
-        return frame if variant is None else frame.drop("variant")
+        return read_result(self.connection, name, self.run_id, self.analysis, variant)
 
     def settings(self, variant: str = "base") -> dict[str, Any]:
         """The settings with which it ran, defaults filled in."""

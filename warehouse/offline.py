@@ -14,3 +14,7 @@ _SWITCHES = {
 def keep_offline() -> None:
     """Switch off the libraries' telemetry. They read these when imported, so call it first."""
     os.environ.update(_SWITCHES)
+    # Our own servers are on loopback, and a proxy must not be handed their traffic.
+    bypassed = (os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or "").split(",")
+    if "127.0.0.1" not in bypassed and bypassed != ["*"]:
+        os.environ["no_proxy"] = ",".join(filter(None, [*bypassed, "127.0.0.1"]))

@@ -56,6 +56,23 @@ def read_result(
     return frame if variant is None else frame.drop("variant")
 
 
+def findings_of(
+    connection: Connection, run_id: int, analysis: str
+) -> tuple[dict[str, list[str]], list[str]]:
+    """A version's findings by variant, and its warnings, each once."""
+    findings: dict[str, list[str]] = {}
+    warned: dict[str, list[str]] = {}
+    for row in read_result(connection, "findings", run_id, analysis, None).iter_rows(named=True):
+        if row["level"] == "finding":
+            findings.setdefault(row["variant"], []).append(row["text"])
+        else:
+            warned.setdefault(row["text"], []).append(row["variant"])
+    return findings, [
+        text if "base" in variants else f"In {', '.join(variants)}: {text}"
+        for text, variants in warned.items()
+    ]
+
+
 def result_tables(connection: Connection) -> list[str]:
     rows = connection.execute(
         "select table_name from duckdb_tables() "

@@ -1,0 +1,139 @@
+"""The commands. Each imports what it needs, so that `--help` and `sql` start at once."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import duckdb
+import typer
+
+from ..warehouse.errors import GateError, InputError
+from .output import Format, show_progress, show_query, show_summary
+
+app = typer.Typer(
+    help="A data warehouse and analysis service for fisheries science.",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+ProjectOption = Annotated[Path, typer.Option(metavar="DIR", help="The project's folder.")]
+FormatOption = Annotated[
+    Format | None,
+    typer.Option("--format", help="Default: by the ending of --output, or else a table."),
+]
+HERE = Path(".")
+DEMO_EXAMPLE = "hauraki-1998"
+
+
+@app.command()
+def demo(directory: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("tamure-demo")) -> None:
+    """Write the example project, run it, and print its findings."""
+    from ..examples import write_demo
+
+    with _plain_errors():
+        write_demo(directory, DEMO_EXAMPLE)
+    run(directory)
+
+
+@app.command()
+def init(
+    directory: Annotated[Path, typer.Argument(metavar="DIR")],
+    example: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="hauraki-1998, simulated-snapper, environment-study or spatial-snapper.",
+        ),
+    ] = None,
+) -> None:
+    """Start an empty project, or an example."""
+    from ..examples import write_project
+
+    with _plain_errors():
+        write_project(directory, example)
+    first = "" if example else f"Put your files in {directory / 'data'}. "
+    print(f"Wrote {directory}. {first}Next: tamure run --project {directory}")
+
+
+@app.command()
+def load(project: ProjectOption = HERE) -> None:
+    """Read the files into curated tables, and write the quality report."""
+    with _plain_errors():
+        from ..flows import load_project
+
+        show_summary(load_project(project))
+
+
+@app.command()
+def run(
+    project: ProjectOption = HERE,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Just this analysis and those that feed it. Repeatable."),
+    ] = None,
+) -> None:
+    """Load, run each analysis that has changed, and write the reports."""
+    with _plain_errors():
+        _use_caches_of(project)
+        from ..flows import run_project
+
+        summary = run_project(project, only=only)
+        show_summary(summary)
+    if summary.failed:
+        raise typer.Exit(1)
+
+
+@app.command()
+def sql(
+    query: Annotated[str, typer.Argument(metavar="QUERY")],
+    project: ProjectOption = HERE,
+    format_: FormatOption = None,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write to a file.")] = None,
+) -> None:
+    """Answer a read-only SQL query."""
+    with _plain_errors():
+        show_query(project, query, format_, output)
+
+
+@app.command()
+def runs(project: ProjectOption = HERE, format_: FormatOption = None) -> None:
+    """List the project's runs."""
+    query = """
+        select run_id, command, status, started_utc,
+            date_diff('second', started_utc, finished_utc) as seconds, summary
+        from meta.runs order by run_id"""
+    with _plain_errors():
+        show_query(project, query, format_, None)
+
+
+def main() -> None:
+    show_progress()
+    app()
+
+
+def _use_caches_of(project: Path) -> None:
+    """Keep the libraries' own files in the project, and their tracebacks off the terminal."""
+    cache = project.resolve() / ".tamure"
+    os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(cache / "jax"))
+    os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.2")
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    if not os.environ.get("PREFECT_API_URL"):
+        os.environ.setdefault("PREFECT_HOME", str(cache / "prefect"))
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (GateError, InputError, OSError, duckdb.IOException, duckdb.FatalException) as error:
+        logging.getLogger(__name__).error("%s", error)
+        raise typer.Exit(1 if isinstance(error, GateError) else 2) from None

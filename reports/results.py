@@ -1,0 +1,114 @@
+"""The results report: findings first, then a section for each analysis."""
+
+import hashlib
+import json
+import logging
+from dataclasses import asdict
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from markupsafe import Markup
+
+from ..warehouse.database import Connection
+from ..warehouse.files import code_fingerprint
+from ..warehouse.history import Standing, last_run, rows, standings
+from ..warehouse.results import findings_of
+from .blocks import Table
+from .html import blocks_html
+from .page import render, write_page
+from .plotting import STYLE
+from .view import View
+
+log = logging.getLogger(__name__)
+
+# Status and advice come first, and then the evidence for them.
+_TOPICS = {
+    "assessment": "Stock status",
+    "projection": "Harvest advice",
+    "spatial": "Spatial model",
+    "closures": "Closures",
+    "year_class": "Climate and year-class strength",
+    "climate_proxy": "Climate proxies",
+    "catch_at_age": "Catch at age",
+    "survey_index": "Survey index",
+    "tag_biomass": "Biomass from tags",
+    "growth": "Growth",
+    "tag_growth": "Growth from tags",
+    "reader_error": "Reader error",
+    "sampling_design": "Sampling design",
+    "simulation_study": "Simulation study",
+}
+
+
+def write_results_report(connection: Connection, path: Path, cache_dir: Path) -> None:
+    run = last_run(connection)
+    assert run is not None
+    order = {kind: position for position, kind in enumerate(_TOPICS)}
+    shown = [
+        standing for standing in standings(connection).values() if standing.status != "removed"
+    ]
+    shown.sort(key=lambda standing: order.get(standing.kind, len(order)))
+    entries = [_entry(connection, standing, cache_dir) for standing in shown]
+    html = render(
+        "results.html",
+        title=run["title"],
+        simulated=run["simulated"],
+        run=run,
+        packages=json.loads(run["packages"]),
+        entries=entries,
+    )
+    write_page(path, html)
+
+
+def view_of(connection: Connection, analysis: str, run_id: int) -> tuple[str, View]:
+    """The kind of a version, and its results."""
+    versions = rows(
+        connection,
+        "select kind, variant from meta.versions where analysis = ? and run_id = ? order by position",
+        analysis,
+        run_id,
+    )
+    return versions[0]["kind"], View(connection, analysis, run_id, [v["variant"] for v in versions])
+
+
+def _entry(connection: Connection, standing: Standing, cache_dir: Path) -> dict[str, Any]:
+    entry = asdict(standing) | {"topic": _TOPICS.get(standing.kind, standing.kind)}
+    if standing.latest_run_id is None:
+        return entry | dict.fromkeys(
+            ("findings", "warnings", "variant_findings", "parameters", "body"), ""
+        )
+    kind, view = view_of(connection, standing.analysis, standing.latest_run_id)
+    findings, warnings = findings_of(connection, view.run_id, view.analysis)
+    parameters = view.table("parameters", None if len(view.variants) > 1 else "base")
+    listing = Table(parameters, "Every scalar that the analysis estimated or derived.")
+    return entry | {
+        "findings": findings.pop("base", []),
+        "variant_findings": findings,
+        "warnings": warnings,
+        "parameters": Markup(blocks_html(f"{view.analysis}-parameters", [listing], numbered=False)),
+        "body": Markup(_section(kind, view, standing, cache_dir)),
+    }
+
+
+def _section(kind: str, view: View, standing: Standing, cache_dir: Path) -> str:
+    """A version never changes, so its section is drawn once."""
+    key = f"{view.run_id} {standing.fingerprint} {code_fingerprint(Path(__file__).parent)}"
+    first_line = f"<!-- {hashlib.sha256(key.encode()).hexdigest()} -->\n"
+    cached = cache_dir / f"{view.analysis}.html"
+    if cached.exists() and (html := cached.read_text(encoding="utf-8")).startswith(first_line):
+        return html
+    try:
+        with matplotlib.rc_context(STYLE):
+            section = import_module(f".sections.{kind}", __package__).section
+            html = first_line + blocks_html(view.analysis, section(view))
+    except Exception as error:
+        # The results are published, and the other sections must still be shown.
+        message = (
+            f"The figures of {view.analysis} could not be drawn ({type(error).__name__}: {error})."
+        )
+        log.warning(message, exc_info=log.isEnabledFor(logging.DEBUG))
+        return Markup('<p class="notice failed undrawn">{}</p>').format(message)
+    write_page(cached, html)
+    return html
