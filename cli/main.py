@@ -12,6 +12,7 @@ import duckdb
 import typer
 
 from ..warehouse.errors import GateError, InputError
+from ..warehouse.offline import keep_offline
 from .output import Format, show_progress, show_query, show_summary
 
 app = typer.Typer(
@@ -113,6 +114,50 @@ def runs(project: ProjectOption = HERE, format_: FormatOption = None) -> None:
         show_query(project, query, format_, None)
 
 
+@app.command()
+def diff(
+    first: Annotated[int, typer.Argument(metavar="RUN")],
+    second: Annotated[int, typer.Argument(metavar="RUN")],
+    project: ProjectOption = HERE,
+    everything: Annotated[bool, typer.Option("--all", help="Every row and parameter.")] = False,
+) -> None:
+    """Show what changed between two runs, and how far results moved."""
+    from ..flows.diff import diff_runs
+    from .audit import show_difference
+
+    with _plain_errors():
+        difference = diff_runs(project, first, second, everything=everything)
+        show_difference(difference, first, second, everything=everything)
+
+
+@app.command()
+def reproduce(
+    run_id: Annotated[int, typer.Argument(metavar="RUN")], project: ProjectOption = HERE
+) -> None:
+    """Refit a run from its stored inputs, and confirm the match."""
+    from ..flows.reproduce import reproduce_run
+    from .audit import show_reproductions
+
+    with _plain_errors():
+        reproductions = reproduce_run(project, run_id)
+        show_reproductions(reproductions, run_id)
+    if any(reproduction.faults for reproduction in reproductions):
+        raise typer.Exit(1)
+
+
+@app.command()
+def serve(
+    project: ProjectOption = HERE,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="Of the server on 127.0.0.1.")] = 4200,
+) -> None:
+    """Run on the project's schedule, with Prefect's server and UI."""
+    with _plain_errors():
+        _use_caches_of(project)
+        from ..flows.service import serve_project
+
+        serve_project(project, port)
+
+
 def main() -> None:
     show_progress()
     app()
@@ -120,6 +165,7 @@ def main() -> None:
 
 def _use_caches_of(project: Path) -> None:
     """Keep the libraries' own files in the project, and their tracebacks off the terminal."""
+    keep_offline()
     cache = project.resolve() / ".tamure"
     os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(cache / "jax"))
     os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.2")

@@ -14,6 +14,7 @@ from ..warehouse.database import Connection
 from ..warehouse.history import Standing, record, set_standing, standings
 from ..warehouse.inputs import store_frame
 from ..warehouse.results import append_result
+from .checkpoints import checkpoint_folder
 from .feed import Job, WarehouseFeed, jobs_fingerprint, package_versions
 from .kind import find_kind
 from .project import BASE, Analysis, Project
@@ -79,10 +80,14 @@ class Analyses:
         if jobs_fingerprint(jobs) == self._standings[name].fingerprint:
             self._set(name, status="current", error=None)
         elif chosen:
-            return _Started(jobs, [self._steps.submit(job) for job in jobs])
+            return _Started(jobs, [self._submit(job) for job in jobs])
         else:
             self._leave_behind(name)
         return None
+
+    def _submit(self, job: Job) -> Callable[[], Computed]:
+        store = checkpoint_folder(self._project.cache_dir, job.analysis, jobs_fingerprint([job]))
+        return self._steps.submit(replace(job, checkpoints=store))
 
     def _finish(self, name: str, started: _Started) -> None:
         computed = []

@@ -29,7 +29,9 @@ def task_runner(setting: str) -> Iterator[DaskTaskRunner]:
         else:
             address = setting
             _check_reachable(address)
-        yield stack.enter_context(DaskTaskRunner(address=address))
+        runner = stack.enter_context(DaskTaskRunner(address=address))
+        runner.client.forward_logging("tamure", logging.INFO)
+        yield runner
 
 
 def compute_on_worker(job: Job, science: str) -> Computed:
@@ -38,6 +40,7 @@ def compute_on_worker(job: Job, science: str) -> Computed:
             f"The Dask worker {distributed.get_worker().address} has other versions of Tamure or "
             "its numerical libraries than this machine. Install the same ones there."
         )
+    _prepare_worker()
     with spreading_with(_map_on_cluster):
         return compute(job)
 
@@ -58,11 +61,16 @@ class _Piece:
         self._function, self._item = function, item
 
     def __call__(self) -> Any:
-        import jax
-
-        # A worker that has imported none of the models yet would compute in 32 bits.
-        jax.config.update("jax_enable_x64", True)
+        _prepare_worker()
         return self._function(self._item)
+
+
+def _prepare_worker() -> None:
+    import jax
+
+    # A worker that has imported none of the models yet would compute in 32 bits.
+    jax.config.update("jax_enable_x64", True)
+    logging.getLogger("tamure").setLevel(logging.INFO)
 
 
 def _local_cluster(setting: str) -> distributed.LocalCluster:
@@ -90,5 +98,6 @@ def _check_reachable(address: str) -> None:
                 )
     except OSError:
         raise InputError(
-            f"No Dask scheduler answers at {address}. Start it, or change service.dask in tamure.toml."
+            f"No Dask scheduler answers at {address}. "
+            "Start it, or change service.dask in tamure.toml."
         ) from None

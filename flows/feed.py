@@ -14,6 +14,7 @@ import polars as pl
 from pydantic import ValidationError
 
 from ..analysis import contract
+from ..analysis.checkpoints import Checkpoints
 from ..analysis.contract import AnalysisError, AnalysisSettings, match_code
 from ..warehouse.database import Connection
 from ..warehouse.files import code_fingerprint
@@ -21,7 +22,7 @@ from ..warehouse.history import standings
 from ..warehouse.inputs import content_hash
 from ..warehouse.results import read_result
 from .kind import find_kind
-from .project import BASE, Analysis, Project, split_reference, with_stock
+from .project import Analysis, Project, label_of, split_reference, with_stock
 from .settings_errors import explain
 
 _NUMERICAL_PACKAGES = ("tamure", "jax", "jaxlib", "numpy", "numpyro", "polars", "scipy")
@@ -37,10 +38,11 @@ class Job:
     kind: str
     settings: AnalysisSettings
     inputs: dict[str, pl.DataFrame]
+    checkpoints: Checkpoints | None = None
 
     @property
     def label(self) -> str:
-        return self.analysis if self.variant == BASE else f"{self.analysis}.{self.variant}"
+        return label_of(self.analysis, self.variant)
 
     @cached_property
     def hashes(self) -> dict[str, str]:
@@ -49,14 +51,16 @@ class Job:
 
 @cache
 def package_versions() -> dict[str, str]:
-    return {name: version(name) for name in (*_NUMERICAL_PACKAGES, *_OTHER_PACKAGES)}
+    """With a hash of the analyses' source, which tells apart builds of one version."""
+    code = code_fingerprint(Path(contract.__file__).parent, Path(__file__).with_name("kinds"))
+    versions = {name: version(name) for name in (*_NUMERICAL_PACKAGES, *_OTHER_PACKAGES)}
+    return versions | {"tamure": f"{versions['tamure']}+{code[:12]}"}
 
 
 @cache
 def science_fingerprint() -> str:
     """Of the code and libraries that can move a result."""
-    code = code_fingerprint(Path(contract.__file__).parent, Path(__file__).with_name("kinds"))
-    return fingerprint(code, [package_versions()[name] for name in _NUMERICAL_PACKAGES])
+    return fingerprint([package_versions()[name] for name in _NUMERICAL_PACKAGES])
 
 
 def fingerprint(*parts: Any) -> str:

@@ -45,6 +45,8 @@ class Kind(Generic[S]):
     """What a row is, for every result table that it may write but `parameters`."""
     upstream: Callable[[S], Iterable[str]] = lambda settings: ()
     """The analyses that feed it."""
+    headline: tuple[str, ...] = ()
+    """The parameters that `tamure diff` shows. The default is all."""
 
 
 def kind_names() -> list[str]:

@@ -9,13 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from ..warehouse.database import Connection, connect, database_path, open_published
+from ..warehouse.errors import InputError
 from ..warehouse.history import last_run, record, standings
 from ..warehouse.publishing import draft, only_run
 from .analyses import Analyses
+from .checkpoints import clear_checkpoints
 from .feed import fingerprint, package_versions, science_fingerprint
 from .load import load, load_fingerprint
 from .pages import forget_pages, refresh_pages
 from .project import Project
+from .settling import wait_until_settled
 from .steps import Steps
 from .summary import RunSummary, summarise
 
@@ -55,12 +58,15 @@ def execute(
     orchestrate: Callable[[Plan, Work], RunSummary] = lambda plan, work: work(Steps()),
     *,
     report: bool = True,
+    unattended: bool = False,
 ) -> RunSummary:
     """Bring the warehouse and the reports up to date.
 
     `orchestrate` is not called when nothing has changed, since it may be slow to start.
     """
-    with only_run(project.cache_dir):
+    with only_run(project.cache_dir, project.service.patience_seconds if unattended else 0):
+        if unattended:
+            wait_until_settled(project)
         plan = _plan(project, command, chosen)
 
         def work(steps: Steps) -> RunSummary:
@@ -71,7 +77,10 @@ def execute(
                 page = steps.step(
                     "report", lambda: refresh_pages(project, results=command == "run")
                 )
-            return summarise(project, changed=plan.has_work, report=page)
+            summary = summarise(project, changed=plan.has_work, report=page)
+            for name in summary.ran:
+                clear_checkpoints(project.cache_dir, name)
+            return summary
 
         return orchestrate(plan, work) if plan.has_work else work(Steps())
 
@@ -105,7 +114,13 @@ def _load(plan: Plan, database: Path, run_id: int, steps: Steps) -> str:
         return "The data had not changed."
     forget_pages(plan.project)
     log.info("Loading the data")
-    return load(database, plan.project, run_id, step=steps.step).describe().rstrip(".") + "."
+    loaded = load(database, plan.project, run_id, step=steps.step)
+    if load_fingerprint(plan.project) != plan.load_fingerprint:
+        raise InputError(
+            "A data file changed while it was being read, so nothing was published. "
+            "Run again once it is whole."
+        )
+    return loaded.describe().rstrip(".") + "."
 
 
 def _record_run(
@@ -142,6 +157,9 @@ def _record_run(
         "fingerprint": plan.fingerprint,
     }
     record(connection, "runs", run)
+    connection.execute(
+        "insert into meta.files select distinct ?, source_file, sha256 from raw.sources", [run_id]
+    )
 
 
 def _now() -> datetime:

@@ -32,12 +32,12 @@ class About(Settings):
 
 class SettingsFile(Settings):
     project: About = About.model_validate({})
-    source: list[Source] = []
-    stock: dict[str, StockSettings] = {}
+    source: list[Source] = Field([])
+    stock: dict[str, StockSettings] = Field({})
     quality: QualitySettings = QualitySettings.model_validate({})
     climate: ClimateSettings = ClimateSettings.model_validate({})
     service: ServiceSettings = ServiceSettings.model_validate({})
-    analysis: dict[str, dict[str, Any]] = {}
+    analysis: dict[str, dict[str, Any]] = Field({})
 
 
 @dataclass(frozen=True)
@@ -94,6 +94,10 @@ class Project:
                 hint = suggest(name, list(self.analyses))
                 raise InputError(f"{SETTINGS_FILE} has no analysis {name}. {hint}")
         return set(names).union(*(self.with_upstream(self.analyses[n].upstream) for n in names))
+
+
+def label_of(analysis: str, variant: str) -> str:
+    return analysis if variant == BASE else f"{analysis}.{variant}"
 
 
 def split_reference(reference: str) -> tuple[str, str]:
@@ -223,7 +227,7 @@ def _check_stocks(project: Project) -> None:
 
 def _check_references(project: Project) -> None:
     known = [
-        name if variant == BASE else f"{name}.{variant}"
+        label_of(name, variant)
         for name, analysis in project.analyses.items()
         for variant in analysis.variants
     ]

@@ -24,7 +24,7 @@ class ServiceSettings(Settings):
     notify: str | None = Field(
         None,
         pattern=r"^[\w-]+/[\w-]+$",
-        description="A Prefect notification block, as type/name, to tell when a scheduled run fails.",
+        description="A Prefect notification block (type/name) to tell of a failed scheduled run.",
     )
     dask: str | None = Field(
         None,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from .. import analysis
+from ..analysis.checkpoints import saving_to
 from ..analysis.contract import Result
 from .feed import Job
 from .kind import find_kind
@@ -25,7 +26,9 @@ def compute(job: Job) -> Computed:
     log.info("Running %s", job.label)
     started = time.perf_counter()
     function = getattr(analysis, find_kind(job.kind).function)
-    return Computed(function(job.settings, **job.inputs), time.perf_counter() - started)
+    with saving_to(job.checkpoints):
+        result = function(job.settings, **job.inputs)
+    return Computed(result, time.perf_counter() - started)
 
 
 class Steps:

@@ -66,7 +66,7 @@ def view_of(connection: Connection, analysis: str, run_id: int) -> tuple[str, Vi
     """The kind of a version, and its results."""
     versions = rows(
         connection,
-        "select kind, variant from meta.versions where analysis = ? and run_id = ? order by position",
+        "from meta.versions where analysis = ? and run_id = ? order by position",
         analysis,
         run_id,
     )

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from .database import Connection
+from .errors import InputError
 
 Status = Literal["current", "failed", "stale", "pending", "removed"]
 
@@ -40,6 +41,33 @@ def record(connection: Connection, table: str, row: Mapping[str, Any]) -> None:
 def last_run(connection: Connection) -> dict[str, Any] | None:
     found = rows(connection, "from meta.runs order by run_id desc limit 1")
     return found[0] if found else None
+
+
+def find_run(connection: Connection, run_id: int) -> dict[str, Any]:
+    found = rows(connection, "from meta.runs where run_id = ?", run_id)
+    if not found:
+        raise InputError(f"There is no run {run_id}. `tamure runs` lists them.")
+    return found[0]
+
+
+def versions_at(connection: Connection, run_id: int) -> list[dict[str, Any]]:
+    """The variants of each analysis's newest version as of a run."""
+    return rows(
+        connection,
+        "from meta.versions where run_id <= ? "
+        "qualify run_id = max(run_id) over (partition by analysis) order by analysis, position",
+        run_id,
+    )
+
+
+def version_inputs(connection: Connection, version: Mapping[str, Any]) -> dict[str, str]:
+    """The content hash of each frame given to a row of `meta.versions`."""
+    given = connection.execute(
+        "select input, content_hash from meta.version_inputs "
+        "where run_id = ? and analysis = ? and variant = ? order by input",
+        [version["run_id"], version["analysis"], version["variant"]],
+    )
+    return dict(given.fetchall())
 
 
 def standings(connection: Connection) -> dict[str, Standing]:

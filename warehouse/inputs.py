@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from typing import Any
 
 import polars as pl
 
@@ -48,3 +49,26 @@ def stored_frame(connection: Connection, digest: str) -> pl.DataFrame:
         "where content_hash = ? order by row_number",
         [columns, digest],
     ).pl()
+
+
+def changed_rows(
+    connection: Connection, before: str | None, after: str | None
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """The rows gone from one stored frame, and those new in another. A moved row is neither."""
+    unmatched = """
+        with numbered as (
+            select content_hash, row_number, content,
+                json_merge_patch(content, '{"source_file": null, "source_line": null}')::varchar
+                    as data,
+                row_number() over (partition by content_hash, data order by row_number) as copy
+            from meta.input_rows where content_hash in ($one, $other)
+        )
+        select content from (from numbered where content_hash = $one) as one
+        anti join (from numbered where content_hash = $other) as other using (data, copy)
+        order by row_number"""
+
+    def only_in(one: str | None, other: str | None) -> list[dict[str, Any]]:
+        found = connection.execute(unmatched, {"one": one or "", "other": other or ""})
+        return [json.loads(content) for (content,) in found.fetchall()]
+
+    return only_in(before, after), only_in(after, before)

@@ -23,6 +23,13 @@ create table meta.runs (
 comment on table meta.runs is
 'One row per published run. Its status is failed if an analysis failed in it, else succeeded.';
 
+create table meta.files (
+    run_id integer not null,
+    source_file varchar not null,
+    sha256 varchar not null
+);
+comment on table meta.files is 'One row per file behind the curated tables of each run.';
+
 create table meta.analyses (
     analysis varchar not null,
     kind varchar not null,

@@ -17,12 +17,12 @@ from .errors import InputError
 
 
 @contextmanager
-def only_run(cache_dir: Path) -> Iterator[None]:
+def only_run(cache_dir: Path, wait_s: float = 0) -> Iterator[None]:
     """Keep other runs of the project out. The system frees the lock if this one is killed."""
     cache_dir.mkdir(exist_ok=True)
     lock, holder = FileLock(cache_dir / "run.lock"), cache_dir / "run.holder"
     try:
-        lock.acquire(timeout=0)
+        lock.acquire(timeout=wait_s)
     except Timeout:
         who = holder.read_text(encoding="utf-8") if holder.exists() else "it has just started"
         raise InputError(

@@ -1,0 +1,69 @@
+"""Showing what `diff` and `reproduce` found."""
+
+from ..flows.diff import Difference, Movement
+from ..flows.reproduce import TOLERANCE, Reproduction
+from .output import text_table
+
+_SHOWN_LINES = 40
+
+
+def show_difference(difference: Difference, first: int, second: int, *, everything: bool) -> None:
+    parts = {
+        "Files": difference.files,
+        "Input rows": difference.input_rows,
+        "Settings": difference.settings,
+        "Packages": difference.packages,
+    }
+    if difference.analyses:
+        parts["Analyses"] = difference.analyses
+    for title, lines in parts.items():
+        shown = lines if everything else lines[:_SHOWN_LINES]
+        if len(shown) < len(lines):
+            shown = [*shown, f"and {len(lines) - len(shown)} more, which --all shows"]
+        print(title, *(f"  {line}" for line in shown or ["no change"]), sep="\n", end="\n\n")
+    names = ("analysis", "parameter", f"run {first}", f"run {second}", "change")
+    table = [
+        (
+            moved.label,
+            moved.parameter,
+            _rounded(moved.before),
+            _rounded(moved.after),
+            _change(moved),
+        )
+        for moved in difference.results
+    ]
+    lines = text_table(names, table).splitlines() if table else ["no change"]
+    print("Results", *(f"  {line}" for line in lines), sep="\n")
+
+
+def show_reproductions(reproductions: list[Reproduction], run_id: int) -> None:
+    names = ("analysis", "from run", "values", "largest relative difference", "verdict")
+    table = [
+        (
+            r.label,
+            r.run_id,
+            r.values,
+            _rounded(r.largest_difference),
+            "DIFFERS" if r.faults else "matches",
+        )
+        for r in reproductions
+    ]
+    print(text_table(names, table))
+    faults = [f"{r.label}: {fault}" for r in reproductions for fault in r.faults]
+    if faults:
+        print(f"Run {run_id} was not reproduced.", *faults, sep="\n")
+    else:
+        print(f"Run {run_id} is reproduced: every value matches to within {TOLERANCE:g}.")
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else float(f"{value:.6g}")
+
+
+def _change(moved: Movement) -> str:
+    if moved.before == moved.after:
+        return "none"
+    if moved.before is None or moved.after is None:
+        return "new" if moved.before is None else "gone"
+    step = moved.after - moved.before
+    return f"{step:+.4g}" + (f" ({step / abs(moved.before):+.2%})" if moved.before else "")

@@ -1,0 +1,175 @@
+"""`tamure diff`: what changed between two runs, and what it did to the results."""
+
+import json
+import tomllib
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..warehouse.database import Connection, open_published
+from ..warehouse.history import find_run, rows, version_inputs, versions_at
+from ..warehouse.inputs import changed_rows
+from ..warehouse.results import read_result
+from .kind import find_kind
+from .project import label_of
+
+Row = dict[str, Any]
+_SOURCE = ("source_file", "source_line")
+_NOT_A_SPLIT = ("parameter", "estimate", "se", "lower", "upper", "interval_method")
+
+
+@dataclass(frozen=True)
+class Movement:
+    label: str
+    parameter: str
+    before: float | None
+    after: float | None
+
+
+@dataclass(frozen=True)
+class Difference:
+    """Each list of text has a line per change."""
+
+    files: list[str]
+    input_rows: list[str]
+    settings: list[str]
+    packages: list[str]
+    analyses: list[str]
+    results: list[Movement]
+
+
+def diff_runs(path: str | Path, first: int, second: int, *, everything: bool = False) -> Difference:
+    """Results are compared as they stood after each run: the headline ones, or `everything`."""
+    with open_published(path) as connection:
+        runs = find_run(connection, first), find_run(connection, second)
+        before, after = (
+            {label_of(v["analysis"], v["variant"]): v for v in versions_at(connection, run_id)}
+            for run_id in (first, second)
+        )
+        pairs = {
+            label: (before[label], version)
+            for label, version in after.items()
+            if label in before and before[label]["run_id"] != version["run_id"]
+        }
+        input_rows = [line for pair in pairs.values() for line in _input_rows(connection, *pair)]
+        return Difference(
+            files=_file_changes(*(_files(connection, run_id) for run_id in (first, second))),
+            input_rows=list(dict.fromkeys(input_rows)),
+            settings=_changes(*(_flat(tomllib.loads(run["settings_toml"])) for run in runs)),
+            packages=_changes(*(json.loads(run["packages"]) for run in runs)),
+            analyses=[
+                *(
+                    f"{label} has results only after run {first}"
+                    for label in before
+                    if label not in after
+                ),
+                *(
+                    f"{label} has results only after run {second}"
+                    for label in after
+                    if label not in before
+                ),
+                *_failures(connection, first, second),
+            ],
+            results=[
+                Movement(label, *moved)
+                for label, pair in pairs.items()
+                for moved in _movements(connection, *pair, everything)
+            ],
+        )
+
+
+def _files(connection: Connection, run_id: int) -> dict[str, str]:
+    found = rows(connection, "from meta.files where run_id = ? order by source_file", run_id)
+    return {row["source_file"]: row["sha256"] for row in found}
+
+
+def _file_changes(before: dict[str, str], after: dict[str, str]) -> list[str]:
+    return [
+        f"{name} was {'added' if name not in before else 'changed' if name in after else 'removed'}"
+        for name in before | after
+        if before.get(name) != after.get(name)
+    ]
+
+
+def _failures(connection: Connection, *run_ids: int) -> list[str]:
+    failures = rows(connection, "from meta.failures where run_id in ? order by all", list(run_ids))
+    return [
+        f"{row['analysis']} failed in run {row['run_id']}, so its results there are older ones"
+        for row in failures
+    ]
+
+
+def _flat(value: Any, prefix: str = "") -> Row:
+    if isinstance(value, dict):
+        parts = {f"{prefix}.{key}".lstrip("."): inner for key, inner in value.items()}
+    elif isinstance(value, list) and any(isinstance(inner, dict) for inner in value):
+        parts = {f"{prefix}[{position}]": inner for position, inner in enumerate(value, 1)}
+    else:
+        return {prefix: value}
+    return {key: leaf for name, part in parts.items() for key, leaf in _flat(part, name).items()}
+
+
+def _changes(before: Row, after: Row) -> list[str]:
+    return [
+        f"{key}: {_shown(before.get(key))} -> {_shown(after.get(key))}"
+        for key in before | after
+        if before.get(key) != after.get(key)
+    ]
+
+
+def _shown(value: Any) -> str:
+    return "(none)" if value is None else str(value)
+
+
+def _input_rows(connection: Connection, before: Row, after: Row) -> Iterator[str]:
+    old, new = version_inputs(connection, before), version_inputs(connection, after)
+    for name in old | new:
+        if old.get(name) == new.get(name):
+            continue
+        gone, come = changed_rows(connection, old.get(name), new.get(name))
+        if not any("source_file" in row for row in (*gone[:1], *come[:1])):
+            if gone or come:
+                yield (
+                    f"{after['analysis']}'s input `{name}`, which is derived: "
+                    f"{len(gone)} rows gone, {len(come)} new"
+                )
+            continue
+        lines: dict[str, tuple[list[Row], list[Row]]] = defaultdict(lambda: ([], []))
+        for side, changed in enumerate((gone, come)):
+            for row in changed:
+                place = f"{row['source_file']} line {row['source_line']}"
+                lines[place][side].append({k: v for k, v in row.items() if k not in _SOURCE})
+        for place, (removed, added) in lines.items():
+            if len(removed) == len(added) == 1:
+                kept = {k: v for k, v in added[0].items() if removed[0].get(k) == v}
+                yield f"{place}: {', '.join(_changes(removed[0], added[0]))} ({_listed(kept)})"
+            else:
+                yield from (f"{place}: removed {_listed(row)}" for row in removed)
+                yield from (f"{place}: added {_listed(row)}" for row in added)
+
+
+def _listed(row: Row) -> str:
+    return ", ".join(f"{key} {value}" for key, value in row.items() if value is not None)
+
+
+def _movements(
+    connection: Connection, before: Row, after: Row, everything: bool
+) -> Iterator[tuple[str, float | None, float | None]]:
+    headline = None if everything else find_kind(after["kind"]).headline
+    old, new = (_estimates(connection, version, headline) for version in (before, after))
+    for name in new | old:
+        yield name, old.get(name), new.get(name)
+
+
+def _estimates(connection: Connection, version: Row, names: tuple[str, ...] | None) -> Row:
+    table = read_result(
+        connection, "parameters", version["run_id"], version["analysis"], version["variant"]
+    )
+    estimates = {}
+    for row in table.iter_rows(named=True):
+        if not names or row["parameter"] in names:
+            split = _listed({k: v for k, v in row.items() if k not in _NOT_A_SPLIT})
+            estimates[row["parameter"] + (f" ({split})" if split else "")] = row["estimate"]
+    return estimates
