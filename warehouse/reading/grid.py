@@ -1,0 +1,55 @@
+"""A file seen as rows of cells, before any of them is given a meaning."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import polars as pl
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[str]
+
+
+@dataclass
+class Grid:
+    head: list[Row]
+    """The first rows that are not empty, among which the header is sought."""
+    batches: Callable[[Row], Iterator[pl.DataFrame]]
+    """The rows below a header: `line`, `fault`, `short`, and a text column for each heading."""
+    delimiter: str | None = None
+    """None where cells hold typed values, as in a workbook."""
+    sheet: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def cell_name(index: int) -> str:
+    return f"c{index}"
+
+
+def frame_of(rows: Sequence[tuple[int, Sequence[str], str | None]], width: int) -> pl.DataFrame:
+    """A batch from (line, cells, fault), with every row cut or padded to the header's width."""
+    padding = [""] * width
+    columns = zip(*([*cells, *padding][:width] for _, cells, _ in rows), strict=True)
+    return pl.DataFrame(
+        [
+            pl.Series("line", [line for line, _, _ in rows], pl.Int64),
+            pl.Series("fault", [fault for _, _, fault in rows], pl.String),
+            pl.Series("short", [len(cells) < width for _, cells, _ in rows], pl.Boolean),
+            *(
+                pl.Series(cell_name(index), column, pl.String)
+                for index, column in enumerate(columns if rows else [[]] * width)
+            ),
+        ]
+    )
+
+
+def numbered(cells: pl.DataFrame, first_line: int) -> pl.DataFrame:
+    """A batch from columns of cells whose rows stand on successive lines."""
+    return cells.select(
+        pl.int_range(first_line, first_line + cells.height, dtype=pl.Int64).alias("line"),
+        pl.lit(None, pl.String).alias("fault"),
+        pl.lit(False).alias("short"),
+        *(pl.nth(index).alias(cell_name(index)) for index in range(cells.width)),
+    )

@@ -1,0 +1,99 @@
+"""Reading one file that holds one table, whatever its format and layout."""
+
+import logging
+
+import polars as pl
+
+from ..tables import TABLES
+from .cells import CellCleaner
+from .dates import MONTHS
+from .delivery import Delivery
+from .discover import InputFile
+from .header import find_table
+from .layout import DATE_PARTS, Layout
+from .rows import RowSifter
+from .source import WIDE_VALUES
+
+log = logging.getLogger(__name__)
+
+
+def read_table(file: InputFile) -> Delivery:
+    """Read a file twice, a batch at a time: to settle its conventions, then for its rows."""
+    grid, layout = find_table(file)
+    sifter = RowSifter(file, layout)
+    cleaner = CellCleaner(file, layout, grid.delimiter)
+    for frame in sifter.sift(grid.batches(layout.header)):
+        cleaner.see(frame)
+    notes = [*grid.notes, *layout.notes, *layout.warnings, *sifter.notes(), *cleaner.settle()]
+    for warning in layout.warnings:
+        log.warning("%s: %s", file.name, warning)
+    if len(sifter.starts) > 1 and file.source.block is None:
+        log.warning("%s: %s", file.name, sifter.block_note())
+    units = {
+        name: (unit, kind.factor(unit))
+        for name, unit in layout.units.items()
+        if (kind := layout.measure_of(name)) and kind.factor(unit) != 1
+    }
+    notes += [f"{name} is converted from {unit}." for name, (unit, _) in units.items()]
+    origin = f"{file.name}[{grid.sheet}]" if file.source.sheet else file.name
+    rows = (
+        _our_rows(frame, layout, cleaner, origin)
+        for frame in sifter.sift_again(grid.batches(layout.header))
+    )
+    return Delivery(file, layout.table.name, rows, notes, units)
+
+
+def _our_rows(
+    frame: pl.DataFrame, layout: Layout, cleaner: CellCleaner, origin: str
+) -> pl.DataFrame:
+    line_id = pl.lit(f"{origin}:") + pl.col("line").cast(pl.String)
+    columns = {
+        "line": pl.col("line"),
+        **{name: cleaner.cleaned(index, name) for name, index in layout.columns.items()},
+        **{name: pl.lit(value) for name, value in layout.constants.items()},
+        **dict.fromkeys(layout.line_ids, line_id),
+    }
+    if frame["fault"].null_count() < frame.height:
+        columns["fault_reason"] = pl.col("fault")
+    rows = _lengthen(frame, layout, cleaner, columns) if layout.wide else frame.select(**columns)
+    if "day" in layout.columns:
+        rows = _join_date(rows)
+    elif layout.table is TABLES["climate"] and "date" in rows.columns:
+        rows = _split_months(rows)
+    return rows
+
+
+def _lengthen(
+    frame: pl.DataFrame, layout: Layout, cleaner: CellCleaner, shared: dict[str, pl.Expr]
+) -> pl.DataFrame:
+    name = WIDE_VALUES[layout.table.name]
+    parts = []
+    for column in layout.wide:
+        value = cleaner.cleaned(column.index, name)
+        own = {label: pl.lit(text) for label, text in column.labels.items()}
+        # In a table of counts a blank is no fish, where in a column of them it is one fish.
+        own[name] = value.fill_null("0") if name == "count" else value
+        if layout.table.name == "otoliths":
+            own["fish_id"] = shared["fish_id"] + pl.lit(f":{layout.header.cells[column.index]}")
+        parts.append(frame.select(**(shared | own)))
+    return pl.concat(parts, how="diagonal").sort("line", maintain_order=True)
+
+
+def _join_date(rows: pl.DataFrame) -> pl.DataFrame:
+    numbers = {name: str(number) for name, number in MONTHS.items()}
+    month = pl.col("month").str.to_lowercase().replace(numbers)
+    parts = [pl.col("year"), month.str.zfill(2), pl.col("day").str.zfill(2)]
+    date = pl.concat_str([part.fill_null("?") for part in parts], separator="-")
+    dated = pl.any_horizontal(pl.col(DATE_PARTS).is_not_null())
+    return rows.with_columns(date=pl.when(dated).then(date)).drop(DATE_PARTS)
+
+
+def _split_months(rows: pl.DataFrame) -> pl.DataFrame:
+    """A climate value dated 1990-02 is a month's, and one dated 1990 a year's."""
+    parts = pl.col("date").str.extract_groups(r"^(?<year>\d{4})(?:-(?<month>0[1-9]|1[0-2]))?$")
+    found = {
+        name: pl.coalesce(parts.struct[name], *([name] if name in rows.columns else []))
+        for name in ("year", "month")
+    }
+    found["month"] = found["month"].str.strip_prefix("0")
+    return rows.with_columns(**found, date=pl.when(parts.struct["year"].is_null()).then("date"))

@@ -1,0 +1,156 @@
+"""Wide layouts: which columns hold values, and what their headings stand for."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from ..tables import AT_AGE_QUANTITIES, TABLES, Table
+from .dates import MONTHS
+from .delivery import quote
+from .source import Source, as_text
+from .units import heading_key, is_unit, words
+
+# What the headings of each table are tried as, when no setting says.
+_FOUND_UNAIDED = {
+    "climate": ("month", "year"),
+    "catches": ("year",),
+    "indices": ("year", "age"),
+    "age_compositions": ("year", "age"),
+    "at_age": ("year", "age", "quantity"),
+    "lengths": ("year",),
+    "readings": ("reader",),
+}
+_READER = re.compile(r"reader|ager|^read(ing)?\d|^r\d+$|^age\d+$")
+_SUMMARY = {"total", "totals", "sum", "mean", "average", "annual", "all"}
+_NOT_READERS = {
+    *(word for table in TABLES.values() for name in table.column_names for word in words(name)),
+    *("note", "notes", "comment", "comments", "len", "tl", "fl", "wt", "final", "agreed"),
+} - {"age", "m", "t", "g", "n"}
+
+
+@dataclass
+class WideColumn:
+    index: int
+    labels: dict[str, str]
+    """Our columns that the heading fills."""
+
+
+def wide_columns(
+    table: Table, source: Source, headings: Mapping[int, str], absent: list[str]
+) -> tuple[list[WideColumn], str | None]:
+    """The value columns among these headings, and any reason why they cannot be read."""
+    tried = [name for name in _FOUND_UNAIDED.get(table.name, ()) if name in absent]
+    if table.name in ("climate", "lengths") and {"date", "sample_id"} & (
+        set(table.column_names) - set(absent)
+    ):
+        tried = []
+    fills = source.wide or next(
+        (name for name in tried if len(_fitting(name, headings)) > (name != "quantity")), None
+    )
+    if source.wide_columns:
+        return _as_listed(source, fills, headings)
+    if fills is None:
+        return [], None
+    labels = _fitting(fills, headings)
+    if not labels:
+        return [], f"`wide` is {fills}, but no heading reads as one. List them in `wide_columns`."
+    columns = [WideColumn(index, {fills: label}) for index, label in labels.items()]
+    if fills == "month" and list(labels.values()) != sorted(labels.values(), key=int):
+        return columns, (
+            "the months do not run from January to December, so a row may span two calendar "
+            "years. Put them in calendar order, or list them in `wide_columns` if they do not."
+        )
+    return columns, _strays(fills, labels, headings)
+
+
+def _as_listed(
+    source: Source, fills: str | None, headings: Mapping[int, str]
+) -> tuple[list[WideColumn], str | None]:
+    given = source.wide_columns if isinstance(source.wide_columns, dict) else {}
+    columns = []
+    for index, heading in headings.items():
+        label = given.get(heading)
+        if isinstance(label, dict):
+            labels = {name: as_text(value) for name, value in label.items()}
+        elif fills is None:
+            return [], "`wide_columns` needs `wide`, to say which column the headings fill."
+        elif label is None:
+            labels = {fills: _PARSERS.get(fills, _name)(heading) or heading}
+        else:
+            labels = {fills: as_text(label)}
+        columns.append(WideColumn(index, labels))
+    return columns, None
+
+
+def _strays(fills: str, labels: Mapping[int, str], headings: Mapping[int, str]) -> str | None:
+    """A heading such as `20 plus` or `199O` among the others would lose a column of data."""
+    if fills not in ("age", "year", "month", "length_cm"):
+        return None
+    first, last = min(labels), max(labels)
+    for index, heading in headings.items():
+        beside = index in (first - 1, last + 1) and re.match(
+            r"[<>≤≥]?=? ?\d+\W*(\d+|plus)?$", heading
+        )
+        if index not in labels and (first < index < last or beside):
+            return (
+                f"the heading {quote(heading)} stands among those that give the {fills} but does "
+                "not read as one. Correct it, or list the value columns in `wide_columns`."
+            )
+    return None
+
+
+def _fitting(fills: str, headings: Mapping[int, str]) -> dict[int, str]:
+    if fills == "reader":
+        named = {i: h for i, h in headings.items() if _READER.search(heading_key(h))}
+        return named or {
+            index: heading
+            for index, heading in headings.items()
+            if re.search(r"[^\W\d]", heading) and not _NOT_READERS & set(words(heading))
+        }
+    parse = _PARSERS.get(fills, _name)
+    labels = {index: label for index, heading in headings.items() if (label := parse(heading))}
+    numbered_months = fills == "month" and any(headings[i].isdigit() for i in labels)
+    return {} if numbered_months and len(labels) != 12 else labels
+
+
+def _month(heading: str) -> str | None:
+    key = heading_key(re.sub(r"[(\[].*", "", heading))
+    if re.fullmatch(r"0?[1-9]|1[0-2]", heading):
+        return str(int(heading))
+    return str(MONTHS[key]) if key in MONTHS else None
+
+
+def _year(heading: str) -> str | None:
+    # R puts an X before a heading that is a number.
+    match = re.fullmatch(r"[xy]?((?:1[6-9]|2[01])\d\d(?:[-/–]\d\d(?:\d\d)?)?)", heading, re.I)
+    return match[1] if match else None
+
+
+def _age(heading: str) -> str | None:
+    match = re.fullmatch(r"(?:age|a|x)?[ _.]?(\d{1,3}) ?(\+|_?plus)?", heading, re.I)
+    return f"{int(match[1])}{'+' if match[2] else ''}" if match else None
+
+
+def _length(heading: str) -> str | None:
+    match = re.fullmatch(r"(?:len|l|x)?[ _]?(\d+(?:[.,]\d+)?)(?: ?cm)?", heading, re.I)
+    return match[1].replace(",", ".") if match else None
+
+
+def _quantity(heading: str) -> str | None:
+    return next((q for q in AT_AGE_QUANTITIES if heading_key(q) == heading_key(heading)), None)
+
+
+def _name(heading: str) -> str | None:
+    """A fleet, series or the like, less any unit in brackets. A total is not one."""
+    match = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", heading)
+    name = match[1] if match and is_unit(match[2]) else heading
+    return None if heading_key(name) in _SUMMARY else name
+
+
+_PARSERS: dict[str, Callable[[str], str | None]] = {
+    "month": _month,
+    "year": _year,
+    "age": _age,
+    "length_cm": _length,
+    "quantity": _quantity,
+}
