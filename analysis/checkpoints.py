@@ -6,7 +6,7 @@ from contextvars import ContextVar
 
 
 class Checkpoints:
-    """This one keeps nothing. The flow lends one that is private to a variant's settings and inputs.
+    """This one keeps nothing. The flow lends one private to a variant's settings and inputs.
 
     It pickles, so hand it to the pieces that `parallel.spread` sends elsewhere.
     """

@@ -38,7 +38,7 @@ def _unsettled(project: Project) -> list[Path]:
 
 
 def _being_written() -> set[Path]:
-    """A stalled copy is old, but still open. Editors open files to read as well, and do not count."""
+    """A stalled copy is old, but still open. A file open to read as well is an editor's."""
     paths = set()
     for process in psutil.process_iter():
         with suppress(psutil.Error):

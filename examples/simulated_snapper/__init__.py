@@ -1,0 +1,1 @@
+"""A simulated fishery, from raw samples to advice."""
