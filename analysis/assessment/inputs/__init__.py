@@ -1,0 +1,1 @@
+"""From frames and settings to the parts of the model and their parameters."""

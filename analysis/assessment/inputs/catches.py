@@ -1,0 +1,138 @@
+"""The catch of each fleet in each year."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from ...climate.windows import year_ranges
+from ...contract import AnalysisError, where
+from ...fitting.parameters import Parameter
+from ..model.mortality import Fishery
+from ..settings import FleetSettings
+from .codes import by_code
+from .context import Context
+from .frames import Frames
+
+UNNAMED_FLEET = "fishery"
+MAX_FISHING_MORTALITY = 5.0
+
+
+def with_catch_at_age(frames: Frames) -> Frames:
+    """Turn `catch_numbers` in at_age into catches and compositions, for fleets that have none."""
+    at_age = frames.at_age
+    numbers = at_age.filter(pl.col("quantity") == "catch_numbers")
+    if numbers.is_empty():
+        return frames
+    if numbers["year"].has_nulls():
+        row = numbers.filter(pl.col("year").is_null()).row(0, named=True)
+        raise AnalysisError(f"{where(row)}: catch_numbers needs a year.")
+    fleets = frames.catches["fleet"].unique()
+    if len(fleets) > 1 and numbers["fleet"].has_nulls():
+        row = numbers.filter(pl.col("fleet").is_null()).row(0, named=True)
+        raise AnalysisError(
+            f"{where(row)}: catches has several fleets, so catch_numbers needs one."
+        )
+    weights = {
+        (r["quantity"], r["fleet"], r["year"], r["age"]): r["value"]
+        for r in at_age.filter(pl.col("quantity").str.ends_with("weight_kg")).iter_rows(named=True)
+    }
+
+    def weight_kg(row: dict) -> float:
+        for quantity in ("catch_weight_kg", "weight_kg"):
+            for fleet in (row["fleet"], None):
+                for year in (row["year"], None):
+                    if (key := (quantity, fleet, year, row["age"])) in weights:
+                        return weights[key]
+        raise AnalysisError(f"{where(row)}: these fish have no catch_weight_kg. Add it to at_age.")
+
+    fleet = pl.col("fleet").fill_null(fleets[0] if len(fleets) == 1 else UNNAMED_FLEET)
+    unweighed = numbers.filter(~fleet.is_in(fleets.to_list()))
+    weighed_kg = pl.Series(
+        [weight_kg(r) for r in unweighed.iter_rows(named=True)], dtype=pl.Float64
+    )
+    catches = (
+        unweighed.with_columns(fleet, catch_t=pl.col("value") * weighed_kg / 1000)
+        .group_by("fleet", "year", maintain_order=True)
+        .agg(pl.col("catch_t").sum(), pl.col("source_file", "source_line").first())
+    )
+    total = pl.col("value").sum().over("fleet", "year")
+    compositions = (
+        numbers.with_columns(fleet)
+        .filter(total > 0, ~pl.col("fleet").is_in(frames.age_compositions["fleet"].to_list()))
+        .with_columns(proportion=pl.col("value") / total)
+        .drop("quantity", "value")
+    )
+    return replace(
+        frames,
+        catches=pl.concat([frames.catches, catches], how="diagonal"),
+        age_compositions=pl.concat([frames.age_compositions, compositions], how="diagonal"),
+    )
+
+
+def fleet_settings(context: Context) -> dict[str, FleetSettings]:
+    fleets = sorted(context.frames.catches["fleet"].unique())
+    given = by_code(context.settings.fleets, fleets, "fleet")
+    return {fleet: given.get(fleet, FleetSettings()) for fleet in fleets}
+
+
+def build_fishery(context: Context) -> Fishery:
+    settings, fleets = context.settings, fleet_settings(context)
+    catch_t = np.stack([_by_year(context, name, own) for name, own in fleets.items()], axis=1)
+    if not catch_t.any():
+        raise AnalysisError("Every catch is 0, so nothing gives the stock a size. Check catches.")
+    if settings.catch_equation == "baranov":
+        context.blocks["fishing_mortality"] = [
+            Parameter(
+                "fishing_mortality",
+                0.1 if caught else 0.0,
+                upper=MAX_FISHING_MORTALITY,
+                log=True,
+                free=bool(caught),
+                of={"fleet": fleet, "year": int(year)},
+            )
+            for year, by_fleet in zip(context.years[:-1], catch_t, strict=False)
+            for fleet, caught in zip(fleets, by_fleet, strict=True)
+        ]
+    return Fishery(
+        catch_t=catch_t[..., None],
+        catch_sd=np.sqrt(np.log1p([[own.catch_cv**2] for own in fleets.values()])),
+        max_exploitation=np.array([settings.max_exploitation]),
+        fleets=tuple(fleets),
+        equation=settings.catch_equation,
+        times=tuple(
+            settings.catch_year_fraction if own.year_fraction is None else own.year_fraction
+            for own in fleets.values()
+        ),
+        spawning_time=settings.spawning_year_fraction,
+    )
+
+
+def _by_year(context: Context, fleet: str, settings: FleetSettings) -> np.ndarray:
+    rows = context.frames.catches.filter(pl.col("fleet") == fleet)
+    if not (
+        bad := rows.filter(~pl.col("catch_t").is_finite() | (pl.col("catch_t") < 0))
+    ).is_empty():
+        row = bad.row(0, named=True)
+        raise AnalysisError(f"{where(row)}: catch_t is {row['catch_t']}. It must be 0 or more.")
+    first = max(context.first_year, settings.first_year or context.first_year)
+    last = min(context.last_year, settings.last_year or context.last_year)
+    due = set(range(first, last + 1))
+    if missing := sorted(due - set(rows["year"])):
+        nearest = rows.sort((pl.col("year") - missing[0]).abs(), "year").row(0, named=True)
+        raise AnalysisError(
+            f"{where(nearest)}: {fleet} has a catch for {nearest['year']} but none for "
+            f"{year_ranges(missing)}. Add a row for every year, with catch_t 0 if nothing was "
+            f"caught. For a fleet that began late or ended early, set fleets.{fleet}.first_year "
+            "or last_year."
+        )
+    for column in ("area", "season"):
+        for (part,), own in rows.drop_nulls(column).group_by(column, maintain_order=True):
+            whole = set(rows.filter(pl.col(column).is_null())["year"])
+            if gaps := due - set(own["year"]) - whole:
+                context.warnings.append(
+                    f"{fleet} has no catch in {column} {part} for {year_ranges(gaps)}; it is taken "
+                    "as 0. Add rows with catch_t 0 to confirm it."
+                )
+    totals = dict(rows.group_by("year").agg(pl.col("catch_t").sort().sum()).iter_rows())
+    return np.array([*(totals.get(year, 0.0) for year in context.years[:-1]), 0.0])

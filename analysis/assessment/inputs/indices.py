@@ -1,0 +1,171 @@
+"""Abundance indices, and their parameters."""
+
+import numpy as np
+import polars as pl
+
+from ...contract import AnalysisError, where
+from ...fitting.parameters import Parameter
+from ..model.observations import Index
+from ..model.population import Stock
+from ..settings import IndexSettings
+from . import schedules
+from .codes import by_code
+from .context import Context
+from .curves import Curves
+from .stock import year_class_series
+from .variations import Scaling, build_variation
+
+MID_YEAR = 0.5
+
+
+def build_indices(
+    context: Context, stock: Stock, curves: Curves, scalings: dict[str, Scaling]
+) -> dict[str, tuple[Index, pl.DataFrame]]:
+    """Each series that is fitted, with the input rows behind it."""
+    frame, recruitment = context.frames.indices, context.settings.recruitment
+    names = sorted(frame["series"].unique())
+    tables = by_code(context.settings.indices, names, "index series")
+    of_year_classes = [*recruitment.compare_with, *filter(None, [recruitment.known_strengths])]
+    set_aside = {year_class_series(context, name)[0] for name in of_year_classes} - set(tables)
+    built = {}
+    for name in sorted(set(names) - set_aside):
+        settings = tables.get(name, IndexSettings())
+        rows = _usable(context, stock, name, settings, frame.filter(pl.col("series") == name))
+        if not rows.is_empty():
+            built[name] = _index(context, stock, curves, scalings, name, settings, rows), rows
+    return built
+
+
+def _usable(
+    context: Context, stock: Stock, name: str, settings: IndexSettings, rows: pl.DataFrame
+) -> pl.DataFrame:
+    def refuse(offending: pl.DataFrame, cause: str) -> None:
+        if not offending.is_empty():
+            raise AnalysisError(f"{where(offending.row(0, named=True))}: {name} {cause}")
+
+    def leave_out(rows: pl.DataFrame, condition: pl.Expr, cause: str) -> pl.DataFrame:
+        lost = rows.filter(condition)
+        if not lost.is_empty():
+            context.warnings.append(
+                f"{where(lost.row(0, named=True))}: {lost.height} of the values of {name} are left "
+                f"out, as {cause}."
+            )
+        return rows.filter(~condition.fill_null(False))
+
+    refuse(
+        rows.filter(pl.col("area").ne_missing(rows["area"][0])),
+        "is given for several areas, and the model has one. Choose with the setting areas, or "
+        "give each area's series its own name.",
+    )
+    refuse(
+        rows.filter(pl.col("age").is_null() != (rows["age"][0] is None)),
+        "has values both with and without an age. Give the two kinds different series names.",
+    )
+    if rows["cv"].is_not_null().any():
+        refuse(
+            rows.filter(pl.col("cv").is_null()),
+            "has a cv for some values but not this one. Give all of them one, or none.",
+        )
+    youngest, oldest = int(context.ages[0]), int(context.ages[-1])
+    age = pl.col("age")
+    rows = leave_out(rows, pl.col("value") <= 0, "a lognormal error cannot give 0")
+    rows = leave_out(
+        rows, ~age.is_between(youngest, oldest), f"the model's ages are {youngest} to {oldest}"
+    )
+    timing = settings.year_fraction
+    time = pl.col("year_fraction") if timing in (None, "mean") else pl.lit(timing, pl.Float64)
+    rows = rows.with_columns(year_fraction=time.fill_null(MID_YEAR))
+    # The year after the last catch can be observed only before its fishing starts.
+    following = rows.filter(pl.col("year") == context.last_year + 1)["year_fraction"]
+    early = timing != "mean" and not any(map(stock.fishery.fished_by, following))
+    return context.observed_in_years(rows, f"The index {name}", context.last_year + early)
+
+
+def _index(
+    context: Context,
+    stock: Stock,
+    curves: Curves,
+    scalings: dict[str, Scaling],
+    name: str,
+    settings: IndexSettings,
+    rows: pl.DataFrame,
+) -> Index:
+    years = rows["year"].to_numpy() - context.first_year
+    at_age = rows["age"][0] is not None
+    per_fish = np.ones((rows.height, len(context.ages)))
+    slots: list[int | None] = [None]
+    if at_age:
+        ages, plus = rows["age"].to_numpy()[:, None], rows["plus_group"].to_numpy()[:, None]
+        per_fish *= np.where(plus, context.ages >= ages, context.ages == ages)
+    if (settings.unit or ("fish" if at_age else "t")) == "t":
+        needed = np.isin(context.years, rows["year"].to_numpy())
+        stock_kg = 1000 * stock.weight_t[..., 0]
+        per_fish *= schedules.weight_seen_by(context, name, stock_kg, needed, fleet=False)[years]
+        per_fish /= 1000
+
+    curve = _curve(curves, name, settings, rows)
+    absolute = bool(rows["absolute"][0]) if settings.absolute is None else settings.absolute
+    if at_age and curve == "all":
+        slots = sorted(rows["age"].unique())
+    fitted, of = settings.weight > 0, {"series": name}
+    context.blocks[f"q.{name}"] = [
+        Parameter(
+            "q",
+            1.0,
+            log=True,
+            free=fitted and not absolute,
+            of=of if age is None else of | {"age": age},
+            start_is_set=absolute,
+        )
+        for age in slots
+    ]
+    cv = rows["cv"].fill_null(0).to_numpy()
+    has_cv = bool((cv > 0).all())
+    if fitted and not has_cv and rows.height < len(slots) + 2:
+        key = f"index_sigma.{name}"
+        if not {key, "index_sigma"} & set(context.settings.parameters):
+            raise AnalysisError(
+                f"{where(rows.row(0, named=True))}: {name} has too few values to estimate its "
+                f'error. Give each a cv, or set "{key}" under parameters.'
+            )
+    context.blocks[f"index_sigma.{name}"] = [
+        Parameter(
+            "index_sigma", 0.0 if has_cv else 0.3, 0.01, 5, True, free=fitted and not has_cv, of=of
+        )
+    ]
+    span = int(rows["year"].to_numpy().min()), int(rows["year"].to_numpy().max())
+    variation = build_variation(
+        context,
+        scalings,
+        "catchability",
+        settings.deviations,
+        np.arange(span[0], span[1] + 1),
+        span,
+        index=name,
+    )
+    return Index(
+        log_observed=np.log(rows["value"].to_numpy())[:, None],
+        sampling_variance=np.log1p(cv**2)[:, None],
+        per_fish=per_fish[..., None],
+        weight=np.full((rows.height, 1), float(settings.weight)),
+        variation=variation,
+        name=name,
+        curve=curve,
+        years=tuple(years.tolist()),
+        times=None if settings.year_fraction == "mean" else tuple(rows["year_fraction"]),
+        q_of_row=tuple(slots.index(age) if len(slots) > 1 else 0 for age in rows["age"]),
+    )
+
+
+def _curve(curves: Curves, name: str, settings: IndexSettings, rows: pl.DataFrame) -> str:
+    if settings.selectivity or curves.has(name):
+        return curves.get(settings.selectivity or name)
+    if rows["age"][0] is not None:
+        return curves.get("all")
+    if (min_length_cm := rows["min_length_cm"][0]) is not None and curves.knows_lengths:
+        return curves.above_length(name, min_length_cm)
+    raise AnalysisError(
+        f"Which fish does the index {name} follow? Set indices.{name}.selectivity to a fleet, or "
+        'to "all" or "mature".'
+        + (" Or set growth, to count the fish above its minimum length." if min_length_cm else "")
+    )

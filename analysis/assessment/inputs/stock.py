@@ -1,0 +1,185 @@
+"""The population: its biology, its first year and its year classes."""
+
+import numpy as np
+import polars as pl
+
+from ...climate.windows import year_ranges
+from ...contract import AnalysisError, match_code, where
+from ...fitting.parameters import Parameter
+from ..model.mortality import Fishery
+from ..model.population import Start, Stock
+from ..model.recruitment import Recruitment
+from . import schedules
+from .catches import build_fishery, fleet_settings
+from .context import Context
+from .curves import Curves
+from .variations import Scaling, build_variation, declare_deviations
+
+
+def build_stock(context: Context, scalings: dict[str, Scaling]) -> tuple[Stock, Curves]:
+    """`Stock.curves` goes on growing as the observations ask `Curves` for theirs."""
+    settings = context.settings
+    context.blocks["mean_recruits"] = [
+        Parameter(
+            "mean_recruits",
+            1e6,
+            log=True,
+            essential=True,
+            cure="The data do not fix the size of the stock: add an index that responds to the "
+            "catches, or an absolute one.",
+        )
+    ]
+    fishery = build_fishery(context)
+    weight_kg, maturity = schedules.stock_weight_kg(context), schedules.maturity(context)
+    curves = Curves(context, maturity)
+    fleets = fleet_settings(context)
+    catch_weight_kg = [
+        schedules.weight_seen_by(context, name, weight_kg, fishery.catch_t[:, f, 0] > 0, fleet=True)
+        for f, name in enumerate(fleets)
+    ]
+    natural_share = schedules.schedule(context, "natural_mortality_before_spawning")
+    if natural_share is None:
+        natural_share = np.full_like(weight_kg, settings.spawning_year_fraction)
+    fishing_share = schedules.schedule(context, "fishing_before_spawning")
+
+    given, youngest_given = _initial_numbers(context, weight_kg[0])
+    recruitment = _recruitment(context, scalings, youngest_given)
+    young = recruitment.variation.years - (len(context.years) - 1)
+    owners = [{"age": int(age)} for age in context.ages[young:]]
+    declare_deviations(context, "initial", "initial", settings.start.deviations, owners)
+    fished = (context.first_year, context.last_year)
+    stock = Stock(
+        weight_t=weight_kg[..., None] / 1000,
+        maturity=maturity[..., None],
+        natural_mortality=schedules.natural_mortality(context)[..., None],
+        natural_before_spawning=natural_share[..., None],
+        fishing_before_spawning=None if fishing_share is None else fishing_share[..., None],
+        catch_weight_t=np.stack(catch_weight_kg, axis=1)[..., None] / 1000,
+        fishery=fishery,
+        curves=curves.built,
+        recruitment=recruitment,
+        mortality_variation=build_variation(
+            context,
+            scalings,
+            "natural_mortality",
+            settings.natural_mortality_deviations,
+            context.years,
+            fished,
+        ),
+        start=Start(
+            given[:, None],
+            _first_shares(context, fishery),
+            settings.start.state,
+            settings.start.deviations,
+        ),
+        fleet_curves=tuple(curves.get(own.selectivity or name) for name, own in fleets.items()),
+        plus_group=settings.plus_group,
+    )
+    return stock, curves
+
+
+def _first_shares(context: Context, fishery: Fishery) -> np.ndarray:
+    if context.settings.start.state == "fished":
+        upper = 3.0 if fishery.equation == "baranov" else context.settings.max_exploitation
+        context.blocks["initial_fishing"] = [Parameter("initial_fishing", 0.1, 1e-4, upper, True)]
+    catch_t = fishery.catch_t[fishery.catch_t.any((1, 2))][0]
+    return catch_t / catch_t.sum()
+
+
+def _initial_numbers(context: Context, weight_kg: np.ndarray) -> tuple[np.ndarray, int]:
+    """Numbers at age, or numbers per tonne, and the youngest age that the start provides."""
+    settings, ages = context.settings, context.ages
+    if settings.start.state != "given":
+        return np.zeros(len(ages)), settings.min_age + 1
+    for quantity in ("initial_numbers", "initial_proportion"):
+        rows = schedules.rows_of(context.frames, quantity)
+        if not rows.is_empty():
+            break
+    else:
+        raise AnalysisError(
+            'start.state is "given", but at_age has no initial_numbers or initial_proportion. '
+            "Add one, or start from an equilibrium."
+        )
+    dated = rows.filter(pl.col("year") == context.first_year)
+    undated = rows.filter(pl.col("year").is_null())
+    if dated.is_empty() and undated.is_empty():
+        raise AnalysisError(
+            f"{where(rows.row(0, named=True))}: {quantity} is for {rows['year'][0]}, but the model "
+            f"starts in {context.first_year}. Add the missing catches, or set first_year."
+        )
+    rows = (undated if dated.is_empty() else dated).filter(pl.col("age") >= settings.min_age)
+    listed = rows["age"].to_numpy()
+    gaps = sorted(set(range(listed.min(initial=ages[-1]), ages[-1] + 1)) - set(listed))
+    if gaps or (listed.max() > ages[-1] and not settings.plus_group):
+        raise AnalysisError(
+            f"{quantity} in at_age must list every age up to the model's last, {ages[-1]}, but "
+            f"has {year_ranges(listed) or 'none'}. Add the rows, or change oldest_age."
+        )
+    positions = np.minimum(listed, ages[-1]) - ages[0]
+    given = np.bincount(positions, rows["value"].to_numpy(), len(ages))
+    if quantity == "initial_proportion":
+        if "initial_biomass_t" not in settings.parameters:
+            raise AnalysisError(
+                "initial_proportion needs the biomass that it shares out. Under parameters, set "
+                "initial_biomass_t to a number, or to {} to estimate it."
+            )
+        context.blocks["initial_biomass_t"] = [
+            Parameter("initial_biomass_t", 1e4, log=True, essential=True)
+        ]
+        given /= given @ weight_kg / 1000  # Maunder & Starr (1998), eq. 1.9
+    return given, int(listed.min())
+
+
+def _recruitment(
+    context: Context, scalings: dict[str, Scaling], youngest_given: int
+) -> Recruitment:
+    settings, age = context.settings.recruitment, context.settings.min_age
+    needed = context.first_year - youngest_given + 1
+    newest = context.last_year + 1 - age
+    first = needed if settings.first_year_class is None else settings.first_year_class
+    last = newest - 1 if settings.last_year_class is None else settings.last_year_class
+    oldest_possible = context.first_year - int(context.ages[-1]) + 1
+    if not oldest_possible <= first <= min(last, newest):
+        raise AnalysisError(
+            f"recruitment.first_year_class is {first}, but must be from {oldest_possible} to "
+            f"{min(last, newest)}, given the model's years and ages and last_year_class."
+        )
+    if last > newest:
+        context.warnings.append(f"Year classes after {newest} have not recruited by the last year.")
+        last = newest
+    classes = np.arange(min(first, needed), newest + 1)
+    if settings.curve != "constant":
+        upper = 1.0 if settings.curve == "beverton_holt" else 5.0
+        context.blocks["steepness"] = [Parameter("steepness", 0.75, 0.21, upper, free=False)]
+        if "steepness" not in context.settings.parameters:
+            context.warnings.append("steepness is 0.75 by default. Set it under parameters.")
+    variation = build_variation(
+        context, scalings, "recruitment", settings.deviations, classes, (first, last)
+    )
+    known = np.zeros(len(classes))
+    if settings.known_strengths:
+        strengths = year_class_series(context, settings.known_strengths)[1]
+        outside = (classes < first) | (classes > last)
+        known = np.array([strengths.get(year, 0.0) for year in classes]) * outside
+        if (lacking := classes[outside & (known <= 0)]).size:
+            context.warnings.append(
+                f"{settings.known_strengths} has no strength for {year_ranges(lacking)}, which "
+                "are taken as average."
+            )
+    return Recruitment(variation, known[:, None], settings.curve, age, bool(known.any()))
+
+
+def year_class_series(context: Context, name: str) -> tuple[str, dict[int, float]]:
+    """A series of `indices` by year class, which is its year less its age, if it has one."""
+    indices = context.frames.indices
+    name = match_code(name, indices["series"].unique(), "index series")
+    rows = indices.filter(pl.col("series") == name).with_columns(
+        year_class=pl.col("year") - pl.col("age").fill_null(0)
+    )
+    if not (twice := rows.filter(pl.col("year_class").is_duplicated())).is_empty():
+        row = twice.row(-1, named=True)
+        raise AnalysisError(
+            f"{where(row)}: {name} has a second value for year class {row['year_class']}. "
+            "A series of year-class strengths needs just one for each."
+        )
+    return name, dict(rows.select("year_class", "value").iter_rows())

@@ -1,0 +1,136 @@
+"""Covariates and yearly deviations of a process, and their parameters."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...climate.windows import window_means, window_name, year_ranges
+from ...contract import AnalysisError
+from ...fitting.parameters import Parameter
+from ..model.variation import Covariate, Variation
+from ..settings import CovariateSettings
+from .codes import find_code
+from .context import Context
+
+DEFAULT_SIGMA = {"recruitment": 0.6, "initial": 0.6, "catchability": 0.2, "natural_mortality": 0.2}
+MIN_KNOWN_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """How a covariate's own values were turned into those that the model holds."""
+
+    years: np.ndarray
+    centre: float
+    unit: float
+
+
+def declare_deviations(
+    context: Context, process: str, key: str, treatment: str, owners: list[dict[str, Any]]
+) -> None:
+    if treatment == "none":
+        return
+    integrated = treatment == "integrated"
+    cure = (
+        'Estimate fewer year classes, or set recruitment.deviations = "penalised".'
+        if treatment == "free"
+        else ""
+    )
+    context.blocks[f"deviation.{key}"] = [
+        Parameter(f"{process}_deviation", 0.0, random=integrated, of=of, cure=cure) for of in owners
+    ]
+    if treatment != "free":
+        of = {"series": owners[0]["series"]} if "series" in owners[0] else {}
+        sigma = DEFAULT_SIGMA[process]
+        context.blocks[f"sigma.{key}"] = [
+            Parameter(f"{process}_sigma", sigma, 0.02, 5, log=True, free=integrated, of=of)
+        ]
+
+
+def build_variation(
+    context: Context,
+    scalings: dict[str, Scaling],
+    process: str,
+    deviations: str,
+    years: np.ndarray,
+    estimated: tuple[int, int],
+    *,
+    index: str | None = None,
+) -> Variation:
+    """`estimated` is the first and last of `years` to have deviations, and to average 1."""
+    key = process if index is None else f"{process}.{index}"
+    first, stop = estimated[0] - int(years[0]), estimated[1] + 1 - int(years[0])
+    of = {} if index is None else {"series": index}
+    owners = [of | {"year": int(year)} for year in years[first:stop]]
+    declare_deviations(context, process, key, deviations, owners)
+    covariates = []
+    for name, settings in sorted(context.settings.covariates.items()):
+        if settings.process == process and (index is None or find_code(index, [settings.index])):
+            covariate, scalings[name] = _covariate(
+                context, name, settings, years, slice(first, stop)
+            )
+            covariates.append(covariate)
+    return Variation(tuple(covariates), key, deviations, len(years), first, stop)
+
+
+def _covariate(
+    context: Context, name: str, settings: CovariateSettings, years: np.ndarray, estimated: slice
+) -> tuple[Covariate, Scaling]:
+    if context.frames.climate is None:
+        raise AnalysisError(f"covariates.{name} needs the climate table.")
+    series = settings.series or name
+    start, months = settings.start_month, settings.months
+    means = window_means(context.frames.climate, series, start, months, year_classes=years.tolist())
+    values = means["value"].to_numpy()
+    missing = np.isnan(values)
+    known = values[estimated][~missing[estimated]]
+    described = f"covariates.{name} ({series}, {window_name(start, months)})"
+    if len(known) < MIN_KNOWN_YEARS or np.ptp(known) == 0:
+        raise AnalysisError(
+            f"{described} has {len(np.unique(known))} different values in "
+            f"{year_ranges(years[estimated])}, too few to estimate an effect. Choose another "
+            "series or window."
+        )
+    centre, sd = float(known.mean()), float(known.std(ddof=1))
+    unit = sd if settings.standardise else 1.0
+    of = {"series": name}
+    if missing.any():
+        context.warnings.append(
+            f"{described} has no value for {year_ranges(years[missing])}. The model estimates "
+            "each, as a draw from the distribution of the other years."
+        )
+        integrated = "integrated" in _treatments(context)
+        context.blocks[f"missing_covariate.{name}"] = [
+            Parameter("missing_covariate", 0.0, random=integrated, of=of | {"year": int(year)})
+            for year in years[missing]
+        ]
+    powers = range(1, settings.degree + 1 if settings.form == "polynomial" else 2)
+    context.blocks[f"beta.{name}"] = [
+        Parameter("beta" if power == 1 else f"beta{power}", 0.0, of=of) for power in powers
+    ]
+    if settings.form == "regime":
+        low, high = (np.quantile(known, [0.05, 0.95]) - centre) / unit
+        context.blocks[f"threshold.{name}"] = [Parameter("threshold", 0.0, low, high, of=of)]
+        width = 0.5 * sd / unit
+        context.blocks[f"width.{name}"] = [
+            Parameter("width", width, width / 10, width * 20, log=True, free=False, of=of)
+        ]
+    covariate = Covariate(
+        observed=np.where(missing, 0, (values - centre) / unit)[:, None],
+        sd=np.array([sd / unit]),
+        name=name,
+        form=settings.form,
+        missing=tuple(np.flatnonzero(missing).tolist()),
+    )
+    return covariate, Scaling(years, centre, unit)
+
+
+def _treatments(context: Context) -> set[str]:
+    settings = context.settings
+    return {
+        settings.recruitment.deviations,
+        settings.start.deviations,
+        settings.natural_mortality_deviations,
+        *(index.deviations for index in settings.indices.values()),
+    }

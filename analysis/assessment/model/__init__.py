@@ -1,0 +1,6 @@
+"""The equations, in JAX, one file per process.
+
+Axes run (year, fleet, age, replicate); an array leaves out those that it does not need, but always
+ends in replicates. Years run to the one after the last catch, in which nothing is caught. Numbers
+are fish, and weights are tonnes.
+"""

@@ -1,0 +1,149 @@
+"""One assessment, ready to fit: the model, its parameters and the input rows behind it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ..contract import AnalysisError, match_code
+from ..fitting.objective import Objective
+from ..fitting.parameters import Parameters
+from .inputs.catches import with_catch_at_age
+from .inputs.compositions import build_compositions
+from .inputs.context import Context
+from .inputs.frames import Frames
+from .inputs.indices import build_indices
+from .inputs.schedules import pooled_growth, rows_of
+from .inputs.stock import build_stock, year_class_series
+from .inputs.variations import Scaling
+from .model.likelihood import Model, components
+from .settings import AssessmentSettings
+
+
+@dataclass(frozen=True)
+class Problem:
+    settings: AssessmentSettings
+    frames: Frames
+    model: Model
+    parameters: Parameters
+    years: np.ndarray
+    """The years fished, and one more."""
+    ages: np.ndarray
+    index_rows: dict[str, pl.DataFrame]
+    composition_rows: dict[str, pl.DataFrame]
+    """In the order of the model's arrays: by sample, then by age class."""
+    scalings: dict[str, Scaling]
+    year_class_series: dict[str, dict[int, float]]
+    warnings: list[str]
+
+    @property
+    def year_classes(self) -> np.ndarray:
+        newest = self.years[-1] - self.settings.min_age
+        return np.arange(newest + 1 - self.model.stock.recruitment.variation.years, newest + 1)
+
+    @property
+    def reported_years(self) -> np.ndarray:
+        """With the year after the last catch, if spawning comes before any of its fishing."""
+        fishery, share = self.model.stock.fishery, self.model.stock.fishing_before_spawning
+        fished = fishery.fished_by(fishery.spawning_time) if share is None else share[-1].any()
+        return self.years[:-1] if fished else self.years
+
+    def objective(self, *, width: int = 8) -> Objective:
+        return Objective(components, self.parameters, self.model, width=width)
+
+
+def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -> Problem:
+    """Takes the frames of `fit_assessment`."""
+    tidy = with_catch_at_age(Frames.tidy(settings, **frames))
+    context = Context(settings, tidy, _years(settings, tidy), _ages(settings, tidy))
+    scalings: dict[str, Scaling] = {}
+    stock, curves = build_stock(context, scalings)
+    indices = build_indices(context, stock, curves, scalings)
+    index_parts = {name: index for name, (index, _) in indices.items()}
+    compositions = build_compositions(context, stock, curves, index_parts)
+    curves.check_all_used()
+    for covariate in settings.covariates.values():
+        if covariate.index is not None:
+            match_code(covariate.index, indices, "fitted index")
+    model = Model(stock, index_parts, {name: part for name, (part, _) in compositions.items()})
+    if not any(part.weight.any() for part in (*index_parts.values(), *model.compositions.values())):
+        raise AnalysisError(
+            "There is nothing to fit. Add indices or age_compositions for the stock."
+        )
+    parameters = Parameters.from_blocks(context.blocks).with_settings(settings.parameters)
+    _check_spreads(model, parameters)
+    return Problem(
+        settings,
+        tidy,
+        model,
+        parameters,
+        context.years,
+        context.ages,
+        {name: rows for name, (_, rows) in indices.items()},
+        {name: rows for name, (_, rows) in compositions.items()},
+        scalings,
+        dict(year_class_series(context, name) for name in settings.recruitment.compare_with),
+        context.warnings,
+    )
+
+
+def _years(settings: AssessmentSettings, frames: Frames) -> np.ndarray:
+    caught = frames.catches["year"].to_numpy()
+    if not caught.size:
+        raise AnalysisError("The stock has no catches. Put them in data/catches.csv.")
+    first = caught.min() if settings.first_year is None else settings.first_year
+    last = caught.max() if settings.last_year is None else settings.last_year
+    if last <= first:
+        raise AnalysisError(
+            f"The model would run from {first} to {last}, but needs two years or more."
+        )
+    if first > caught.min() and settings.start.state == "unfished":
+        before = frames.catches.filter(pl.col("year") < first, pl.col("catch_t") > 0)
+        if not before.is_empty():
+            raise AnalysisError(
+                f"The stock was fished before first_year, {first}, so it cannot start unfished. "
+                'Set start.state = "fished", or start earlier.'
+            )
+    return np.arange(first, last + 2)
+
+
+def _ages(settings: AssessmentSettings, frames: Frames) -> np.ndarray:
+    if settings.growth and frames.growth_schedule is None:
+        raise AnalysisError(f"The growth_schedule of {settings.growth} was not given.")
+    growth = pooled_growth(frames)
+    weighed = (rows_of(frames, "weight_kg") if growth is None else growth)["age"].to_numpy()
+    if not weighed.size:
+        raise AnalysisError(
+            "at_age has no weight_kg for the stock. Add it, or set growth to a growth analysis."
+        )
+    oldest = weighed.max() if settings.oldest_age is None else settings.oldest_age
+    if oldest < settings.min_age + 2:
+        raise AnalysisError(
+            f"The model would have ages {settings.min_age} to {oldest}, but needs three or more. "
+            "Change min_age or oldest_age."
+        )
+    return np.arange(settings.min_age, oldest + 1)
+
+
+def _check_spreads(model: Model, parameters: Parameters) -> None:
+    """Refuse the choices for which the likelihood has no maximum."""
+    treatments = {v.sigma_key: v.deviations for v in model.variations}
+    treatments["sigma.initial"] = model.stock.start.deviations
+    for block in parameters.blocks:
+        first = parameters.each[block.start]
+        if treatments.get(block.key) == "penalised" and first.free:
+            raise AnalysisError(
+                f"{first.label} cannot be estimated while its deviations are penalised. Set "
+                'deviations = "integrated", or fix it at a number.'
+            )
+        index = model.indices.get(block.key.removeprefix("index_sigma."))
+        may_be_zero = index is not None and index.sampling_variance.all()
+        is_spread = first.name.endswith("sigma") or first.name == "theta"
+        if is_spread and not first.free and first.start == 0 and not may_be_zero:
+            raise AnalysisError(f"{first.label} is fixed at 0, but must be above it.")
+    if model.stock.recruitment.curve != "constant":
+        steepness = parameters.each[parameters.find("steepness")[0]]
+        highest = 1 if model.stock.recruitment.curve == "beverton_holt" else np.inf
+        reach = (steepness.lower, steepness.upper) if steepness.free else (steepness.start,) * 2
+        if reach[0] < 0.2 or steepness.start == 0.2 or reach[1] > highest:
+            raise AnalysisError("steepness must be above 0.2, and at most 1 for Beverton-Holt.")

@@ -1,0 +1,42 @@
+"""`kind = "assessment"`."""
+
+import polars as pl
+
+from ..contract import Result
+from .estimation import estimate
+from .findings import findings, misfits
+from .problem import build_problem
+from .results import result_tables
+from .settings import AssessmentSettings
+
+
+def fit_assessment(
+    settings: AssessmentSettings,
+    *,
+    catches: pl.DataFrame | None = None,
+    at_age: pl.DataFrame | None = None,
+    indices: pl.DataFrame | None = None,
+    age_compositions: pl.DataFrame | None = None,
+    climate: pl.DataFrame | None = None,
+    growth_schedule: pl.DataFrame | None = None,
+    ageing_error: pl.DataFrame | None = None,
+) -> Result:
+    """Fit an age-structured model to catches, abundance indices and age compositions.
+
+    The first four frames are the input tables of those names; `climate` has monthly or annual
+    values; the last two are result tables of `growth` and `reader_error`. With the settings of the
+    example hauraki-1998 it reproduces Tables 2, 4 and 5 of Maunder & Starr (1998).
+    """
+    problem = build_problem(
+        settings,
+        catches=catches,
+        at_age=at_age,
+        indices=indices,
+        age_compositions=age_compositions,
+        climate=climate,
+        growth_schedule=growth_schedule,
+        ageing_error=ageing_error,
+    )
+    assessment = estimate(problem)
+    tables = result_tables(assessment)
+    return Result(tables, findings(assessment, tables), assessment.warnings + misfits(tables))

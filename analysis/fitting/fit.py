@@ -1,0 +1,183 @@
+"""Fit a model once, with its covariance, or many times at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..contract import AnalysisError
+from .convergence import MAX_LOG_SE, ConvergenceError, Status, Verdicts, explain, judge
+from .laplace import Marginal
+from .objective import Objective
+from .optimiser import Evaluate, Search, hessian, minimise
+
+TOLERANCE = 1e-5
+# The slope of the marginal likelihood is a finite difference, and so less exact.
+LAPLACE_TOLERANCE = 5e-4
+MAX_ITERATIONS = 3000
+
+
+@dataclass(frozen=True)
+class Fits:
+    """Many fits, one in each column. A failed one stays, and says why it failed."""
+
+    objective: Objective
+    x: np.ndarray
+    nll: np.ndarray
+    """The objective, or its Laplace approximation if there are random effects."""
+    searched: np.ndarray
+    """Positions of the parameters that are neither fixed nor integrated out."""
+    search: Search
+    hessians: np.ndarray | None
+    verdicts: Verdicts
+    marginal: Marginal | None
+
+    @property
+    def converged(self) -> np.ndarray:
+        return self.verdicts.status == Status.CONVERGED
+
+    def failure(self, column: int) -> str | None:
+        if self.converged[column]:
+            return None
+        parameters = self.objective.parameters
+        culprit = self.verdicts.culprit[column]
+        position = self.searched[culprit]
+        return explain(
+            Status(self.verdicts.status[column]),
+            parameters.each[position],
+            parameters.each[self.searched[self.verdicts.partner[column]]],
+            parameters.natural(self.x[:, column])[position],
+            self.search.gradient[column, culprit],
+            self.search.evaluations[column],
+        )
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A converged fit. Fixed parameters, and those at a bound, have no variance."""
+
+    objective: Objective
+    x: np.ndarray
+    nll: float
+    covariance: np.ndarray
+    hessian: np.ndarray
+    """Of the searched parameters; as `curvature`, it speeds a refit."""
+    at_bound: np.ndarray
+    max_gradient: float
+    warnings: list[str]
+
+
+def fit_many(
+    objective: Objective,
+    start: np.ndarray,
+    *,
+    columns: np.ndarray | None = None,
+    hold: np.ndarray | None = None,
+    curvature: np.ndarray | None = None,
+    check_hessian: bool = True,
+    tolerance: float | None = None,
+    max_iterations: int = MAX_ITERATIONS,
+) -> Fits:
+    """Fit from each column of `start`, to the replicate of the data that `columns` gives it.
+
+    One vector starts every replicate. Parameters marked in `hold` stay at their start.
+    """
+    parameters = objective.parameters
+    if start.ndim == 1:
+        count = objective.replicates if columns is None else len(columns)
+        start = np.repeat(start[:, None], count, axis=1)
+    data_columns = np.arange(start.shape[1]) % objective.replicates if columns is None else columns
+    free = parameters.free if hold is None else parameters.free & ~hold
+    random = parameters.random & free
+    searched = np.flatnonzero(free & ~random)
+    if not searched.size:
+        raise AnalysisError("Every parameter is fixed, so there is nothing to fit. Free one.")
+
+    def joint(points: np.ndarray, problems: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        whole = start[:, problems]
+        whole[free] = points.T
+        value, gradient = objective(whole, data_columns[problems])
+        return value, np.ascontiguousarray(gradient[free].T)
+
+    marginal = Marginal(joint, start[free].T, random[free]) if random.any() else None
+    evaluate: Evaluate = marginal or joint
+    tolerance = tolerance or (LAPLACE_TOLERANCE if marginal else TOLERANCE)
+    lower, upper = parameters.lower[searched], parameters.upper[searched]
+    search = minimise(
+        evaluate,
+        np.ascontiguousarray(start[searched].T),
+        lower,
+        upper,
+        tolerance=tolerance,
+        max_iterations=max_iterations,
+        curvature=curvature,
+    )
+    problems = np.arange(start.shape[1])
+    hessians = None
+    if check_hessian and marginal:
+        hessians = hessian(evaluate, search.x, problems, step=1e-3)
+    elif check_hessian:
+        # One-sided differences are good enough to judge by, at half the cost.
+        known = search.gradient if len(problems) > 1 else None
+        hessians = hessian(evaluate, search.x, problems, gradient=known)
+    x = start.copy()
+    x[free] = (marginal.modes(search.x, problems)[0] if marginal else search.x).T
+    each = [parameters.each[position] for position in searched]
+    verdicts = judge(search, hessians, each, lower, upper, tolerance)
+    return Fits(objective, x, search.value, searched, search, hessians, verdicts, marginal)
+
+
+def fit(
+    objective: Objective,
+    start: np.ndarray | None = None,
+    *,
+    hold: np.ndarray | None = None,
+    curvature: np.ndarray | None = None,
+    max_iterations: int = MAX_ITERATIONS,
+) -> Fit:
+    """The maximum-likelihood fit. Raises `ConvergenceError`, naming a parameter and a cure."""
+    start = objective.parameters.start if start is None else start
+    fits = fit_many(
+        objective, start[:, None], hold=hold, curvature=curvature, max_iterations=max_iterations
+    )
+    return accept(fits, hold=hold)
+
+
+def accept(fits: Fits, *, hold: np.ndarray | None = None) -> Fit:
+    """The first of `fits` with its covariance, if it converged."""
+    if failure := fits.failure(0):
+        raise ConvergenceError(failure)
+    assert fits.hessians is not None
+    parameters = fits.objective.parameters
+    lower, upper = parameters.lower[fits.searched], parameters.upper[fits.searched]
+    held = fits.search.held(lower, upper)[0]
+    inner = np.ix_(~held, ~held)
+    part = np.zeros_like(fits.hessians[0])
+    part[inner] = np.linalg.inv(fits.hessians[0][inner])
+    x = fits.x[:, 0]
+    free = parameters.free if hold is None else parameters.free & ~hold
+    covariance = np.zeros((len(x), len(x)))
+    covariance[np.ix_(free, free)] = (
+        fits.marginal.joint_covariance(x[free], part) if fits.marginal else part
+    )
+    at_bound = np.zeros(len(x), bool)
+    at_bound[fits.searched[held]] = True
+
+    values = parameters.natural(x)
+    warnings = [
+        f"{p.label} is at its bound, {values[i]:.4g}: it has no standard error, and the others "
+        "treat it as known. Widen the bound, or fix it if that value is meant."
+        if at_bound[i]
+        else f"The data hardly determine {p.label} ({values[i]:.4g}). Fix it or give it a prior."
+        for i, p in enumerate(parameters.each)
+        if at_bound[i] or (p.log and covariance[i, i] > MAX_LOG_SE**2)
+    ]
+    return Fit(
+        fits.objective,
+        x,
+        float(fits.nll[0]),
+        covariance,
+        fits.hessians[0],
+        at_bound,
+        float(fits.search.steepest(lower, upper)[0]),
+        warnings,
+    )

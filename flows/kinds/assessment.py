@@ -1,0 +1,126 @@
+"""What feeds an assessment."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ...analysis.assessment.inputs.codes import find_code
+from ...analysis.assessment.inputs.frames import COLUMNS
+from ...analysis.assessment.settings import AssessmentSettings, IndexSettings
+from ...analysis.contract import AnalysisError, match_code
+from ..kind import Feed, Kind
+from ._climate import climate_rows
+
+
+def inputs(settings: AssessmentSettings, feed: Feed) -> dict[str, pl.DataFrame]:
+    frames = {
+        table: feed.sql(
+            f"select {', '.join(columns)} from curated.{table} where stock = $stock",
+            stock=settings.stock,
+        )
+        for table, columns in COLUMNS.items()
+    }
+    for reference in upstream(settings):
+        theirs = getattr(feed.settings_of(reference), "stock", None)
+        if theirs is not None and theirs != settings.stock:
+            raise AnalysisError(f"{reference} is of {theirs}, not {settings.stock}. Name another.")
+    for name, index in settings.indices.items():
+        if index.analysis:
+            rows = _index_rows(feed, name, index.analysis, index)
+            frames["indices"] = _in_place_of(
+                frames["indices"], "series", name, rows, index.analysis
+            )
+    for name, composition in settings.compositions.items():
+        if analysis := composition.analysis:
+            rows = _composition_rows(feed, name, analysis)
+            given = frames["age_compositions"]
+            frames["age_compositions"] = _in_place_of(given, "fleet", name, rows, analysis)
+    if settings.growth:
+        frames["growth_schedule"] = feed.result(
+            settings.growth, "growth_schedule", kinds=["growth"]
+        )
+    if readers := sorted(
+        {c.ageing_error for c in settings.compositions.values() if c.ageing_error}
+    ):
+        frames["ageing_error"] = pl.concat(_ageing_error(feed, name) for name in readers)
+    if settings.covariates:
+        series = [covariate.series or name for name, covariate in settings.covariates.items()]
+        frames["climate"] = climate_rows(feed, series)
+    return frames
+
+
+def upstream(settings: AssessmentSettings) -> Iterator[str]:
+    named = [settings.growth, *(index.analysis for index in settings.indices.values())]
+    for composition in settings.compositions.values():
+        named += [composition.analysis, composition.ageing_error]
+    return filter(None, dict.fromkeys(named))
+
+
+def _table(feed: Feed, analysis: str, table: str, *kinds: str) -> pl.DataFrame:
+    rows = feed.result(analysis, table, kinds=kinds)
+    if rows.is_empty():
+        raise AnalysisError(f"{analysis} gave no {table}. See its warnings.")
+    return rows
+
+
+def _ageing_error(feed: Feed, analysis: str) -> pl.DataFrame:
+    rows = _table(feed, analysis, "ageing_error", "reader_error").filter(pl.col("reader").is_null())
+    return rows.select("true_age", "read_age", "probability", analysis=pl.lit(analysis))
+
+
+def _index_rows(feed: Feed, name: str, analysis: str, index: IndexSettings) -> pl.DataFrame:
+    rows = _table(feed, analysis, "abundance_index", "survey_index", "tag_biomass")
+    rows = rows.filter(pl.col("age").is_not_null() == index.by_age)
+    if rows.is_empty():
+        lacking = "numbers at age" if index.by_age else "biomass"
+        raise AnalysisError(f"{analysis} gives no {lacking}. Change indices.{name}.by_age.")
+    if index.series or rows["series"].n_unique() > 1:
+        series = match_code(index.series or name, rows["series"], f"series of {analysis} called")
+        rows = rows.filter(pl.col("series") == series)
+    columns = ["year", "age", "plus_group", "value", "cv", "year_fraction", "min_length_cm"]
+    return rows.select(*columns, absolute=feed.kind_of(analysis) == "tag_biomass")
+
+
+def _composition_rows(feed: Feed, name: str, analysis: str) -> pl.DataFrame:
+    rows = _table(feed, analysis, "catch_at_age", "catch_at_age")
+    if rows["fleet"].is_not_null().any():
+        rows = rows.filter(
+            pl.col("fleet") == match_code(name, rows["fleet"], f"fleet of {analysis}")
+        )
+    return rows.select(column for column in COLUMNS["age_compositions"] if column in rows.columns)
+
+
+def _in_place_of(
+    given: pl.DataFrame, key: str, name: str, rows: pl.DataFrame, analysis: str
+) -> pl.DataFrame:
+    """An analysis's rows under a name, replacing any that the files have under it."""
+    given = given.filter(pl.col(key).ne_missing(find_code(name, given[key].unique())))
+    rows = rows.with_columns(
+        pl.lit(name).alias(key),
+        source_file=pl.lit(f"the results of {analysis},"),
+        source_line=pl.int_range(1, pl.len() + 1),
+    )
+    return pl.concat([given, rows], how="diagonal_relaxed")
+
+
+KIND = Kind(
+    settings=AssessmentSettings,
+    function="fit_assessment",
+    inputs=inputs,
+    upstream=upstream,
+    tables={
+        "stock_history": "a year of the stock: its spawning biomass, recruits and fishing",
+        "year_class_strength": "a year class's recruitment, relative to the mean",
+        "stock_at_age": "the fish of one age at the start of a year",
+        "selectivity_at_age": "a selectivity curve's value at one age, from a year on",
+        "catch_fit": "a fleet's catch in a year, as given and as taken in the model",
+        "index_fit": "an index value and the model's prediction of it",
+        "composition_fit": "a proportion at age and the model's prediction of it",
+        "likelihood_components": "a term of the objective at the best fit",
+        "covariate_effect": "a covariate's value in a year, and the process's response",
+        "model_comparison": "one of the four models of Maunder & Watters, and its test",
+        "year_class_index": "an outside index of a year class, beside its estimated strength",
+        "year_class_correlation": "the correlation of the strengths with an outside index",
+        "published_comparison": "an estimate beside a published figure",
+    },
+)
