@@ -1,0 +1,1 @@
+"""What surveys and tagging programmes share as measures of abundance."""

@@ -1,0 +1,219 @@
+"""Reader precision and bias (Davies, Hartill & Walsh 2003, section 4) and ageing error."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+from scipy.sparse.csgraph import connected_components
+from scipy.stats import binomtest
+
+from ..contract import AnalysisError, Result, parameter_table, where
+from ..likelihood import Array, NotConvergedError, wald
+from .model import ErrorModel, fit_error_model, median_matrix
+from .precision import age_bias, precision_by_collection, score_fish, symmetry_tests
+from .select import Comparison, select_readings
+from .settings import ReaderErrorSettings
+
+_FISH_FOR_MODEL = 20
+
+
+def estimate_reader_error(
+    settings: ReaderErrorSettings, *, readings: pl.DataFrame, otoliths: pl.DataFrame | None = None
+) -> Result:
+    """Agreement, APE, ACV, age bias, tests of symmetry and an ageing-error matrix.
+
+    `readings` has fish_id, reader, age and optionally round. `otoliths` may add each fish's agreed
+    age, year and area. The indices and tests equal those of the R package FSA.
+    """
+    comparison = select_readings(settings, readings, otoliths)
+    reference = None
+    if settings.reference_reader is not None:
+        reference = comparison.positions(settings.reference_reader)[0]
+    scores = score_fish(comparison.readings)
+    against, bias_warnings = _against_reference(comparison, reference, settings.known_ages)
+    tables = {
+        "reader_precision": precision_by_collection(scores),
+        "reader_symmetry": symmetry_tests(comparison.ages, comparison.readers),
+        "reader_age_bias": age_bias(against).with_columns(
+            reference=pl.lit(against["reference"][0])
+        ),
+        "reader_agreement": against.group_by("reader", "reference_age", read_age="age")
+        .agg(n_fish=pl.len().cast(pl.Int64))
+        .sort("reader", "reference_age", "read_age"),
+    }
+    error = _ageing_error(settings, comparison, reference)
+    rows = [{"parameter": "n_fish", "estimate": scores.height}, *_index_rows(scores)]
+    parameters = parameter_table(rows)
+    if "parameters" in error.tables:
+        parameters = pl.concat([parameters, error.tables["parameters"]])
+
+    rule = "by every reader" if settings.complete_cases else "at least twice"
+    findings = [
+        f"Readers agreed on {scores['percent_agreement'].mean():.1f}% of the {scores.height:,} "
+        f"fish read {rule}; APE is {scores['ape'].mean():.2f}% and "
+        f"ACV {scores['acv'].mean():.2f}%.",
+        _symmetry_finding(tables["reader_symmetry"]),
+        *error.findings,
+    ]
+    return Result(
+        tables | error.tables | {"parameters": parameters},
+        findings,
+        [*comparison.warnings, *bias_warnings, *error.warnings],
+    )
+
+
+def _index_rows(scores: pl.DataFrame) -> list[dict[str, Any]]:
+    rows = []
+    for name in ("percent_agreement", "ape", "acv"):
+        values = scores[name].to_numpy()
+        row: dict[str, Any] = {"estimate": float(values.mean())}
+        if name == "percent_agreement":
+            row |= _wilson_percent(values.mean() / 100, len(values))
+        elif len(values) > 1:
+            row = wald(values.mean(), values.std(ddof=1) / np.sqrt(len(values)))
+            row["lower"] = max(row["lower"], 0.0)
+        rows.append({"parameter": name, **row})
+    return rows
+
+
+def _wilson_percent(share: float, n: int) -> dict[str, Any]:
+    limits = binomtest(round(share * n), n).proportion_ci(method="wilson")
+    return {
+        "se": 100 * float(np.sqrt(share * (1 - share) / n)),
+        "lower": 100 * limits.low,
+        "upper": 100 * limits.high,
+        "interval_method": "wilson",
+    }
+
+
+def _against_reference(
+    comparison: Comparison, reference: int | None, known: bool
+) -> tuple[pl.DataFrame, list[str]]:
+    """The readings, each beside the best age that there is for its fish."""
+    readings = comparison.readings
+    # Agreed ages of only the fish that all read alike would show every reader as perfect.
+    disputed = readings.filter(pl.col("age").n_unique().over("fish_id") > 1)["agreed_age"]
+    agreed = disputed.count() * 2 > len(disputed)
+    if reference is None and not agreed and len(comparison.readers) == 2:
+        reference = 0
+    if reference is not None:
+        reader = comparison.readers[reference]
+        label = "known age" if known else f"age read by {reader}"
+        age = pl.col("age").filter(pl.col("reader") == reader).first().over("fish_id")
+        readings = readings.with_columns(reference_age=age).filter(pl.col("reader") != reader)
+    elif agreed:
+        label = "agreed age"
+        readings = readings.with_columns(reference_age="agreed_age")
+    else:
+        label = "median reading"
+        median = pl.col("age").median().over("fish_id").round(mode="half_to_even")
+        readings = readings.with_columns(reference_age=median.cast(pl.Int64))
+
+    warnings = []
+    if lacking := readings.filter(pl.col("reference_age").is_null())["fish_id"].n_unique():
+        warnings.append(
+            f"{lacking:,} fish have no {label} (or only a plus group). They are left out of the "
+            "age-bias table, and count everywhere else."
+        )
+    return readings.drop_nulls("reference_age").with_columns(reference=pl.lit(label)), warnings
+
+
+def _symmetry_finding(tests: pl.DataFrame) -> str:
+    pairs = tests.filter(test="evans_hoenig").sort("p_value", "reader", "other_reader")
+    worst = pairs.row(0, named=True)
+    # Among many pairs, one small p-value is to be expected.
+    p_value = min(worst["p_value"] * pairs.height, 1.0)
+    allowing = f", allowing for {pairs.height} pairs" if pairs.height > 1 else ""
+    test = f"Evans–Hoenig p = {p_value:.2g}{allowing}"
+    if p_value < 0.05:
+        return f"{worst['reader']} and {worst['other_reader']} differ systematically ({test})."
+    return f"No systematic difference between readers was detected ({test})."
+
+
+def _ageing_error(
+    settings: ReaderErrorSettings, comparison: Comparison, reference: int | None
+) -> Result:
+    ages, readers = comparison.ages, comparison.readers
+    erring = [at for at in range(len(readers)) if not (settings.known_ages and at == reference)]
+    chosen = erring
+    if settings.matrix_readers is not None:
+        chosen = sorted(
+            {at for name in settings.matrix_readers for at in comparison.positions(name)}
+        )
+    oldest = max(int(np.nanmax(ages)), settings.max_age or 0)
+    read = ~np.isnan(ages)
+
+    try:
+        _check_estimable(read)
+        if (np.nanmax(ages, axis=1) == np.nanmin(ages, axis=1)).all():
+            matrices = np.tile(np.eye(oldest + 1), (len(readers), 1, 1))
+            result = Result(
+                {}, [], ["No readings differ, so the ageing-error matrix has no error."]
+            )
+        else:
+            model = fit_error_model(ages, reference=reference, known=settings.known_ages)
+            matrices = model.matrices(oldest)
+            result = _describe(model, comparison, erring, reference)
+    except NotConvergedError as problem:
+        return Result({}, [], [f"There is no ageing-error matrix: {problem}."])
+
+    if settings.matrix_of == "median_reading":
+        if len(chosen) < 3:
+            raise AnalysisError('matrix_of = "median_reading" needs at least three readers.')
+        combined = median_matrix(matrices[chosen])
+    else:
+        combined = np.average(matrices[chosen], axis=0, weights=read.sum(axis=0)[chosen])
+    table = pl.concat([_tidy(None, combined), *(_tidy(readers[at], matrices[at]) for at in erring)])
+    return Result(result.tables | {"ageing_error": table}, result.findings, result.warnings)
+
+
+def _check_estimable(read: np.ndarray) -> None:
+    if len(read) < _FISH_FOR_MODEL:
+        raise NotConvergedError(f"it needs {_FISH_FOR_MODEL} fish, and there are {len(read)}")
+    if connected_components(read.T @ read)[0] > 1:
+        raise NotConvergedError(
+            "the readers fall into groups that share no fish, so their biases cannot be compared; "
+            "name one group in `readers`"
+        )
+
+
+def _describe(
+    model: ErrorModel, comparison: Comparison, erring: list[int], reference: int | None
+) -> Result:
+    readers = comparison.readers
+    summaries = model.summaries()
+    rows = [
+        {"parameter": name, "reader": readers[at], **by_reader[at]}
+        for name, by_reader in summaries.items()
+        for at in erring
+    ]
+    worst = max(erring, key=lambda at: round(abs(summaries["bias_years"][at]["estimate"]), 6))
+    bias = summaries["bias_years"][worst]
+    anchor = "the readers' average" if reference is None else readers[reference]
+    finding = (
+        f"The largest bias against {anchor} is that of {readers[worst]}: {bias['estimate']:+.2f} "
+        f"years (95% interval {bias['lower']:+.2f} to {bias['upper']:+.2f})."
+    )
+
+    warnings = []
+    if shared := model.shares_spread():
+        warnings.append(
+            f"One spread is fitted for {', '.join(readers[at] for at in shared)}. Telling them "
+            "apart needs fish read by three readers, or of known age."
+        )
+    if model.slips.any():
+        fish = comparison.readings.unique("fish_id", keep="first", maintain_order=True)
+        first = fish.filter(pl.Series(model.slips)).row(0, named=True)
+        warnings.append(
+            f"{where(first)}: the readings of fish {first['fish_id']} are too far apart to be "
+            f"ordinary error ({model.slips.sum()} such fish in all). They count in APE and ACV but "
+            "hardly in the ageing-error matrix. Check them for typing mistakes."
+        )
+    return Result({"parameters": parameter_table(rows)}, [finding], warnings)
+
+
+def _tidy(reader: str | None, matrix: Array) -> pl.DataFrame:
+    true_age, read_age = np.indices(matrix.shape).reshape(2, -1)
+    return pl.DataFrame(
+        {"true_age": true_age, "read_age": read_age, "probability": matrix.ravel()}
+    ).select(pl.lit(reader, pl.String).alias("reader"), pl.all())

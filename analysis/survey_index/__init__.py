@@ -1,0 +1,1 @@
+"""Biomass, numbers at age and recruitment from a stratified random survey."""

@@ -1,0 +1,1 @@
+"""Absolute numbers and biomass from a mark-recapture programme."""

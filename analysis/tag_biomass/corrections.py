@@ -1,0 +1,91 @@
+"""Death at release, tag loss and detection (Bentley et al. 2004, appendices 4 to 6)."""
+
+from collections.abc import Mapping
+from typing import TypeVar
+
+import numpy as np
+import polars as pl
+from scipy.special import expit
+
+from ..contract import AnalysisError, match_code
+from ..likelihood import Array
+from ..sampling.ledger import Ledger
+from ..sampling.samples import refuse
+from .settings import LogisticMortality, TagBiomassSettings
+
+T = TypeVar("T")
+MONTH_DAYS = 365.25 / 12
+
+
+def survival(settings: TagBiomassSettings, releases: pl.DataFrame, ledger: Ledger) -> Array:
+    """The chance that each fish survives being tagged."""
+    if not isinstance(settings.release_mortality, dict):
+        return np.full(releases.height, 1 - settings.release_mortality)
+    alive = np.ones(releases.height)
+    for fleet, model in _by_fleet(
+        settings.release_mortality, releases, "release_mortality"
+    ).items():
+        own = (releases["fleet"] == fleet).to_numpy()
+        if isinstance(model, LogisticMortality):
+            alive[own] = expit(-_log_odds(model, releases.filter(own), fleet, ledger))
+        else:
+            alive[own] = 1 - model
+    return alive
+
+
+def detection(settings: TagBiomassSettings, scans: pl.DataFrame) -> pl.Expr:
+    """The detection rate of a row's fleet."""
+    if not isinstance(settings.detection_rate, dict):
+        return pl.lit(settings.detection_rate, pl.Float64)
+    rates = _by_fleet(settings.detection_rate, scans, "detection_rate")
+    return pl.col("fleet").replace_strict(rates, default=None, return_dtype=pl.Float64)
+
+
+def retention(settings: TagBiomassSettings, days: Array) -> Array:
+    """The share of tags that are still attached, of those that were after release."""
+    return (1 - settings.monthly_tag_loss) ** (np.maximum(days, 0) / MONTH_DAYS)
+
+
+def note_uncorrected(settings: TagBiomassSettings, ledger: Ledger) -> None:
+    assumptions = {
+        "no fish dies of being tagged (release_mortality)": settings.release_mortality == 0,
+        "no tag is lost (initial_tag_loss, monthly_tag_loss)": not (
+            settings.initial_tag_loss or settings.monthly_tag_loss
+        ),
+        "every scanned tag is found (detection_rate)": settings.detection_rate == 1,
+    }
+    assumed = [assumption for assumption, made in assumptions.items() if made]
+    if assumed:
+        ledger.note(f"The estimate is too high unless {' and '.join(assumed)}.")
+
+
+def _by_fleet(values: Mapping[str, T], rows: pl.DataFrame, setting: str) -> dict[str, T]:
+    """Every fleet of the rows must have a value: a forgotten one would bias the estimate."""
+    refuse(rows.filter(pl.col("fleet").is_null()), f"there is no fleet, and {setting} is by fleet.")
+    found = {}
+    for fleet in rows["fleet"].unique().sort():
+        try:
+            found[fleet] = values[match_code(fleet, values, "fleet")]
+        except AnalysisError:
+            raise AnalysisError(
+                f'{setting} has no value for the fleet "{fleet}", only for '
+                f"{', '.join(values) or 'none'}. Add one."
+            ) from None
+    return found
+
+
+def _log_odds(model: LogisticMortality, fish: pl.DataFrame, fleet: str, ledger: Ledger) -> Array:
+    log_odds = np.full(fish.height, model.intercept)
+    slopes = {"length_cm": model.per_cm, "shot_kg": model.per_shot_kg, "depth_m": model.per_depth_m}
+    for column, slope in slopes.items():
+        if slope == 0:
+            continue
+        if not fish[column].count():
+            raise AnalysisError(
+                f"The release_mortality of {fleet} depends on {column}, which none of its releases "
+                "has. Add the column to data/tag_releases.csv, or drop the term."
+            )
+        if missing := fish[column].null_count():
+            ledger.note(f"{missing:,} releases by {fleet} have no {column} and take its mean.")
+        log_odds += slope * fish[column].fill_null(strategy="mean").to_numpy()
+    return log_odds

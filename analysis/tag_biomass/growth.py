@@ -1,0 +1,43 @@
+"""The growth model that takes scanned fish back to their lengths at release."""
+
+import polars as pl
+
+from ..contract import AnalysisError
+from ..likelihood import NotConvergedError
+from ..tag_growth.model import GrowthFit, default_reference_cm, fit_growth
+from ..tag_growth.records import increments, measured
+
+
+def own_growth(recaptures: pl.DataFrame) -> GrowthFit:
+    fish = increments(measured(recaptures)[0])
+    try:
+        if not len(fish.release_cm):
+            raise NotConvergedError("no recapture has a length")
+        return fit_growth(fish, default_reference_cm(fish), ["variability"], backward=True)[0]
+    except NotConvergedError as problem:
+        raise AnalysisError(
+            f"Growth could not be fitted to this programme's recaptures: {problem}. Name a "
+            "tag_growth analysis of other recaptures as `tag_growth`. If the fish had no time to "
+            "grow, set correct_growth = false."
+        ) from None
+
+
+def given_growth(parameters: pl.DataFrame | None, covariance: pl.DataFrame | None) -> GrowthFit:
+    """From the tables `parameters` and `tag_growth_covariance` of a `tag_growth` analysis."""
+    if parameters is None or covariance is None:
+        raise AnalysisError("With tag_growth set, give growth_parameters and growth_covariance.")
+    estimates = dict(parameters.select("parameter", "estimate").iter_rows())
+    covariance = covariance.filter(pl.col("parameter").str.starts_with("back_"))
+    if covariance.is_empty():
+        raise AnalysisError(
+            "The tag_growth analysis has no back-calculation model; its warnings say why."
+        )
+    names = sorted(covariance["parameter"].unique())
+    matrix = covariance.sort("parameter", "other_parameter")["covariance"].to_numpy()
+    return GrowthFit(
+        (estimates["alpha_cm"], estimates["beta_cm"]),
+        backward=True,
+        names=[name.removeprefix("back_") for name in names],
+        values=pl.Series([estimates[name] for name in names]).to_numpy(),
+        covariance=matrix.reshape(len(names), -1),
+    )

@@ -1,0 +1,175 @@
+"""The releases, scans and recaptures that count, and the reason for every one that does not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ..contract import AnalysisError, where
+from ..sampling.key import length_class
+from ..sampling.ledger import Ledger, listed
+from ..sampling.samples import refuse
+from ..tag_growth.records import in_areas, pair, select_releases, typed, unknown_tags
+from .corrections import MONTH_DAYS, detection, retention, survival
+from .settings import TagBiomassSettings
+
+MONTH = pl.col("date").dt.month_start().alias("month")
+_MAX_UNSCANNED = 0.2
+
+
+@dataclass(frozen=True)
+class Programme:
+    """Each frame has `class_cm`, which for a recapture is its class at release."""
+
+    releases: pl.DataFrame
+    """With `effective`, the chance that the fish lives and keeps its tag at first."""
+    scans: pl.DataFrame
+    """With `detection`."""
+    recaptures: pl.DataFrame
+    """With `corrected`, the recaptures that each stands for had no tag been shed or missed."""
+    all_recaptures: pl.DataFrame
+    """Those from unscanned catches too, which still show growth."""
+
+
+def assemble(
+    settings: TagBiomassSettings,
+    releases: pl.DataFrame,
+    recaptures: pl.DataFrame,
+    scans: pl.DataFrame,
+    ledger: Ledger,
+) -> Programme:
+    released = select_releases(releases, settings.programme, settings.areas)
+    _check_release_phase(released, ledger)
+    for warning in unknown_tags(releases, recaptures):
+        ledger.note(f"{warning} If they are of this programme, the estimate is too high.")
+    pairs = pair(released, recaptures).with_columns(
+        length_class(settings.length_class_cm, "release_length_cm"), MONTH
+    )
+    shortest_cm = (settings.length_strata_cm or [0])[0]
+    long_enough = pl.col("class_cm") >= shortest_cm - 1e-9
+    too_short = "shorter at release than the first length stratum"
+    released = released.with_columns(length_class(settings.length_class_cm))
+    released = ledger.keep(released, "tag_releases", long_enough, too_short)
+    if released.is_empty():
+        raise AnalysisError(f"No tagged fish reaches {shortest_cm:g} cm, the first length stratum.")
+    effective = survival(settings, released, ledger) * (1 - settings.initial_tag_loss)
+
+    scans = _scans(settings, scans, released, ledger)
+    counted = ledger.keep(pairs, "tag_recaptures", long_enough, too_short)
+    counted = _in_phase(settings, counted, released, "tag_recaptures", ledger)
+    counted = _from_scans(settings, counted, scans, ledger)
+    if counted.is_empty():
+        raise AnalysisError(
+            f"No tag was recaptured in the scanned catch, so there is no estimate.{ledger.left_out}"
+        )
+
+    rate = detection(settings, scans)
+    scans = scans.with_columns(detection=rate)
+    usual = float(np.average(scans["detection"], weights=scans["count"]))
+    kept = pl.Series(retention(settings, counted["days"].to_numpy().astype(float)))
+    counted = counted.with_columns(corrected=1 / (rate.fill_null(usual) * kept))
+    for table, rows in (("releases", released), ("scans", scans), ("recaptures", counted)):
+        ledger.use(rows, f"tag_{table}")
+    return Programme(released.with_columns(effective=effective), scans, counted, pairs)
+
+
+def _check_release_phase(releases: pl.DataFrame, ledger: Ledger) -> None:
+    if releases["programme"].n_unique() > 1:
+        names = sorted(releases["programme"].fill_null("(blank)").unique())
+        raise AnalysisError(
+            f"The releases are of several programmes: {listed(names)}. Name one as `programme`."
+        )
+    first, last = releases["date"].sort().gather([0, -1])
+    if (last - first).days > 366:
+        raise AnalysisError(
+            f"The releases run from {first} to {last}, too long for an estimate at one time. Part "
+            "them with a programme column in data/tag_releases.csv, and name one as `programme`."
+        )
+    if (last - first).days > 4 * MONTH_DAYS:
+        ledger.note(
+            f"The releases run from {first} to {last}. Growth and death over that time are not "
+            "allowed for."
+        )
+
+
+def _scans(
+    settings: TagBiomassSettings, scans: pl.DataFrame, releases: pl.DataFrame, ledger: Ledger
+) -> pl.DataFrame:
+    scans = typed(scans, count=pl.Float64)
+    if scans.is_empty():
+        raise AnalysisError("No fish of this stock were examined for tags in data/tag_scans.csv.")
+    refuse(
+        scans.filter(
+            pl.col("date").is_null()
+            | (pl.col("length_cm").fill_null(0) <= 0)
+            | (pl.col("count").fill_null(-1) < 0)
+        ),
+        "a scan needs a date, a length and a count.",
+    )
+    scans = in_areas(scans, settings.areas, "scanned area").filter(pl.col("count") > 0)
+    scans = _in_phase(settings, scans, releases, "tag_scans", ledger)
+    if scans.is_empty():
+        raise AnalysisError(f"No fish were scanned while the tags were at large.{ledger.left_out}")
+    return scans.with_columns(length_class(settings.length_class_cm), MONTH)
+
+
+def _in_phase(
+    settings: TagBiomassSettings,
+    rows: pl.DataFrame,
+    releases: pl.DataFrame,
+    table: str,
+    ledger: Ledger,
+) -> pl.DataFrame:
+    first, last = releases["date"].sort().gather([0, -1])
+    mixed = (pl.col("date") - first).dt.total_days() >= settings.mixing_days
+    rows = ledger.keep(rows, table, mixed, "before any tags had been at liberty for mixing_days")
+    # The phase ends with a calendar month, as scans are often dated only to the month.
+    end = pl.lit(last).dt.offset_by(f"{settings.recapture_months}mo").dt.month_end()
+    return ledger.keep(rows, table, pl.col("date") <= end, "later than recapture_months")
+
+
+def _from_scans(
+    settings: TagBiomassSettings, pairs: pl.DataFrame, scans: pl.DataFrame, ledger: Ledger
+) -> pl.DataFrame:
+    """A tag from a catch that nobody counted has no denominator."""
+    table = "tag_recaptures"
+    mixed = pl.col("days") >= settings.mixing_days
+    pairs = ledger.keep(pairs, table, mixed, "at liberty for less than mixing_days")
+
+    chosen = settings.match_scans_by
+    columns = [name for name in ("month", "fleet", "area") if chosen is None or name in chosen]
+    if settings.areas is not None and "area" not in columns:
+        columns.append("area")
+    for column in sorted(set(columns) - {"month"}):
+        if scans[column].count() and (blank := pairs[column].null_count()):
+            ledger.note(f"{blank:,} recaptures have no {column}, and are taken as scanned.")
+
+    if settings.match_scans_by is None:
+        otherwise = pairs.filter(_scanned(pairs, scans, ["fleet", "area"]))
+        unscanned = otherwise.filter(~pl.col("month").is_in(scans["month"].implode()))
+        if unscanned.height > _MAX_UNSCANNED * otherwise.height:
+            raise AnalysisError(
+                f"{where(unscanned.row(0, named=True))}: this and {unscanned.height - 1:,} more of "
+                f"{otherwise.height:,} recaptures are from months with no scans. If scans are "
+                'dated only roughly, count them with match_scans_by = ["fleet", "area"]. If they '
+                'came from unscanned catches, leave them out with ["month", "fleet", "area"].'
+            )
+    pairs = pairs.with_columns(scanned=_scanned(pairs, scans, columns))
+    reason = f"no fish were scanned in their {', '.join(columns)}"
+    return ledger.keep(pairs, table, pl.col("scanned"), reason).drop("scanned")
+
+
+def _scanned(pairs: pl.DataFrame, scans: pl.DataFrame, columns: list[str]) -> pl.Series:
+    """Whether some scan agrees with each recapture; a blank agrees with anything."""
+    if not columns:
+        return pl.Series([True] * pairs.height, dtype=pl.Boolean)
+    cells = set(scans.select(columns).unique().iter_rows())
+    found = {
+        own: own in cells
+        or any(
+            all(a is None or b is None or a == b for a, b in zip(own, cell, strict=True))
+            for cell in cells
+        )
+        for own in pairs.select(columns).unique().iter_rows()
+    }
+    return pl.Series([found[own] for own in pairs.select(columns).iter_rows()], dtype=pl.Boolean)

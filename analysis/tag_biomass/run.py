@@ -1,0 +1,205 @@
+"""Biomass from tagging, with the corrections of Bentley et al. (2004, section 2.2.2)."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from ..abundance.fishing_year import middle_of
+from ..abundance.index import ESTIMATE_SCHEMA, abundance_index, as_parameter, lognormal
+from ..contract import AnalysisError, Result, parameter_table
+from ..likelihood import Array
+from ..sampling.ledger import Ledger
+from ..sampling.weight import length_weight
+from ..tag_growth.model import GrowthFit
+from .ages import in_key, records_at_age, release_key
+from .corrections import note_uncorrected
+from .growth import given_growth, own_growth
+from .mixing import mark_rates
+from .petersen import FEW_RECAPTURES, Petersen
+from .programme import assemble
+from .settings import TagBiomassSettings
+
+
+def estimate_tag_biomass(
+    settings: TagBiomassSettings,
+    *,
+    releases: pl.DataFrame,
+    recaptures: pl.DataFrame,
+    scans: pl.DataFrame,
+    otoliths: pl.DataFrame | None = None,
+    growth_parameters: pl.DataFrame | None = None,
+    growth_covariance: pl.DataFrame | None = None,
+) -> Result:
+    """Numbers and biomass at the time of release, of fish as long as those tagged.
+
+    The frames have the columns of tag_releases, tag_recaptures and tag_scans. The last two are the
+    tables `parameters` and `tag_growth_covariance` of a `tag_growth` analysis.
+    """
+    ledger = Ledger()
+    curve = length_weight(settings.length_weight_a, settings.length_weight_b, otoliths)
+    if curve is None:
+        raise AnalysisError(
+            "Biomass needs a length-weight curve. Set length_weight_a and length_weight_b for the "
+            "stock, or give weight_g in data/otoliths.csv."
+        )
+    programme = assemble(settings, releases, recaptures, scans, ledger)
+    growth: GrowthFit | None = None
+    if settings.correct_growth:
+        given = settings.tag_growth is not None or growth_parameters is not None
+        growth = (
+            given_growth(growth_parameters, growth_covariance)
+            if given
+            else own_growth(programme.all_recaptures)
+        )
+    petersen = Petersen(settings, programme, growth)
+    year, year_fraction = middle_of(programme.releases["date"], settings.year_start_month)
+    when = {
+        "series": settings.series,
+        "year": year,
+        "year_fraction": year_fraction,
+        "min_length_cm": float(petersen.classes_cm[0]),
+    }
+
+    fish_t = curve.kg(petersen.recorded_cm) / 1000
+    per_fish = [fish_t[:, None], np.ones((len(fish_t), 1)), petersen.strata]
+    aged = release_key(petersen, otoliths, year, ledger)
+    if aged is not None:
+        per_fish.append(in_key(petersen, aged[0]) @ aged[0].proportions)
+    estimates = petersen.numbers @ np.hstack(per_fish)
+    variances = petersen.variance(np.hstack(per_fish))
+    typical_cm = np.average(petersen.recorded_cm, weights=petersen.numbers * fish_t)
+    variances[0] += (estimates[0] * curve.cv(typical_cm)) ** 2
+    first_age = 2 + petersen.strata.shape[1]
+    if aged is not None:
+        variances[first_age:] += aged[0].variance(petersen.numbers @ in_key(petersen, aged[0]))
+    found = [when | row for row in map(lognormal, estimates, variances)]
+    biomass, numbers = found[:2]
+
+    tables = {
+        "tag_strata": _strata(petersen, found[2:first_age], fish_t),
+        "tag_lengths": _lengths(petersen),
+        "tag_mark_rates": mark_rates(petersen, ledger),
+        "sample_accounting": ledger.table(),
+    }
+    at_age = []
+    if aged is not None:
+        key, plus = aged
+        at_age = [
+            row | {"age": int(age), "plus_group": bool(plus and age == key.ages[-1])}
+            for row, age in zip(found[first_age:], key.ages, strict=True)
+        ]
+        schema = {"age": pl.Int64, "plus_group": pl.Boolean, **ESTIMATE_SCHEMA}
+        tables["tag_numbers_at_age"] = pl.DataFrame(at_age, schema=schema)
+        tables["tag_records_at_age"] = records_at_age(petersen, key, plus)
+    tables["abundance_index"] = abundance_index([biomass, *at_age])
+    effects = _effects(petersen, fish_t)
+    tables["parameters"] = parameter_table(
+        [
+            as_parameter("biomass_t", biomass, "lognormal"),
+            as_parameter("numbers", numbers, "lognormal"),
+            *({"parameter": name, "estimate": value} for name, value in effects.items()),
+        ]
+    )
+    _caution(petersen, ledger)
+    return Result(tables, _findings(biomass, numbers, effects), ledger.warnings)
+
+
+def _strata(petersen: Petersen, rows: list[dict[str, Any]], fish_t: Array) -> pl.DataFrame:
+    strata = petersen.strata
+    limits_cm = pl.Series(petersen.classes_cm[strata.argmax(axis=0)])
+    counts = pl.DataFrame(
+        {
+            "from_cm": limits_cm,
+            "below_cm": limits_cm.shift(-1),
+            "releases": petersen.by_class(petersen.programme.releases) @ strata,
+            "effective_releases": petersen.marked,
+            "scanned": petersen.scanned.sum(axis=0) @ strata,
+            "effective_scanned": petersen.examined(petersen.scanned),
+            "recaptures": petersen.recaptured,
+            "biomass_t": (petersen.numbers * fish_t) @ strata,
+        }
+    )
+    return counts.hstack(pl.DataFrame(rows, schema=ESTIMATE_SCHEMA))
+
+
+def _lengths(petersen: Petersen) -> pl.DataFrame:
+    programme = petersen.programme
+    return pl.DataFrame(
+        {
+            "length_cm": petersen.classes_cm,
+            "releases": petersen.by_class(programme.releases),
+            "effective_releases": petersen.by_class(programme.releases, "effective"),
+            "recaptures": petersen.by_class(programme.recaptures),
+            "corrected_recaptures": petersen.by_class(programme.recaptures, "corrected"),
+            "scanned": petersen.scanned_with(None).sum(axis=0),
+            "scanned_at_release": petersen.scanned.sum(axis=0),
+            "numbers": petersen.numbers,
+        }
+    )
+
+
+def _effects(petersen: Petersen, fish_t: Array) -> dict[str, float]:
+    """The counts, and what each correction multiplies the estimate by."""
+    programme = petersen.programme
+    effects = {
+        "min_length_cm": float(petersen.classes_cm[0]),
+        "n_releases": programme.releases.height,
+        "n_scanned": float(programme.scans["count"].to_numpy().sum()),
+        "n_recaptures": programme.recaptures.height,
+        "release_factor": float(programme.releases["effective"].to_numpy().mean()),
+        "detection_factor": float(
+            petersen.examined(petersen.scanned).sum() / petersen.scanned.sum()
+        ),
+    }
+    as_measured = petersen.scanned_with(None)
+    if (as_measured.sum(axis=0) @ petersen.strata).all():
+        uncorrected_t = petersen.numbers_with(as_measured) @ fish_t
+        effects["growth_factor"] = float(petersen.numbers @ fish_t / uncorrected_t)
+    return effects
+
+
+def _caution(petersen: Petersen, ledger: Ledger) -> None:
+    note_uncorrected(petersen.settings, ledger)
+    limits_cm = petersen.classes_cm[petersen.strata.argmax(axis=0)]
+    for limit_cm in limits_cm[petersen.recaptured < FEW_RECAPTURES]:
+        ledger.note(
+            f"With under {FEW_RECAPTURES} recaptures an estimate is unreliable, and likely low.",
+            f"the length stratum from {limit_cm:g} cm",
+        )
+    usual_cm = np.percentile(
+        petersen.programme.releases["class_cm"].to_numpy(), 0.5, method="lower"
+    )
+    if (
+        share := petersen.numbers[petersen.classes_cm < usual_cm].sum() / petersen.numbers.sum()
+    ) > 0.05:
+        ledger.note(
+            f"{share:.0%} of the fish estimated are under {usual_cm:g} cm, where hardly any were "
+            f"tagged. Start length_strata_cm at {usual_cm:g}."
+        )
+
+
+def _findings(
+    biomass: dict[str, Any], numbers: dict[str, Any], effects: dict[str, float]
+) -> list[str]:
+    def tonnes(name: str) -> str:
+        return f"{biomass[name]:,.0f}" if biomass[name] > 99 else f"{biomass[name]:.3g}"
+
+    causes = {
+        "release_factor": "death and tag loss at release",
+        "detection_factor": "tags shed, missed or not yet at large",
+        "growth_factor": "growth",
+    }
+    changes = [
+        f"{effects[name] - 1:+.0%} for {cause}"
+        for name, cause in causes.items()
+        if abs(effects.get(name, 1) - 1) >= 0.005
+    ]
+    return [
+        f"At release in {biomass['year']} there were {tonnes('estimate')} t (95% interval "
+        f"{tonnes('lower')} to {tonnes('upper')}) of fish of {biomass['min_length_cm']:g} cm or "
+        f"more, or {numbers['estimate']:,.0f} fish.",
+        f"{effects['n_recaptures']:,.0f} of {effects['n_releases']:,.0f} tags were found among "
+        f"{effects['n_scanned']:,.0f} fish scanned.",
+        *([f"Corrections changed the estimate by {'; '.join(changes)}."] if changes else []),
+    ]

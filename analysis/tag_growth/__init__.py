@@ -1,0 +1,1 @@
+"""Growth from the increments of tagged fish, forwards and back in time."""

@@ -1,0 +1,116 @@
+"""Tag releases and recaptures, checked and paired."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from ..contract import AnalysisError, match_code, where, with_optional
+from .model import Increments
+
+
+def years(date: pl.Expr) -> pl.Expr:
+    """A date as a decimal year: 2 July 1994 is 1994.5."""
+    days = 365 + date.dt.is_leap_year().cast(pl.Int32)
+    return date.dt.year() + (date.dt.ordinal_day() - 1) / days
+
+
+def typed(frame: pl.DataFrame, **optional: type[pl.DataType]) -> pl.DataFrame:
+    """A tag table with the columns that all three share."""
+    types = {
+        "date": pl.Date,
+        "length_cm": pl.Float64,
+        "area": pl.String,
+        "fleet": pl.String,
+        "source_file": pl.String,
+        "source_line": pl.Int64,
+        **optional,
+    }
+    return (
+        with_optional(frame, **types)
+        .select(pl.col(name).cast(type_) for name, type_ in types.items())
+        .fill_nan(None)
+        .sort(pl.all())
+    )
+
+
+def refuse(frame: pl.DataFrame, fault: pl.Expr, cause: str) -> None:
+    """Stop at the first faulty row; `cause` may name its columns in braces."""
+    for row in frame.filter(fault).head(1).to_dicts():
+        raise AnalysisError(f"{where(row)}: {cause.format(**row)}")
+
+
+def in_areas(frame: pl.DataFrame, areas: Sequence[str] | None, what: str) -> pl.DataFrame:
+    if areas is None:
+        return frame
+    known = frame["area"].unique()
+    return frame.filter(pl.col("area").is_in([match_code(area, known, what) for area in areas]))
+
+
+def select_releases(
+    releases: pl.DataFrame, programme: str | None, areas: Sequence[str] | None
+) -> pl.DataFrame:
+    releases = typed(
+        releases, tag_id=pl.String, programme=pl.String, depth_m=pl.Float64, shot_kg=pl.Float64
+    )
+    if releases.is_empty():
+        raise AnalysisError("There are no tagged fish of this stock in data/tag_releases.csv.")
+    refuse(releases, pl.col("tag_id").is_duplicated(), "tag {tag_id} is released twice.")
+    refuse(
+        releases,
+        pl.col("date").is_null() | (pl.col("length_cm").fill_null(0) <= 0),
+        "tag {tag_id} needs a date and a length at release.",
+    )
+    if programme is not None:
+        code = match_code(programme, releases["programme"].unique(), "tagging programme")
+        releases = releases.filter(programme=code)
+    return in_areas(releases, areas, "area of release")
+
+
+def pair(releases: pl.DataFrame, recaptures: pl.DataFrame) -> pl.DataFrame:
+    """Each recapture of these releases, with the release's columns named `release_…`."""
+    released = releases.select(
+        "tag_id", pl.col("date", "length_cm", "area", "fleet").name.prefix("release_")
+    )
+    pairs = (
+        typed(recaptures, tag_id=pl.String)
+        .join(released, on="tag_id")
+        .with_columns(days=(pl.col("date") - pl.col("release_date")).dt.total_days())
+        .sort("tag_id", "date", "length_cm")
+    )
+    refuse(
+        pairs,
+        pl.col("days").fill_null(-1) < 0,
+        "tag {tag_id} needs a date of recapture on or after its release on {release_date}.",
+    )
+    return pairs
+
+
+def unknown_tags(releases: pl.DataFrame, recaptures: pl.DataFrame) -> list[str]:
+    """A warning of recaptures whose release is not among all those given."""
+    known = releases["tag_id"].cast(pl.String).implode()
+    orphans = recaptures.filter(~pl.col("tag_id").cast(pl.String).is_in(known)).height
+    return [f"{orphans:,} recaptures match no release, and are left out."] if orphans else []
+
+
+def measured(pairs: pl.DataFrame, min_days: int = 0) -> tuple[pl.DataFrame, list[str]]:
+    """One increment per fish, and warnings of the recaptures that give none."""
+    rules = {
+        "have no length": pl.col("length_cm").is_not_null(),
+        f"were at liberty for under {min_days} days": pl.col("days") >= min_days,
+        # Increments from one release are not independent.
+        "are of a fish that was measured again later": pl.col("tag_id").is_last_distinct(),
+    }
+    warnings = []
+    for reason, keep in rules.items():
+        kept = pairs.filter(keep)
+        if lost := pairs.height - kept.height:
+            warnings.append(f"{lost:,} recaptures {reason}, and are left out of the growth fit.")
+        pairs = kept
+    return pairs, warnings
+
+
+def increments(pairs: pl.DataFrame) -> Increments:
+    columns = pairs.select(
+        "release_length_cm", "length_cm", years(pl.col("release_date")), years(pl.col("date"))
+    )
+    return Increments(*(column.to_numpy() for column in columns))

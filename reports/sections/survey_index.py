@@ -1,0 +1,148 @@
+"""The report on `survey_index`."""
+
+import numpy as np
+import polars as pl
+
+from ..blocks import Block, Figure, Heading, Paragraph, Table
+from ..plotting import BLUE, GREY, band, panels, single, whole_ticks
+from ..view import View
+
+MAX_SERIES = 3
+MAX_YEARS = 6
+_PER = {None: "", "km2": " per km²", "hour": " per hour", "tow": " per tow"}
+
+
+def section(view: View) -> list[Block]:
+    totals = view.table("survey_totals")
+    names = totals["series"].unique(maintain_order=True).to_list()
+    blocks: list[Block] = []
+    for name in names[:MAX_SERIES]:
+        if len(names) > 1:
+            blocks.append(Heading(name))
+        own = totals.filter(series=name)
+        per = _PER[own["per"][0]]
+        blocks.append(_totals(own, view.settings()["recruit_age"]))
+        for draw, table in (
+            (_ages, "survey_numbers_at_age"),
+            (_lengths, "survey_numbers_at_length"),
+        ):
+            rows = view.table(table)
+            if rows.height and (rows := rows.filter(pl.col("estimate") > 0, series=name)).height:
+                blocks.append(draw(rows, per))
+        blocks += _map(view.table("survey_tows").filter(series=name))
+    if len(names) > MAX_SERIES:
+        blocks.append(Paragraph(f"The first {MAX_SERIES} of {len(names)} series are drawn."))
+    strata = view.table("survey_strata")
+    if strata.height and strata["stratum"].count():
+        blocks.append(
+            Table(
+                strata.sort("series", "year", descending=[False, True], maintain_order=True),
+                "Each stratum's part of the biomass index, newest year first.",
+                labels={
+                    "area_km2": "Area (km²)",
+                    "n_tows": "Tows",
+                    "biomass_t": "Biomass (t)",
+                    "cv": "c.v.",
+                },
+                formats={"cv": ".0%"},
+            )
+        )
+    return blocks
+
+
+def _totals(totals: pl.DataFrame, recruit_age: int) -> Figure:
+    per = _PER[totals["per"][0]]
+    labels = {
+        "biomass": ("Biomass", f"Tonnes{per}"),
+        "numbers": ("All fish", f"Fish{per}"),
+        "recruits": (f"Recruits at age {recruit_age}", f"Fish{per}"),
+    }
+    quantities = [quantity for quantity in labels if quantity in totals["quantity"]]
+    canvas, grid = panels([labels[q][0] for q in quantities], "Fishing year", "", share_y=False)
+    for axes, quantity in zip(grid, quantities, strict=True):
+        own = totals.filter(quantity=quantity)
+        axes.vlines(
+            own["year"], own["lower"].to_numpy(), own["upper"].to_numpy(), color=BLUE, alpha=0.5
+        )
+        axes.plot(own["year"], own["estimate"], "o", color=BLUE)
+        axes.set(ylabel=labels[quantity][1], ylim=(0, None))
+        axes.set_xlim(totals["year"].to_numpy().min() - 0.8, totals["year"].to_numpy().max() + 0.8)
+        axes.ticklabel_format(axis="y", scilimits=(-3, 5))
+        whole_ticks(axes)
+        axes.locator_params(axis="x", nbins=4)
+    caption = (
+        "The survey's indices, with 95% intervals. They are absolute only if catchability is known."
+    )
+    return Figure(canvas, caption, totals)
+
+
+def _ages(at_age: pl.DataFrame, per: str) -> Figure:
+    plus = " The last age is a plus group." if at_age["plus_group"].any() else ""
+    if at_age["year"].n_unique() == 1:
+        canvas, axes = single("Age (years)", f"Fish{per}", height_in=3.0)
+        axes.bar(at_age["age"], at_age["estimate"], color=BLUE, alpha=0.5)
+        axes.vlines(
+            at_age["age"], at_age["lower"].to_numpy(), at_age["upper"].to_numpy(), color=BLUE
+        )
+        whole_ticks(axes)
+        return Figure(canvas, f"Numbers at age, with 95% intervals.{plus}", at_age)
+    canvas, axes = single("Fishing year", "Age (years)", height_in=4.0)
+    estimate = at_age["estimate"].to_numpy()
+    size = 250 * estimate / estimate.max()
+    axes.scatter(at_age["year"], at_age["age"], s=size, color=BLUE, alpha=0.6, linewidths=0)
+    whole_ticks(axes)
+    axes.locator_params(axis="y", integer=True)
+    caption = (
+        f"Numbers at age. Area is in proportion to numbers, up to {estimate.max():.3g} fish{per}; "
+        f"a strong year class runs up a diagonal.{plus}"
+    )
+    return Figure(canvas, caption, at_age)
+
+
+def _newest(rows: pl.DataFrame) -> tuple[list[int], str]:
+    years = rows["year"].unique().sort().to_list()
+    cut = f" The last {MAX_YEARS} years are drawn." if len(years) > MAX_YEARS else ""
+    return years[-MAX_YEARS:], cut
+
+
+def _lengths(at_length: pl.DataFrame, per: str) -> Figure:
+    years, cut = _newest(at_length)
+    canvas, grid = panels([str(year) for year in years], "Length (cm)", f"Fish{per}", height_in=1.7)
+    for axes, year in zip(grid, years, strict=True):
+        own = at_length.filter(year=year)
+        axes.plot(own["length_cm"], own["estimate"], color=BLUE, linewidth=1)
+        band(axes, own["length_cm"], own["lower"], own["upper"])
+    drawn = at_length.filter(pl.col("year").is_in(years))
+    grid[0].set_ylim(0, 1.5 * drawn["estimate"].to_numpy().max())
+    return Figure(canvas, f"Numbers at length, with 95% intervals.{cut}", at_length)
+
+
+def _map(tows: pl.DataFrame) -> list[Block]:
+    names = {"recruits": "recruits", "kg": "kilograms", "fish": "fish"}
+    column = next((name for name in names if tows[name].count()), "kg")
+    tows = tows.drop_nulls(["latitude", "longitude", column])
+    if tows.is_empty():
+        return []
+    years, cut = _newest(tows)
+    drawn = tows.filter(pl.col("year").is_in(years))
+    if np.ptp(drawn["longitude"].to_numpy()) > 180:
+        drawn = drawn.with_columns(pl.col("longitude") % 360)
+    titles = [str(year) for year in years]
+    height_in = 2.3 if len(years) > 1 else 4.0
+    canvas, grid = panels(titles, "Longitude (°E)", "Latitude (°N)", height_in=height_in)
+    most = drawn[column].to_numpy().max()
+    for axes, year in zip(grid, years, strict=True):
+        own = drawn.filter(year=year)
+        none, some = own.filter(pl.col(column) == 0), own.filter(pl.col(column) > 0)
+        axes.plot(none["longitude"], none["latitude"], "+", color=GREY, markersize=3)
+        size = 1 + 200 * some[column] / most
+        axes.scatter(
+            some["longitude"], some["latitude"], s=size, color=BLUE, alpha=0.5, linewidths=0
+        )
+        axes.set_aspect(1 / np.cos(np.radians(drawn["latitude"].to_numpy().mean())))
+        axes.locator_params(nbins=4)
+    caption = (
+        f"Catch rates by tow, up to {most:.3g} {names[column]}{_PER[tows['per'][0]]} for the "
+        f"largest circle. A cross caught none.{cut}"
+    )
+    return [Figure(canvas, caption, tows)]
