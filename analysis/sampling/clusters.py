@@ -144,7 +144,7 @@ class ClusterSample:
         return pull, rest
 
     def centred(self, values: Floats) -> Floats:
-        """Deviations (landing, ·) from the stratum's ratio to weight: their squares sum to a variance."""
+        """Deviations from the stratum's ratio to weight, whose squares sum to a variance."""
         stratum = self.landing_stratum
         share = self.landing_kg / np.bincount(stratum, self.landing_kg)[stratum]
         sizes = self.stratum_sizes[stratum]

@@ -17,6 +17,7 @@ BATCH_CELLS = 2_000_000
 class KeyedSample:
     """p_a = Σ α_l q_la, summed over the parts of a length sample, each with its own key."""
 
+    rows: pl.DataFrame
     lengths: ClusterSample
     keys: list[AgeLengthKey]
     otoliths: list[pl.DataFrame]
@@ -28,7 +29,7 @@ class KeyedSample:
             np.concatenate([f["class_cm"].to_numpy() for f in (rows, *otoliths)])
         )
         keys = [build_key(frame, classes_cm, ages) for frame in otoliths]
-        return cls(ClusterSample.from_rows(rows, "class_cm", classes_cm), keys, otoliths)
+        return cls(rows, ClusterSample.from_rows(rows, "class_cm", classes_cm), keys, otoliths)
 
     @cached_property
     def _stacked(self) -> Floats:
@@ -50,6 +51,12 @@ class KeyedSample:
     @cached_property
     def n_otolith_landings(self) -> int:
         return pl.concat(frame["sample_id"] for frame in self.otoliths).drop_nulls().n_unique()
+
+    @property
+    def otoliths_are_traced(self) -> bool:
+        """Whether each otolith names its landing, and there are two landings or more."""
+        named = not any(frame["sample_id"].has_nulls() for frame in self.otoliths)
+        return named and self.n_otolith_landings > 1
 
     @cached_property
     def length_variance(self) -> Floats:

@@ -20,7 +20,7 @@ class Ledger:
     def __init__(self) -> None:
         self._rows: dict[tuple[str, str], list[pl.DataFrame]] = defaultdict(list)
         self._quiet: set[str] = {"used"}
-        self._notes: dict[str, list[str]] = {}
+        self._notes: dict[str, dict[str | None, None]] = defaultdict(dict)
 
     def keep(
         self, rows: pl.DataFrame, table: str, condition: pl.Expr, reason: str, *, warn: bool = True
@@ -41,9 +41,7 @@ class Ledger:
 
     def note(self, message: str, place: str | None = None) -> None:
         """A warning, given once however many places it applies to."""
-        places = self._notes.setdefault(message, [])
-        if place is not None and place not in places:
-            places.append(place)
+        self._notes[message][place] = None
 
     def table(self) -> pl.DataFrame:
         """`sample_accounting`: rows and fish by input table and outcome."""
@@ -71,7 +69,8 @@ class Ledger:
                     f"{sum(map(_fish, parts)):,.0f} of {total:,.0f} fish in {table} were left "
                     f"out: {reason}.{_first_row(parts)}"
                 )
-        for message, places in self._notes.items():
+        for message, noted in self._notes.items():
+            places = [place for place in noted if place is not None]
             warnings.append(f"{message} This applies to {listed(places)}." if places else message)
         return warnings
 

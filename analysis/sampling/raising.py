@@ -34,7 +34,7 @@ def raise_lengths(rows: pl.DataFrame, samples: Samples) -> pl.DataFrame:
     """Add the weights `kg` (of the row's fish), `grade_kg`, `landing_kg` and `weight_kg`.
 
     `landing_kg` is the sum of the sampled grades, and `weight_kg` what the landing itself records.
-    Fish with no landing stand for themselves alone.
+    `kg_known` is false if nothing gives the scale of `kg`.
     """
     for column in ("grade_weight_kg", "sample_weight_kg"):
         refuse(
@@ -188,7 +188,8 @@ def _with_sample_weights(rows: pl.DataFrame, samples: Samples) -> pl.DataFrame:
             "Samples that were not weighed are raised as if weight went with the cube of length. "
             "Set length_weight_a and length_weight_b to use the stock's own curve."
         )
-    return rows.with_columns(kg=kg * scale.fill_null(default))
+    known = weighed.is_not_null().any() | (samples.curve is not None)
+    return rows.with_columns(kg=kg * scale.fill_null(default), kg_known=known)
 
 
 def _check_grades(grades: pl.DataFrame, samples: Samples) -> None:
@@ -199,9 +200,8 @@ def _check_grades(grades: pl.DataFrame, samples: Samples) -> None:
             "its sizes are missing from the estimate.",
             f"landing {row['sample_id']} ({row['landing_kg']:,.0f} of {row['weight_kg']:,.0f} kg)",
         )
-    known = pl.col("sample_weight_kg").is_not_null() | (samples.curve is not None)
     heavy = pl.col("sample_kg") > MAX_SAMPLED_SHARE * pl.col("grade_kg")
-    for row in grades.filter(known, heavy).iter_rows(named=True):
+    for row in grades.filter("kg_known", heavy).iter_rows(named=True):
         samples.ledger.note(
             "The measured fish weigh more than was landed. Check the units of the weights and of "
             "the length-weight curve.",

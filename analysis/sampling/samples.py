@@ -39,6 +39,7 @@ LENGTHS: Columns = {
     "bin": pl.String,
     "grade_weight_kg": pl.Float64,
     "sample_weight_kg": pl.Float64,
+    "scale_factor": pl.Float64,
     **_SOURCE,
 }
 OTOLITHS: Columns = {
@@ -47,10 +48,16 @@ OTOLITHS: Columns = {
     "plus_group": pl.Boolean,
     "sex": pl.String,
     "weight_g": pl.Float64,
-    "n_readings": pl.Int64,
+    "readers": pl.Int64,
     **_SOURCE,
 }
 FROM_SURVEY = pl.col("sample_type").eq_missing("station")
+# Fulton's condition factor, 100 g/cm³, from well under an eel's to over a crab's.
+CONDITION = (0.02, 100.0)
+STAND_IN = (
+    "There are no lengths, so the fish in otoliths, aged or not, are the length sample. That is "
+    "right only if they were taken without regard to length."
+)
 
 
 @dataclass(frozen=True)
@@ -113,12 +120,13 @@ def prepare_samples(
     classes = length_class(settings.length_class_cm)
     lengths = ledger.keep(frames["lengths"], "lengths", pl.col("length_cm") > 0, "no length")
     lengths = ledger.keep(lengths, "lengths", pl.col("count") > 0, "a count of 0", warn=False)
-    aged, read = pl.col("age").is_not_null(), pl.col("n_readings").fill_null(0) > 0
+    aged, read = pl.col("age").is_not_null(), pl.col("readers").fill_null(0) > 0
     otoliths = ledger.keep(frames["otoliths"], "otoliths", aged | ~read, "read, but no age agreed")
     otoliths = ledger.keep(otoliths, "otoliths", aged, "not aged", warn=not stand_in)
     otoliths = ledger.keep(otoliths, "otoliths", pl.col("count") > 0, "a count of 0", warn=False)
     if otoliths.is_empty():
         raise AnalysisError(f"There are no aged otoliths to work from.{ledger.left_out}")
+    _check_curve(curve, otoliths, ledger)
     return Samples(
         frames["landings"],
         lengths.with_columns(classes),
@@ -157,6 +165,19 @@ def refuse(rows: pl.DataFrame, message: str) -> None:
     if rows.height:
         row = rows.row(0, named=True)
         raise AnalysisError(f"{where(row)}: {message.format(**row)}")
+
+
+def _check_curve(curve: LengthWeight | None, otoliths: pl.DataFrame, ledger: Ledger) -> None:
+    length_cm = otoliths["length_cm"].drop_nulls().to_numpy()
+    if curve is None or not len(length_cm):
+        return
+    usual_cm = np.median(length_cm)
+    grams = 1000 * curve.kg(usual_cm)
+    if not CONDITION[0] * usual_cm**3 <= 100 * grams <= CONDITION[1] * usual_cm**3:
+        ledger.note(
+            f"By the length-weight curve a fish of {usual_cm:g} cm weighs {grams:.3g} g. Check "
+            "that the curve is in grams and centimetres: numbers and weights depend on it."
+        )
 
 
 def _typed(

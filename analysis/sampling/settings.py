@@ -49,3 +49,9 @@ class SampleSettings(AnalysisSettings):
         if (self.length_weight_a is None) != (self.length_weight_b is None):
             raise ValueError("give both length_weight_a and length_weight_b, or neither")
         return self
+
+
+def check_bootstraps(replicates: int) -> int:
+    if replicates == 1:
+        raise ValueError("one replicate has no variance: give 0 for no bootstrap, or some hundreds")
+    return replicates

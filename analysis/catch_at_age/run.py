@@ -1,0 +1,75 @@
+"""Catch at age, by age-length key or by direct sampling."""
+
+import numpy as np
+import polars as pl
+
+from ..contract import Result, with_optional
+from ..sampling.composition import effective_n, mean_weighted_cv
+from ..sampling.ledger import label
+from ..sampling.market import PLACES
+from ..sampling.samples import prepare_samples
+from ..sampling.tidy import stacked
+from .by_key import estimate_by_key
+from .direct import estimate_directly
+from .estimate import Estimate
+from .settings import CatchAtAgeSettings
+
+
+def estimate_catch_at_age(
+    settings: CatchAtAgeSettings,
+    *,
+    otoliths: pl.DataFrame,
+    lengths: pl.DataFrame | None = None,
+    landings: pl.DataFrame | None = None,
+) -> Result:
+    """Proportions at age in the landed catch, with analytic and bootstrap variances.
+
+    The frames are one stock's rows of the input tables of the same names. With one simple random
+    sample of lengths it reproduces Quinn & Deriso (1999) Table 8.3, for Hauraki Gulf snapper.
+    """
+    samples = prepare_samples(settings, otoliths, lengths, landings, settings.years)
+    estimate = estimate_by_key if settings.method == "key" else estimate_directly
+    estimates, tables = estimate(settings, samples)
+    for each in estimates:
+        if np.isnan(effective_n(each.proportions, each.variance)):
+            samples.ledger.note(
+                "The samples show no variation in age, so there is no effective sample size.",
+                label(each.group),
+            )
+    strata = with_optional(tables["catch_strata"], **dict.fromkeys(PLACES, pl.String))
+    tables = {
+        **stacked([each.tables() for each in estimates]),
+        **tables,
+        "catch_strata": strata.select(*PLACES, pl.exclude(PLACES)),
+        "sample_accounting": samples.ledger.table(),
+    }
+    return Result(tables, _findings(settings, estimates), samples.ledger.warnings)
+
+
+def _findings(settings: CatchAtAgeSettings, estimates: list[Estimate]) -> list[str]:
+    method = "an age-length key" if settings.method == "key" else "direct age sampling"
+    last_year = [each for each in estimates if each.group["year"] == estimates[-1].group["year"]]
+    latest = max(last_year, key=lambda each: (np.nan_to_num(each.catch_numbers), each.n_landings))
+    top = int(latest.proportions.argmax())
+    plus = "+" if latest.has_plus_group and top == len(latest.ages) - 1 else ""
+    n = effective_n(latest.proportions, latest.variance)
+    worth = "" if np.isnan(n) else f", as precise as {n:,.0f} fish aged at random"
+    findings = [
+        f"In {label(latest.group)} the commonest age is {latest.ages[top]}{plus}, at "
+        f"{latest.proportions[top]:.1%} of the catch by {method}.",
+        f"Its {latest.n_otoliths:,.0f} otoliths give a mean weighted c.v. of "
+        f"{mean_weighted_cv(latest.variance):.3f}{worth}.",
+    ]
+    if len(estimates) > 1:
+        cvs = [mean_weighted_cv(each.variance) for each in estimates]
+        findings.append(
+            f"Over all {len(estimates)} compositions the mean weighted c.v. runs from "
+            f"{min(cvs):.3f} to {max(cvs):.3f} ({label(estimates[np.argmax(cvs)].group)})."
+        )
+    filled = [each.at_length.filled.sum() if each.at_length else 0 for each in estimates]
+    if max(filled) > 0:
+        findings.append(
+            f"Length classes with no otoliths hold up to {max(filled):.2%} of a catch; their ages "
+            "are filled in from the nearest aged classes."
+        )
+    return findings

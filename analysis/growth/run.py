@@ -1,0 +1,195 @@
+"""Sizes at age and von Bertalanffy curves, by year and area and pooled."""
+
+import logging
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from ..contract import AnalysisError, Result, parameter_table
+from ..sampling.ages import age_range
+from ..sampling.ledger import label
+from ..sampling.samples import Columns, Samples, groups, prepare_samples
+from ..sampling.tidy import stacked
+from .settings import GrowthSettings
+from .summaries import FAILED, FITTED, LOOSE, NOTES, PLACES, Ages, Summariser
+from .sums import Sums
+from .trends import climate_correlations, differences
+from .weighting import Weigher, make_weigher
+
+log = logging.getLogger(__name__)
+CELL = ["year", "area"]
+POOLED = pl.all_horizontal(pl.col(PLACES).is_null())
+Tables = dict[str, pl.DataFrame]
+
+
+def estimate_growth(
+    settings: GrowthSettings,
+    *,
+    otoliths: pl.DataFrame,
+    lengths: pl.DataFrame | None = None,
+    landings: pl.DataFrame | None = None,
+    stations: pl.DataFrame | None = None,
+    climate: pl.DataFrame | None = None,
+) -> Result:
+    """Mean length and weight at age, and von Bertalanffy curves with bootstrap intervals.
+
+    The frames are one stock's rows of the input tables of the same names. Survey lengths have
+    `sample_type` "station", and a `scale_factor` if the tow was subsampled; `stations` holds the
+    valid tows, with their stratum's `area_km2`. `climate` is monthly.
+    """
+    samples = prepare_samples(settings, otoliths, lengths, landings, settings.years)
+    ledger = samples.ledger
+    aged = ledger.keep(samples.otoliths, "otoliths", pl.col("length_cm") > 0, "no length")
+    if aged.is_empty():
+        raise AnalysisError(f"No otoliths have both an age and a length.{ledger.left_out}")
+    oldest = int(aged["age"].to_numpy().max())
+    whole, has_plus_group = age_range(aged, settings.plus_age)
+    plus_age = int(whole[-1]) if has_plus_group else None
+    aged = aged.with_columns(pl.col("age").clip(upper_bound=plus_age)) if has_plus_group else aged
+    last = oldest if settings.schedule_max_age is None else settings.schedule_max_age
+    summariser = Summariser(
+        settings,
+        Ages(np.unique(aged["age"].to_numpy()), plus_age, settings.min_age),
+        np.arange(last + 1.0),
+        samples.curve,
+        ledger,
+    )
+    weigher = make_weigher(settings, samples, stations)
+    tables = stacked(list(_estimates(summariser, weigher, aged)))
+    weigher.account_for_lengths()
+    if "growth_schedule" not in tables:
+        raise AnalysisError(f"{NOTES[FAILED]}{ledger.left_out}")
+    sizes = tables["growth_at_age"].filter(pl.col("year").is_not_null())
+    if sizes.height:
+        tables["growth_differences"] = differences(settings, sizes, ledger)
+    if settings.series is not None:
+        tables |= climate_correlations(settings, sizes, aged, climate, ledger)
+    tables["parameters"] = pl.concat([tables["parameters"], _length_weight(samples)])
+    tables["growth_fish"] = _fish(aged, plus_age)
+    tables["sample_accounting"] = ledger.table()
+    return Result(tables, _findings(tables, weighted=bool(weigher.sources)), ledger.warnings)
+
+
+def _estimates(summariser: Summariser, weigher: Weigher, aged: pl.DataFrame) -> Iterator[Tables]:
+    """The tables of each group and then of all together. Weights are always by year and area."""
+    settings, main = summariser.settings, bool(weigher.sources)
+    split = [column for column in CELL if column in settings.by]
+    sexes = aged["sex"].drop_nulls().unique().sort().to_list() if "sex" in settings.by else [None]
+    if "sex" in settings.by and (unsexed := aged.filter(pl.col("sex").is_null())["count"].sum()):
+        summariser.ledger.note(f"{unsexed:,.0f} fish of unknown sex are only in the pooled fit.")
+    pooled: dict[bool, Sums] = {}
+    for group, rows in groups(aged, split) if split else [({}, aged)]:
+        log.info("Growth of %s", label(group))
+        totals: dict[str | None, dict[bool, Sums]] = {sex: {} for sex in sexes}
+        for cell, otoliths in groups(rows, CELL):
+            weights, counted = weigher.weigh(cell, otoliths)
+            _account(summariser, counted)
+            if weights.frequency is not None:
+                yield {"growth_length_frequency": weights.frequency}
+            for weighted, values in weights.by_weighting.items():
+                for sex in dict.fromkeys([None, *sexes]):
+                    own = weights.fish["sex"].eq_missing(sex) | (sex is None)
+                    sums = Sums.of(
+                        weights.fish.filter(own),
+                        values[:, own.to_numpy()],
+                        summariser.ages.exact,
+                        summariser.curve,
+                        settings.legal_size_cm,
+                    )
+                    for into in [pooled] * (sex is None) + [totals.get(sex, {})]:
+                        into[weighted] = into[weighted] + sums if weighted in into else sums
+        for sex, by_weighting in totals.items():
+            named = {**group, "sex": sex}
+            if any(value is not None for value in named.values()):
+                yield from _summaries(summariser, named, by_weighting, main)
+    yield from _summaries(summariser, {}, pooled, main)
+
+
+def _summaries(
+    summariser: Summariser, group: Columns, by_weighting: dict[bool, Sums], main: bool
+) -> Iterator[Tables]:
+    for weighted, sums in by_weighting.items():
+        if not sums.n_otoliths.any():
+            continue
+        yield summariser.fit(group, sums, weighted=weighted, main=weighted == main)
+        if weighted == main:
+            yield {"growth_at_age": summariser.sizes(group, summariser.ages.by_whole_age(sums))}
+
+
+def _account(summariser: Summariser, otoliths: pl.DataFrame) -> None:
+    ages, ledger = summariser.ages, summariser.ledger
+    fitted = pl.col("age").is_in(ages.exact[ages.fitted].tolist())
+    reason = "in the means but not the curves: in the plus group, or under min_age"
+    ledger.use(ledger.keep(otoliths, "otoliths", fitted, reason, warn=False), "otoliths")
+
+
+def _length_weight(samples: Samples) -> pl.DataFrame:
+    if samples.curve is None:
+        samples.ledger.note(
+            "There are no weights at age. Set length_weight_a and length_weight_b, or give the "
+            "weight_g of some otoliths."
+        )
+        return parameter_table([])
+    curve = samples.curve
+    rows = [
+        {"parameter": "length_weight_a", "estimate": curve.a},
+        {"parameter": "length_weight_b", "estimate": curve.b},
+        {"parameter": "n_weighed", "estimate": curve.n_fish},
+    ]
+    return parameter_table(rows if curve.n_fish else rows[:2])
+
+
+def _fish(aged: pl.DataFrame, plus_age: int | None) -> pl.DataFrame:
+    columns = [*PLACES, "age", "length_cm"]
+    counted = aged.group_by(columns).agg(n_otoliths=pl.col("count").sort().sum()).sort(columns)
+    return counted.with_columns(plus_group=pl.col("age").eq_missing(plus_age))
+
+
+def _findings(tables: Tables, *, weighted: bool) -> list[str]:
+    fits = tables["growth_fits"].filter(pl.col("weighted") == weighted)
+    pooled = fits.filter(POOLED).row(0, named=True)
+    fit = f"{'weighted' if weighted else 'unweighted'} fit to {pooled['n_fish']:,.0f} otoliths"
+    if pooled["status"] == FITTED:
+        findings = [
+            f"The pooled {fit} has L∞ {_value(pooled, 'linf_cm', '.1f')} cm, k "
+            f"{_value(pooled, 'k', '.3f')} a year and t0 {_value(pooled, 't0', '.2f')} years."
+        ]
+    else:
+        unknown = "L∞" if pooled["status"] == LOOSE else "k"
+        findings = [
+            f"The data cannot determine {unknown}: the pooled {fit} holds for its ages only."
+        ]
+    own = fits.filter(~POOLED)
+    if own.height > 1:
+        linf_cm = own.filter(pl.col("status") == FITTED)["linf_cm"]
+        span = (
+            f", and runs from {linf_cm.min():.1f} to {linf_cm.max():.1f} cm"
+            if len(linf_cm) > 1
+            else ""
+        )
+        findings.append(f"L∞ is determined in {len(linf_cm)} of the {own.height} groups{span}.")
+    legal = tables["growth_at_age"].filter(POOLED, pl.col("percent_legal") >= 50)
+    if legal.height:
+        row = legal.row(0, named=True)
+        findings.append(
+            f"Age {row['age']} is the first at which most fish ({row['percent_legal']:.0f}%) are "
+            "of legal size."
+        )
+    if "growth_correlations" in tables:
+        row = tables["growth_correlations"].sort("p_value", nulls_last=True).row(0, named=True)
+        verdict = "stands" if row["adjusted_p_value"] < 0.05 else "could be chance"
+        area = f" in {row['area']}" if row["area"] else ""
+        findings.append(
+            f"Length at age {row['age']}{area} follows the climate of {row['months']} most closely "
+            f"(r = {row['correlation']:.2f} over {row['n_years']} years); allowing for all the "
+            f"months and ages tried, that {verdict} (p = {row['adjusted_p_value']:.2g})."
+        )
+    return findings
+
+
+def _value(fit: dict[str, Any], name: str, spec: str) -> str:
+    lower, upper = fit[f"{name}_lower"], fit[f"{name}_upper"]
+    interval = "" if lower is None or upper is None else f" ({lower:{spec}} to {upper:{spec}})"
+    return f"{fit[name]:{spec}}{interval}"

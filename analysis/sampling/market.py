@@ -1,0 +1,92 @@
+"""Market samples, sorted into the compositions that they estimate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from ..contract import AnalysisError
+from .ages import age_range
+from .composition import KeyedSample
+from .ledger import label
+from .raising import linked_or_not, raise_lengths, strata_table, stratify
+from .samples import FROM_SURVEY, STAND_IN, Columns, Samples, among, groups, matching
+from .settings import SampleSettings
+
+PLACES = ("year", "area", "season", "fleet", "stratum")
+
+
+@dataclass(frozen=True)
+class KeyedMarket:
+    compositions: list[tuple[Columns, KeyedSample]]
+    key_groups: list[list[Columns]]
+    """What each key of each composition is of."""
+    strata: pl.DataFrame
+    has_plus_group: bool
+
+
+def in_order(*columns: str) -> list[str]:
+    """The year and these columns, in their usual order."""
+    return [column for column in PLACES if column in {"year", *columns}]
+
+
+def landed_fish(
+    rows: pl.DataFrame, table: str, samples: Samples, by: Sequence[str]
+) -> pl.DataFrame:
+    """The fish that can stand for the landings of their group."""
+    ledger = samples.ledger
+    rows = ledger.keep(rows, table, ~FROM_SURVEY, "from a survey", warn=False)
+    if "season" in by:
+        rows = ledger.keep(rows, table, pl.col("season").is_not_null(), "in none of the seasons")
+    return linked_or_not(rows, table, samples, by)
+
+
+def key_market_samples(
+    settings: SampleSettings,
+    samples: Samples,
+    *,
+    by: Sequence[str],
+    key_by: Sequence[str],
+    survey_otoliths: bool,
+) -> KeyedMarket:
+    ledger, by, key_by = samples.ledger, in_order(*by), in_order(*key_by)
+    otoliths = samples.otoliths
+    if not survey_otoliths:
+        reason = "from a survey (see survey_otoliths)"
+        otoliths = ledger.keep(otoliths, "otoliths", ~FROM_SURVEY, reason, warn=False)
+    otoliths = ledger.keep(otoliths, "otoliths", pl.col("length_cm") > 0, "no length")
+    lengths = landed_fish(samples.lengths, "lengths", samples, by)
+    of = " and ".join(key_by)
+    reason = f"no aged otoliths of the same {of} (see key_by)"
+    lengths = ledger.keep(lengths, "lengths", among(otoliths, key_by), reason)
+    reason = f"no landed fish were measured in the same {of}"
+    otoliths = ledger.keep(otoliths, "otoliths", among(lengths, key_by), reason)
+    if lengths.is_empty():
+        raise AnalysisError(f"No {of} has both lengths and aged otoliths.{ledger.left_out}")
+    ledger.use(lengths, "lengths")
+    ledger.use(otoliths, "otoliths")
+    if samples.lengths_are_otoliths:
+        ledger.note(STAND_IN)
+
+    ages, has_plus_group = age_range(otoliths, settings.plus_age)
+    columns = in_order("fleet", *settings.strata, *by, *key_by)
+    raised = stratify(raise_lengths(lengths, samples), samples.landings, columns)
+    raised = raised.with_columns(part=pl.struct(key_by).rank("dense"))
+    compositions, key_groups = [], []
+    for group, rows in groups(raised, by):
+        parts = rows.unique("part").sort("part").select(key_by).to_dicts()
+        sample = KeyedSample.from_rows(rows, [otoliths.filter(matching(p)) for p in parts], ages)
+        if sample.lengths.n_landings == 1:
+            note_single_landing(samples, group)
+        compositions.append((group, sample))
+        key_groups.append(parts)
+    strata = strata_table(raised, samples, columns, by)
+    return KeyedMarket(compositions, key_groups, strata, has_plus_group)
+
+
+def note_single_landing(samples: Samples, group: Columns) -> None:
+    samples.ledger.note(
+        "With only one landing sampled, its fish are taken as a simple random sample. Differences "
+        "between landings are then missing, so the variances are too small.",
+        label(group),
+    )

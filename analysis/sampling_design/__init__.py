@@ -1,0 +1,1 @@
+"""The precision and cost of designs for sampling the catch at age."""

@@ -1,0 +1,75 @@
+"""The variance to expect of each design, from the variance components of a real sample."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..sampling.composition import KeyedSample
+from ..sampling.key import Floats
+
+DESIGNS = ("direct", "proportional_key", "fixed_key")
+
+
+@dataclass(frozen=True)
+class Components:
+    """Variances by age, each of one landing or one fish: a design divides them by its numbers."""
+
+    proportions: Floats
+    shares: Floats
+    """α_l."""
+    spread: Floats
+    """q_la (1 − q_la), by class and age."""
+    between_landings: Floats
+    between_classes: Floats
+    """Σ α_l (q_la − p_a)²: what measuring a fish tells of its age."""
+    inequality: float
+    """K Σ t_k² / (Σ t_k)²: the loss from taking equal samples of unequal landings."""
+    clustering: float
+    """The variance between landings in age at length, as a share of that between fish."""
+
+    @classmethod
+    def from_sample(cls, sample: KeyedSample) -> Self:
+        lengths, (key,), p = sample.lengths, sample.keys, sample.proportions
+        shares, n_landings = lengths.shares[0], lengths.n_landings
+        spread = key.lending @ key.spread
+        within_classes = shares @ spread
+        apparent = shares @ (key.proportions - p) ** 2
+        # The key's own noise makes the classes look more different in age than they are.
+        noise = shares @ key.lending**2 @ (key.spread / np.maximum(key.n_otoliths, 1)[:, None])
+        between_classes = np.maximum(apparent - noise + sample.key_variance, 0)
+        size = lengths.raised.sum(axis=1) / lengths.total
+        measuring = (size**2 / lengths.n_measured).sum() * apparent
+        between = np.maximum(sample.length_variance - measuring, 0) * n_landings
+        clustering = 0.0
+        if sample.otoliths_are_traced and within_classes.sum() > 0:
+            excess = sample.variance_by_landing - sample.length_variance - sample.key_variance
+            clustering = max(excess.sum(), 0) * n_landings / within_classes.sum()
+        return cls(
+            proportions=p,
+            shares=shares,
+            spread=spread,
+            between_landings=between + clustering * within_classes,
+            between_classes=between_classes,
+            inequality=float(n_landings * (size**2).sum()),
+            clustering=float(clustering),
+        )
+
+    def variance(self, design: str, n_landings: int, n_otoliths: int, n_measured: float) -> Floats:
+        """Of the proportions at age, with the same number of fish taken from every landing."""
+        between, within_classes = self.between_landings / n_landings, self.shares @ self.spread
+        if design == "direct":
+            return between + self.inequality * (self.between_classes + within_classes) / n_otoliths
+        lengths = between + self.inequality * self.between_classes / n_measured
+        if design == "proportional_key":
+            return lengths + within_classes / n_otoliths
+        present = self.shares > 0
+        allocation = fixed_allocation(self.shares[present] * n_measured, n_otoliths)
+        return lengths + (self.shares[present] ** 2 / allocation) @ self.spread[present]
+
+
+def fixed_allocation(available: Floats, n_otoliths: float) -> Floats:
+    """The same number of otoliths from each class, or all its fish where it has fewer."""
+    ordered = np.sort(available)
+    total_at_each = np.cumsum(ordered) + ordered * np.arange(len(ordered))[::-1]
+    return np.minimum(available, np.interp(n_otoliths, [0, *total_at_each], [0, *ordered]))
