@@ -45,7 +45,7 @@ class QualitySettings(Settings):
         ge=0,
         le=1,
         description="The load fails if more than this share of a table is rejected. One rejected "
-        "row of catches, indices, age_compositions, at_age or cells always fails it.",
+        "row of catches, catch_shares, indices, age_compositions, at_age or cells always fails it.",
     )
     expectation: list[OwnExpectation] = Field([], description="Expectations of your own.")
 

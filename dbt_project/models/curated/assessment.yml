@@ -24,6 +24,21 @@ models:
       - &source_file {name: source_file, data_type: varchar, description: The file that the row came from.}
       - &source_line {name: source_line, data_type: bigint, description: Its line in that file.}
 
+  - name: catch_shares
+    description: One row per stock, fleet, fishing year, season and area over which a catch is shared out.
+    config: {meta: {rows_from: [catch_shares]}}
+    data_tests: [unique_key: {arguments: {key: [stock, fleet, year, season, area]}}]
+    columns:
+      - *stock
+      - *fleet
+      - {name: year, data_type: bigint, description: The fishing year; null for every year without rows of its own.}
+      - {name: season, data_type: varchar, description: The season.}
+      - {name: area, data_type: varchar, description: The area.}
+      - {name: share, data_type: double, description: "A weight in any unit, such as reported tonnes. Shares need not sum to 1."}
+      - {name: part_of, data_type: varchar, description: The fleet under which `catches` holds the total; null for the fleet itself.}
+      - *source_file
+      - *source_line
+
   - name: indices
     description: One row per stock, series, fishing year, age, season and area. Missing values have no row.
     config: {meta: {rows_from: [indices]}}
@@ -43,9 +58,9 @@ models:
       - *source_line
 
   - name: age_compositions
-    description: One row per age in a composition (stock, fleet, fishing year, sample, season and area).
+    description: One row per age in a composition (stock, fleet, fishing year, sample, season, area and cell).
     config: {meta: {rows_from: [age_compositions]}}
-    data_tests: [unique_key: {arguments: {key: [stock, fleet, year, sample, season, area, age]}}]
+    data_tests: [unique_key: {arguments: {key: [stock, fleet, year, sample, season, area, cell, age]}}]
     columns:
       - *stock
       - *fleet
@@ -59,6 +74,7 @@ models:
       - {name: sample_size, data_type: double, description: Fish aged for the composition.}
       - *season
       - *area
+      - {name: cell, data_type: varchar, description: "The grid cell sampled, if it is one alone."}
       - *source_file
       - *source_line
 

@@ -30,7 +30,7 @@ models:
       - *se
       - *unit
       - {name: days, data_type: bigint, description: Daily values in the month; null for monthly input.}
-      - {name: completeness, data_type: double, description: Share of the month's days with a value; 1 for monthly input.}
+      - {name: completeness, data_type: double, description: "Share of the month's days with a value; 1 for monthly input, 0 if filled."}
       - {name: filled, data_type: boolean, description: Whether the value is the mean of the months before and after.}
       - {name: station, data_type: varchar, description: The input series that gave the value; null if filled.}
       - {name: source_file, data_type: varchar, description: The file of the month's first value; null if filled.}
@@ -65,5 +65,20 @@ models:
       - {name: exposure, data_type: double, description: Its exposure score.}
       - {name: port_distance_nmi, data_type: double, description: Distance to the nearest port.}
       - {name: closed_to, data_type: varchar, description: "The fleets that may not fish it, as written."}
+      - {name: region, data_type: varchar, description: The region that holds it.}
+      - {name: zone, data_type: varchar, description: The zone that holds it.}
+      - {name: land_between, data_type: varchar, description: "The adjacent cells that land cuts off from it, as written."}
+      - *source_file
+      - *source_line
+
+  - name: cell_temperatures
+    description: One row per grid cell and month. Missing values have no row.
+    config: {meta: {rows_from: [cell_temperatures]}}
+    data_tests: [unique_key: {arguments: {key: [cell, year, month]}}]
+    columns:
+      - {name: cell, data_type: varchar, description: The cell.}
+      - *year
+      - {name: month, data_type: bigint, description: "Calendar month, 1 to 12."}
+      - {name: temperature_c, data_type: double, description: Mean temperature of the water.}
       - *source_file
       - *source_line

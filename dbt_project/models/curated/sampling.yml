@@ -62,6 +62,7 @@ models:
       - *survey
       - *length
       - {name: age, data_type: bigint, description: The age given in the file. `final_ages` also draws on the readings.}
+      - &decimal_age {name: decimal_age, data_type: double, description: "The age as given, if it has a fraction; `age` is then its whole part."}
       - &plus_group {name: plus_group, data_type: boolean, description: Whether the age means this age or older.}
       - &weight {name: weight_g, data_type: double, description: Weight of one fish.}
       - *sex
@@ -85,7 +86,7 @@ models:
 
   - name: final_ages
     description: >-
-      One row per otolith, and per fish known only from readings, with its final age by the
+      One row per otolith (but for counts of 0), and per fish known only from readings, with its final age by the
       protocol of Davies, Hartill & Walsh (2003, section 4.2).
     config: {meta: {rows_from: [otoliths, readings]}}
     data_tests: [unique_key: {arguments: {key: [fish_id, stock]}}]
@@ -104,6 +105,7 @@ models:
       - *survey
       - *length
       - {name: age, data_type: bigint, description: The final age; null if unresolved or unread.}
+      - *decimal_age
       - *plus_group
       - name: age_status
         data_type: varchar

@@ -1,0 +1,5 @@
+select
+    stock, sample_id, sample_type, date, year, month, season, fleet, area, stratum, survey,
+    length_cm, count, sex, bin, grade, grade_weight_kg, sample_weight_kg, source_file,
+    source_line
+from {{ accepted('lengths', ref('int_length_rows')) }}

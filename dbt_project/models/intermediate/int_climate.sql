@@ -1,0 +1,109 @@
+with daily_files as (
+    select source_id, series
+    from {{ ref('stg_climate') }}
+    where date is not null
+    group by all
+    having count(distinct date) > count(distinct (year, month))
+        or (count(*) = 1 and min(day(date)) > 1)
+),
+
+resolved as (
+    select
+        climate.*,
+        case
+            when date is not null and daily_files.series is not null then 'day'
+            when month is not null then 'month'
+            else 'year'
+        end as resolution,
+        -- Counts days, months or years, so that neighbours differ by 1.
+        case resolution
+            when 'day' then date - date '1970-01-01'
+            when 'month' then 12 * year + month
+            else year
+        end as step,
+        regexp_full_match(abs(written_value)::varchar, '9+\.(0|9+)') as all_nines
+    from {{ ref('stg_climate') }} as climate
+    left join daily_files using (source_id, series)
+),
+
+ranges as (
+    select
+        series,
+        min(value) filter (not all_nines) as lowest,
+        max(value) filter (not all_nines) as highest,
+        first(unit order by source_file, source_line) filter (unit is not null) as series_unit
+    from resolved
+    group by series
+),
+
+screened as (
+    select
+        climate.*,
+        series_unit,
+        {{ code_key('unit') }} = {{ code_key('series_unit') }} as unit_agrees,
+        case when unit = '°C' then value end as celsius,
+        all_nines and highest > lowest
+            and value not between lowest - (highest - lowest) and highest + (highest - lowest)
+            as looks_like_filler
+    from ({{ candidates('resolved', 'climate', 'series, resolution, step') }}) as climate
+    left join ranges using (series)
+),
+
+-- The seasonal cycle is taken out once there are years enough to know it.
+deviations as (
+    select
+        row_id, series, resolution, step, value,
+        value - case
+            when max(year) over same_series - min(year) over same_series >= 5
+                then median(value) over (partition by series, resolution, month)
+            else 0
+        end as deviation
+    from screened
+    where fault is null and duplicate_of is null and looks_like_filler is not true
+    window same_series as (partition by series, resolution)
+),
+
+steps as (
+    select
+        *,
+        deviation - lag(deviation) over in_time as rise,
+        deviation - lead(deviation) over in_time as fall,
+        coalesce(value != lag(value) over in_time or step - lag(step) over in_time > 1, true)
+            as starts_run
+    from deviations
+    window in_time as (partition by series, resolution order by step)
+),
+
+runs as (
+    select
+        *,
+        sum(starts_run::integer) over (partition by series, resolution order by step) as run,
+        case when coalesce(rise * fall > 0, true) then least(abs(rise), abs(fall)) else 0 end
+            / nullif(greatest(
+                5 * quantile_cont(abs(rise), 0.75) over same_series,
+                2 * (quantile_cont(deviation, 0.75) over same_series
+                    - quantile_cont(deviation, 0.25) over same_series)
+            ), 0) as spike_score
+    from steps
+    window same_series as (partition by series, resolution)
+),
+
+-- A run of zeros is a dry spell, and no stuck instrument.
+patterns as (
+    select
+        row_id,
+        spike_score,
+        case when starts_run and value != 0
+            then count(*) over (partition by series, resolution, run) end as run_length
+    from runs
+)
+
+select
+    screened.*,
+    spike_score,
+    run_length,
+    run_length >= case when resolution = 'day' then stuck_days else stuck_months end as stuck,
+    {{ years_skipped('series') }}
+from screened
+cross join {{ source('settings', 'climate') }}
+left join patterns using (row_id)

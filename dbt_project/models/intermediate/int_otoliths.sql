@@ -1,0 +1,89 @@
+with sampled as ({{ with_sample(ref('stg_otoliths'), 'otoliths', ['area']) }}),
+
+read_ages as (
+    select fish_id, stock, quantile_disc(age, 0.5) as read_age
+    from {{ ref('stg_readings') }}
+    group by all
+),
+
+limited as (
+    select
+        otoliths.*,
+        {{ length_limits('settings', 'quantile_disc(length_cm, 0.9) over (partition by otoliths.stock)') }},
+        settings.max_weight_g,
+        {{ max_age('settings') }},
+        settings.length_weight_a * pow(abs(length_cm), settings.length_weight_b) as curve_weight_g,
+        coalesce(age, of_stock.read_age, of_any_stock.read_age) as likely_age
+    from ({{ candidates('sampled', 'otoliths', 'fish_id, stock') }}) as otoliths
+    left join {{ source('settings', 'stocks') }} as settings on otoliths.stock = settings.stock
+    left join read_ages as of_stock
+        on otoliths.fish_id = of_stock.fish_id and otoliths.stock = of_stock.stock
+    left join (select * from read_ages where stock is null) as of_any_stock
+        on otoliths.fish_id = of_any_stock.fish_id
+),
+
+-- Impossible values take no part in the fits.
+logs as (
+    select
+        *,
+        case when count > 0 and length_cm > 0 and length_cm <= coalesce(usual_max_cm, max_length_cm)
+            then ln(length_cm) end as log_length,
+        case when weight_g > 0 and weight_g <= coalesce(max_weight_g, weight_g)
+            then ln(weight_g) end as log_weight,
+        -- Log length is nearly straight in this, for any von Bertalanffy curve.
+        case when likely_age between 0 and max_age and not plus_group
+            then 1 / (likely_age + 1.5) end as youth
+    from limited
+),
+
+weight_fits as (
+    select
+        stock,
+        regr_intercept(log_weight, log_length) as log_a,
+        regr_slope(log_weight, log_length) as b
+    from logs
+    group by stock
+    having regr_count(log_weight, log_length) >= 10 and isfinite(b)
+),
+
+growth_fits as (
+    select
+        stock,
+        regr_intercept(log_length, youth) as log_linf,
+        regr_slope(log_length, youth) as slope
+    from logs
+    group by stock
+    having regr_count(log_length, youth) >= 10 and isfinite(slope)
+),
+
+age_classes as (
+    select stock, youth, median(log_length) as typical
+    from logs
+    group by all
+    having count(log_length) >= 8
+),
+
+residuals as (
+    select
+        logs.* exclude (log_length, log_weight, youth),
+        coalesce(nullif(curve_weight_g, 0), exp(log_a + b * log_length)) as expected_weight_g,
+        exp(coalesce(typical, log_linf + slope * youth)) as expected_length_cm,
+        log_weight - ln(nullif(expected_weight_g, 0)) as weight_residual,
+        log_length - coalesce(typical, log_linf + slope * youth) as length_residual
+    from logs
+    left join weight_fits using (stock)
+    left join growth_fits using (stock)
+    left join age_classes using (stock, youth)
+)
+
+-- A score above 1 is both 5 robust standard deviations out and far out in plain terms.
+select
+    *,
+    abs(weight_residual) / greatest(5 * 1.4826 * mad(weight_residual) over same_stock, ln(2))
+        as weight_score,
+    abs(length_residual) / greatest(
+        5 * 1.4826 * mad(length_residual) over same_stock,
+        ln(case when likely_age <= 1 then 2.5 else 1.75 end)
+    ) as length_score
+from residuals
+window same_stock as (partition by stock)

@@ -1,0 +1,19 @@
+with otoliths as (
+    select fish_id, count(distinct stock) as stocks_with_id, min(stock) as stock
+    from {{ ref('int_otoliths') }}
+    group by fish_id
+),
+
+placed as (
+    select
+        readings.* replace (
+            coalesce(readings.stock, case when stocks_with_id = 1 then otoliths.stock end) as stock
+        ),
+        readings.stock is null and stocks_with_id > 1 as fish_ambiguous
+    from {{ ref('stg_readings') }} as readings
+    left join otoliths using (fish_id)
+)
+
+select readings.*, {{ max_age('settings') }}
+from ({{ candidates('placed', 'readings', 'fish_id, stock, reader, round') }}) as readings
+left join {{ source('settings', 'stocks') }} as settings using (stock)

@@ -1,0 +1,23 @@
+-- A tow belongs to no one stock, so it takes a calendar only if the stocks agree on it.
+with shared as (
+    select
+        case when count(distinct year_start_month) = 1 then min(year_start_month) end
+            as year_start_month,
+        case when count(distinct coalesce(season_by_month, [])) = 1 then min(season_by_month) end
+            as season_by_month
+    from {{ source('settings', 'stocks') }}
+),
+
+strata as (select * from {{ ref('int_strata') }} where duplicate_of is null)
+
+select
+    stations.*,
+    {{ fishing_calendar('date', 'shared') }},
+    year(date) as calendar_year,
+    case when valid then least(swept_km2, minutes) end as valid_effort,
+    {{ position_swapped('survey') }},
+    strata.row_id is not null or survey not in (select survey from strata where survey is not null)
+        as stratum_known
+from ({{ candidates(ref('stg_stations'), 'stations', 'station_id') }}) as stations
+cross join shared
+left join strata using (survey, stratum)

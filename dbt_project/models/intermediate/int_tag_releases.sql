@@ -1,0 +1,1 @@
+{{ tagged_fish(candidates(ref('stg_tag_releases'), 'tag_releases', 'tag_id')) }}

@@ -1,0 +1,1 @@
+{{ tagged_fish(candidates(ref('stg_tag_scans'), 'tag_scans')) }}

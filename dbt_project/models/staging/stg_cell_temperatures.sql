@@ -1,0 +1,6 @@
+{{ staged('cell_temperatures', {
+    'cell': 'id',
+    'year': 'year',
+    'month': 'month',
+    'temperature_c': 'number',
+}, measurement='temperature_c') }}

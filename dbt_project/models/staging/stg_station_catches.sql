@@ -1,0 +1,7 @@
+{{ staged('station_catches', {
+    'station_id': 'id',
+    'stock': 'code',
+    'catch_kg': 'number',
+    'sampled_fraction': 'number',
+    'eggs': 'number',
+}) }}

@@ -1,0 +1,5 @@
+{{ staged('strata', {
+    'survey': 'code',
+    'stratum': 'code',
+    'area_km2': 'number',
+}) }}

@@ -1,0 +1,8 @@
+{{ staged('tag_scans', {
+    'stock': 'code',
+    'date': 'date',
+    'length_cm': 'number',
+    'count': 'number',
+    'area': 'code',
+    'fleet': 'code',
+}) }}

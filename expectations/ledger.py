@@ -1,0 +1,152 @@
+"""The account of a load: every row is curated, rejected or a missing value. And the gate."""
+
+from dataclasses import asdict, dataclass
+
+import polars as pl
+
+from ..warehouse.database import Connection
+from ..warehouse.tables import TABLES
+from .runner import FLAG_TABLES, Outcome
+
+FAULTS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class TableCounts:
+    """A row of `quality.tables`."""
+
+    table_name: str
+    rows_read: int
+    rows_curated: int
+    rows_rejected: int
+    missing_values: int
+    warnings: int
+    gate_failure: str | None
+
+
+def forget(connection: Connection, table: str) -> None:
+    for flags in (*FLAG_TABLES.values(), "quality.missing_values"):
+        connection.execute(f"delete from {flags} where table_name = ?", [table])
+
+
+def record_missing_values(connection: Connection, table: str) -> None:
+    connection.execute(
+        f"insert into quality.missing_values by name select '{table}' as table_name, "
+        f"source_file, source_line, row_id from staging.{table} where missing"
+    )
+
+
+def record_outcomes(connection: Connection, run_id: int, table: str, found: list[Outcome]) -> None:
+    rows = [
+        {"run_id": run_id, "table_name": table, "position": position, **asdict(outcome)}
+        for position, outcome in enumerate(found, 1)
+    ]
+    _insert(connection, "quality.checks", rows)
+
+
+def carry_outcomes(connection: Connection, run_id: int, table: str) -> None:
+    """An unchanged table keeps the outcomes of its last checking."""
+    connection.execute(
+        "insert into quality.checks select * replace ($run_id as run_id) from quality.checks "
+        "where table_name = $table qualify run_id = max(run_id) over ()",
+        {"run_id": run_id, "table": table},
+    )
+
+
+def settle(
+    connection: Connection, run_id: int, raw_rows: dict[str, int], max_rejected_fraction: float
+) -> list[TableCounts]:
+    """Count each table's rows, put it to the gate, and record both."""
+    rejected, warned, missing = (
+        dict(connection.execute(f"select table_name, count(*) from {flags} group by 1").fetchall())
+        for flags in (*FLAG_TABLES.values(), "quality.missing_values")
+    )
+    unmet = connection.execute(
+        "select table_name, action, check_name, description, observed from quality.checks "
+        "where run_id = ? and not success and rows_failed is null order by position",
+        [run_id],
+    ).fetchall()
+    counts = []
+    for table, rows in raw_rows.items():
+        read, lost = rows - missing.get(table, 0), rejected.get(table, 0)
+        whole = [row[1:] for row in unmet if row[0] == table]
+        failures = [_too_many(table, read, lost, max_rejected_fraction)] + [
+            f"it fails your expectation {name}, {description}: found {observed}."
+            for action, name, description, observed in whole
+            if action == "reject"
+        ]
+        counts.append(
+            TableCounts(
+                table,
+                rows_read=read,
+                rows_curated=read - lost,
+                rows_rejected=lost,
+                missing_values=missing.get(table, 0),
+                warnings=warned.get(table, 0) + sum(action == "warn" for action, *_ in whole),
+                gate_failure=" ".join(filter(None, failures)) or None,
+            )
+        )
+    _insert(connection, "quality.tables", [{"run_id": run_id, **asdict(c)} for c in counts])
+    return counts
+
+
+def gate_message(connection: Connection, counts: list[TableCounts]) -> str | None:
+    """Why the load fails, with the first few faults; None if it passes."""
+    lines = []
+    for table in counts:
+        if table.gate_failure:
+            lines.append(f"{table.table_name}: {table.gate_failure}")
+            lines += (f"  {fault}" for fault in _first_faults(connection, table))
+    return "\n".join(lines) or None
+
+
+def reconcile(connection: Connection, counts: list[TableCounts]) -> None:
+    """Prove that no join lost or doubled a row on the way to `curated`."""
+    for table in counts:
+        [(rows,)] = connection.execute(
+            f"select count(*) from curated.{table.table_name}"
+        ).fetchall()
+        if rows != table.rows_curated:
+            raise RuntimeError(f"curated.{table.table_name} has {rows} rows, but {table}")
+
+
+def _too_many(table: str, read: int, rejected: int, limit: float) -> str | None:
+    verb = "was" if rejected == 1 else "were"
+    opening = f"{rejected:,} of {read:,} rows {verb} rejected"
+    if rejected and TABLES[table].strict:
+        return f"{opening}, and this table must be whole."
+    if rejected and rejected / read > limit:
+        return (
+            f"{opening} ({rejected / read:.1%}), more than the {100 * limit:g}% that "
+            "max_rejected_fraction allows."
+        )
+    return None
+
+
+def _first_faults(connection: Connection, table: TableCounts) -> list[str]:
+    """The first of each kind of fault, and then the next."""
+    faults = connection.execute(
+        """
+        select source_file, source_line, reason from (
+            select unnest(firsts, recursive := true), generate_subscripts(firsts, 1) as rank
+            from (
+                select min({'source_file': source_file, 'source_line': source_line, 'reason': reason}, $shown)
+                    as firsts
+                from quality.rejected_rows where table_name = $table group by check_name
+            )
+            order by rank, source_file, source_line limit $shown
+        ) order by all
+        """,
+        {"table": table.table_name, "shown": FAULTS_SHOWN},
+    ).fetchall()
+    more = table.rows_rejected - len(faults)
+    return [f"{file} line {line}: {reason}" for file, line, reason in faults] + (
+        [f"... and {more:,} more."] if more else []
+    )
+
+
+def _insert(connection: Connection, table: str, rows: list[dict[str, object]]) -> None:
+    if rows:
+        connection.register("new_rows", pl.DataFrame(rows, infer_schema_length=None).to_arrow())
+        connection.execute(f"insert into {table} by name from new_rows")
+        connection.unregister("new_rows")

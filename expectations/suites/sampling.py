@@ -1,0 +1,204 @@
+"""Landings, and the fish measured and aged from landings and tows."""
+
+from ..checks import (
+    AGE,
+    DATE,
+    LENGTH,
+    YEAR,
+    Check,
+    at_most,
+    between,
+    is_null,
+    no_missing_year,
+    not_negative,
+    not_null,
+    one_of,
+    positive,
+    suite,
+)
+
+LANDINGS = suite(
+    "landings",
+    DATE,
+    not_negative("weight_kg"),
+    no_missing_year("{stock}", "Check that no file is missing."),
+)
+
+_SAMPLE = (
+    Check(
+        "stock_known",
+        "The row or its landing gives the stock",
+        one_of("stock_known", True),
+        "stock is missing, and no landing of a single stock gives it. Enter it.",
+        "stock",
+    ),
+    Check(
+        "sample_found",
+        "The sample is in landings or stations",
+        one_of("sample_found", True),
+        "sample_id {sample_id} is no landing or station of {stock}. Add it, or correct the id.",
+        "sample_id",
+    ),
+    Check(
+        "sample_unambiguous",
+        "The sample is not both a landing and a station",
+        one_of("sample_ambiguous", False),
+        "sample_id {sample_id} is both a landing and a station. Give them different ids.",
+        "sample_id",
+    ),
+    Check(
+        "year_known",
+        "The row or its sample gives the year",
+        not_null("year"),
+        "it has neither a sample_id nor a year. Enter one.",
+        "year",
+    ),
+    YEAR,
+    not_negative("count"),
+    Check(
+        "year_agrees",
+        "The row's year is its sample's",
+        one_of("year_agrees", True),
+        "year is {given_year}, but sample {sample_id} is dated {date}, so {year} is used. "
+        "Check the date and the stock's year_start_month.",
+        "year",
+        "warn",
+    ),
+    Check(
+        "count_known",
+        "In a file with counts, every row has one",
+        one_of("count_known", True),
+        "count is missing, and is taken as 1. Enter it.",
+        "count",
+        "warn",
+    ),
+)
+
+LENGTHS = suite(
+    "lengths",
+    *_SAMPLE,
+    *LENGTH,
+    Check(
+        "weights_positive",
+        "The grade's and the sample's weights are above 0",
+        one_of("weights_positive", True),
+        "grade_weight_kg or sample_weight_kg is 0 or less. Correct it, or leave it blank.",
+    ),
+    Check(
+        "weights_agree",
+        "The rows of a grade agree on its weights",
+        one_of("weights_agree", True),
+        "the rows of sample {sample_id}, grade {grade}, differ in grade_weight_kg or "
+        "sample_weight_kg. Each is one total for the whole grade: repeat it, or give it once.",
+    ),
+    Check(
+        "sample_within_landing",
+        "A sample is no heavier than its landing",
+        one_of("heavier_than_landing", False),
+        "the fish measured in sample {sample_id} weigh at least {sample_kg:.1f} kg, more than the "
+        "{landed_kg} kg landed. Check the landing's weight and its unit, and the counts.",
+        "sample_id",
+    ),
+    Check(
+        "sample_within_grade",
+        "A sample is no heavier than its grade",
+        one_of("heavier_than_grade", False),
+        "the fish measured in sample {sample_id}, grade {grade}, weigh more than the whole grade. "
+        "Check the grade's weight and its unit, and the counts.",
+        "grade_weight_kg",
+    ),
+    Check(
+        "grades_weighed",
+        "Every grade of a graded landing has a weight",
+        one_of("grades_weighed", True),
+        "a grade of sample {sample_id} has no grade_weight_kg, so its grades are scaled as one "
+        "random sample. Enter the weights.",
+        "grade_weight_kg",
+        "warn",
+    ),
+    Check(
+        "grades_add_up",
+        "A landing's grades add up to its weight, within 5%",
+        one_of("grades_add_up", True),
+        "the grades of sample {sample_id} add up to {graded_kg} kg, but {landed_kg} kg was landed. "
+        "Check the weights, and that every grade was measured.",
+        "grade_weight_kg",
+        "warn",
+    ),
+    Check(
+        "sample_weight_known",
+        "A landing's sample was weighed, or its stock has a length-weight curve",
+        one_of("scalable", True),
+        "samples of {stock} such as {sample_id} have no weight, and cannot be scaled to their "
+        "landings. Give sample_weight_kg, or set the stock's length_weight_a and length_weight_b.",
+        "sample_weight_kg",
+        "warn",
+    ),
+    Check(
+        "sample_in_one_file",
+        "A sample's lengths are all in one file",
+        one_of("in_one_file", True),
+        "sample {sample_id} has lengths in another file too. Check that no fish is there twice.",
+        "sample_id",
+        "warn",
+    ),
+    parents={"landings": "landing_row", "stations": "station_row", "station_catches": "catch_row"},
+)
+
+OTOLITHS = suite(
+    "otoliths",
+    *_SAMPLE,
+    *LENGTH,
+    *AGE,
+    positive("weight_g"),
+    Check(
+        "weight_possible",
+        "weight_g is at most the stock's max_weight_g",
+        at_most("weight_g", "max_weight_g"),
+        "weight_g is {weight_g}, above the {max_weight_g} allowed for {stock}. "
+        "Correct it, or raise max_weight_g.",
+        "weight_g",
+    ),
+    Check(
+        "age_whole",
+        "age is in whole years",
+        is_null("decimal_age"),
+        "age is {decimal_age}. Growth curves take it as it is, and all else as {age}.",
+        "age",
+        "warn",
+    ),
+    Check(
+        "weight_fits_length",
+        "The weight is no outlier for the length",
+        between("weight_score", high=1),
+        "weight_g is {weight_g}, but {stock} of {length_cm} cm weigh about "
+        "{expected_weight_g:.0f} g. Check both, and their units.",
+        "weight_g",
+        "warn",
+    ),
+    Check(
+        "age_fits_length",
+        "The length is no outlier for the age",
+        between("length_score", high=1),
+        "length_cm is {length_cm}, but {stock} of age {likely_age} are about "
+        "{expected_length_cm:.0f} cm. Check the age and the length.",
+        "age",
+        "warn",
+    ),
+    parents={"landings": "landing_row", "stations": "station_row"},
+)
+
+READINGS = suite(
+    "readings",
+    Check(
+        "fish_unambiguous",
+        "A reading with no stock fits at most one otolith",
+        one_of("fish_ambiguous", False),
+        "several stocks have a fish {fish_id}. Give this reading's stock.",
+        "stock",
+    ),
+    *AGE,
+    positive("round"),
+)
+
+SUITES = (LANDINGS, LENGTHS, OTOLITHS, READINGS)
