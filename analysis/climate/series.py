@@ -48,21 +48,6 @@ class Series:
         """The means of its complete years."""
         return replace(self, values=self.values.mean(axis=1, keepdims=True))
 
-    def filled(self, max_gap_months: int) -> Self:
-        """With short gaps interpolated: in anomalies, so that a missing summer peak is kept."""
-        if self.annual or max_gap_months == 0:
-            return self
-        departures = anomalies(self.values).ravel()
-        known = np.flatnonzero(~np.isnan(departures))
-        steps = np.arange(known[0], known[-1] + 1)
-        after = np.searchsorted(known, steps)
-        gap = known[after] - known[np.maximum(after - 1, 0)] - 1
-        steps = steps[np.isnan(departures[steps]) & (gap <= max_gap_months)]
-        values = self.values.flatten()
-        values[steps] = np.interp(steps, known, departures[known])
-        values[steps] += normals(self.values)[steps % 12]
-        return replace(self, values=values.reshape(-1, 12))
-
 
 def read_series(climate: pl.DataFrame, name: str) -> Series:
     """A series from rows of (series, year, month, value). An annual one has no months."""
@@ -92,6 +77,11 @@ def read_series(climate: pl.DataFrame, name: str) -> Series:
     values = np.full((years.max() - years.min() + 1, 1 if annual else 12), np.nan)
     values[years - years.min(), months - 1] = rows["value"].to_numpy()
     return Series(name, int(years.min()), values)
+
+
+def unit_of(climate: pl.DataFrame, name: str) -> str | None:
+    units = with_optional(climate, unit=pl.String).filter(pl.col("series") == name)["unit"]
+    return min(units.drop_nulls(), default=None)
 
 
 def normals(values: Array) -> Array:

@@ -21,36 +21,33 @@ def window_means(
     months: int,
     *,
     year_classes: Iterable[int] | None = None,
-    max_gap_months: int = 0,
 ) -> pl.DataFrame:
-    """Rows of (year_class, value, months_missing, months_filled), in order of year class.
+    """Rows of (year_class, value, months_missing), in order of year class.
 
     `climate` has the columns series, year, month and value. `value` is null where any month of the
-    window is missing: a mean of the rest would be biased by the seasons. Gaps of up to
-    `max_gap_months` are interpolated first. Without `year_classes`, the rows run from the first
-    year class with a value to the last.
+    window is missing: a mean of the rest would be biased by the seasons. Without `year_classes`,
+    the rows run from the first year class with a value to the last.
     """
     record = read_series(climate, series)
     if year_classes is None:
-        reach = (abs(start_month) + months) // 12 + 1
-        years = np.arange(record.first_year - reach, record.last_year + reach + 1)
-    else:
-        years = np.array(sorted(set(year_classes)), dtype=np.int64)
-    given = window_months(record, start_month, months, years)
-    used = window_months(record.filled(max_gap_months), start_month, months, years)
-    missing = np.isnan(used).sum(axis=1)
-    table = pl.DataFrame(
+        covered = covered_year_classes(record, start_month, months)
+        year_classes = range(covered[0], covered[-1] + 1) if covered.size else ()
+    years = np.array(sorted(set(year_classes)), dtype=np.int64)
+    values = window_months(record, start_month, months, years)
+    return pl.DataFrame(
         {
             "year_class": years,
-            "value": pl.Series(used.mean(axis=1), nan_to_null=True),
-            "months_missing": missing,
-            "months_filled": np.isnan(given).sum(axis=1) - missing,
+            "value": pl.Series(values.mean(axis=1), nan_to_null=True),
+            "months_missing": np.isnan(values).sum(axis=1),
         }
     )
-    if year_classes is not None:
-        return table
-    known = np.flatnonzero(missing == 0)
-    return table[int(known[0]) : int(known[-1]) + 1] if known.size else table.clear()
+
+
+def covered_year_classes(series: Series, start_month: int, months: int) -> np.ndarray:
+    """Those for which the window lacks no month."""
+    reach = (abs(start_month) + months) // 12 + 1
+    years = np.arange(series.first_year - reach, series.last_year + reach + 1)
+    return years[~np.isnan(window_months(series, start_month, months, years)).any(axis=1)]
 
 
 def window_months(series: Series, start_month: int, months: int, years: np.ndarray) -> Array:

@@ -42,14 +42,6 @@ def test_a_year_with_a_missing_month_has_no_value():
     assert table["months_missing"].to_list() == [4, 0, 1, 0, 2]
 
 
-def test_a_short_gap_is_filled_without_cutting_the_summer_peak():
-    seasons = monthly(lambda year, month: 20.0 if month == 2 else 10.0)
-    gappy = without(without(seasons, 2001, 2), 2002, 2, 3)
-    table = window_means(gappy, "Sea T", 2, 1, max_gap_months=1)
-    assert table["value"].to_list() == [20, 20, None, 20]
-    assert table["months_filled"].to_list() == [0, 1, 0, 0]
-
-
 def test_an_annual_value_stands_for_each_of_its_months():
     annual = pl.DataFrame({"series": "pool", "year": [2000, 2001], "value": [1.0, 4.0]})
     assert window_means(annual, "pool", 1, 12)["value"].to_list() == [1, 4]

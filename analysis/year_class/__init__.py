@@ -1,0 +1,1 @@
+"""Year-class strength as a function of climate (Gilbert & Taylor 2001), with calibrated tests."""
