@@ -16,7 +16,7 @@ from pydantic import ValidationError
 from ..analysis import contract
 from ..analysis.checkpoints import Checkpoints
 from ..analysis.contract import AnalysisError, AnalysisSettings, match_code
-from ..warehouse.database import Connection
+from ..warehouse.database import Connection, fetch_frame
 from ..warehouse.files import code_fingerprint
 from ..warehouse.history import standings
 from ..warehouse.inputs import content_hash
@@ -93,7 +93,7 @@ class WarehouseFeed:
         used = {
             name: value for name, value in parameters.items() if re.search(rf"\${name}\b", query)
         }
-        frame = self._connection.execute(f"from ({query}\n) order by all", used).pl()
+        frame = fetch_frame(self._connection, f"from ({query}\n) order by all", used)
         # DuckDB's sums of integers arrive as decimals.
         return frame.with_columns(pl.selectors.decimal().cast(pl.Float64))
 

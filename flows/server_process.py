@@ -61,13 +61,17 @@ async def _serve(listener: socket.socket, temporary: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
     from prefect.server.database import provide_database_interface
+    from sqlalchemy.schema import CreateIndex, CreateTable
 
     if temporary:
         # A database that lives for one run has no need of Prefect's history of migrations,
         # which would be more than half of the start-up.
         database = provide_database_interface()
         async with (await database.engine()).begin() as connection:
-            await connection.run_sync(database.Base.metadata.create_all)
+            for table in database.Base.metadata.tables.values():
+                await connection.execute(CreateTable(table))
+                for index in table.indexes:
+                    await connection.execute(CreateIndex(index, if_not_exists=True))
     app = create_app(ephemeral=temporary, final=True)
     await uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on")).serve([listener])
 

@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..warehouse.database import open_published
-from ..warehouse.history import last_run, standings
+from ..warehouse.history import last_run, rows, standings
 from ..warehouse.results import findings_of
 from .project import BASE, Project
+
+_QUALITY = "from quality.tables qualify run_id = max(run_id) over () order by table_name"
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,11 @@ def summarise(project: Project, *, changed: bool, report: Path) -> RunSummary:
         run = last_run(connection)
         assert run is not None
         summary = RunSummary(run["run_id"], changed, run["summary"], report, project.simulated)
+        for table in rows(connection, _QUALITY):
+            summary.quality.append(
+                "{table_name}: {rows_read:,} rows read, {rows_curated:,} curated, "
+                "{rows_rejected:,} rejected; warnings: {warnings:,}".format(**table)
+            )
         for name, standing in standings(connection).items():
             attempted = changed and standing.last_attempt_run_id == summary.run_id
             if attempted and standing.status == "failed":

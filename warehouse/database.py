@@ -58,7 +58,13 @@ def open_published(project: str | Path) -> Connection:
 def query(path: str | Path, sql: str) -> pl.DataFrame:
     """Answer a read-only query on the warehouse of the project at `path`."""
     with open_published(path) as connection:
-        return connection.execute(sql).pl()
+        return fetch_frame(connection, sql)
+
+
+def fetch_frame(connection: Connection, sql: str, parameters: object = None) -> pl.DataFrame:
+    import polars as pl
+
+    return pl.DataFrame(connection.execute(sql, parameters).to_arrow_table())
 
 
 def cannot_open(path: Path, error: duckdb.Error) -> InputError:

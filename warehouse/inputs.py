@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from .database import Connection, identifier
+from .database import Connection, fetch_frame, identifier
 
 
 def content_hash(frame: pl.DataFrame) -> str:
@@ -44,11 +44,12 @@ def stored_frame(connection: Connection, digest: str) -> pl.DataFrame:
     ).fetchall()
     if columns == "{}":
         return pl.DataFrame()
-    return connection.execute(
+    return fetch_frame(
+        connection,
         "select unnest(from_json_strict(content, ?)) from meta.input_rows "
         "where content_hash = ? order by row_number",
         [columns, digest],
-    ).pl()
+    )
 
 
 def changed_rows(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from .database import Connection, identifier, literal
+from .database import Connection, fetch_frame, identifier, literal
 
 
 class ResultError(Exception):
@@ -48,11 +48,12 @@ def read_result(
     """One version's rows in the order written: of one variant, or of all with their `variant`."""
     if name not in result_tables(connection):
         return pl.DataFrame()
-    frame = connection.execute(
+    frame = fetch_frame(
+        connection,
         f"select * exclude (run_id, analysis) from results.{identifier(name)} "
         "where run_id = ? and analysis = ? and variant = coalesce(?, variant) order by rowid",
         [run_id, analysis, variant],
-    ).pl()
+    )
     return frame if variant is None else frame.drop("variant")
 
 
