@@ -36,7 +36,7 @@ class Assessment:
 
 
 def estimate(problem: Problem) -> Assessment:
-    start = starting_values(problem, problem.objective())
+    start = starting_values(problem, problem.objective())[:, 0]
     problem = replace(problem, parameters=with_ceiling(problem.parameters, start))
     fit = _checked_fit(problem, start)
     warnings = [*problem.warnings, *_suspect_catches(problem)]
@@ -166,7 +166,7 @@ def _scale_unfitted_indices(problem: Problem, fit: Fit) -> tuple[Problem, Fit]:
     if not which.any():
         return problem, fit
     x = fit.x.copy()
-    match_catchability(problem, x, seen_at(problem, x), which)
+    match_catchability(problem, x[:, None], fit.objective.report(outputs, x[:, None]), which)
     for position in np.flatnonzero(which):
         parameters = parameters.changed([position], start=float(np.exp(x[position])))
     problem = replace(problem, parameters=parameters)

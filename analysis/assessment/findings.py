@@ -20,7 +20,7 @@ def findings(assessment: Assessment, tables: dict[str, pl.DataFrame]) -> list[st
         f"{_amount(now['ssb_lower_t'])}–{_amount(now['ssb_upper_t'])} t), which is "
         f"{now['depletion']:.1%} ({now['depletion_lower']:.1%}–{now['depletion_upper']:.1%}) of "
         f"the unfished {_amount(ssb0_t)} t.",
-        f"Mean recruitment is {_amount(recruits)} fish of age {assessment.problem.settings.min_age}.",
+        f"Mean recruitment is {_amount(recruits)} fish of age {assessment.problem.ages[0]}.",
     ]
     estimated = tables["year_class_strength"].filter(basis="estimated").sort("strength")
     if estimated.height > 1:

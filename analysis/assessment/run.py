@@ -3,6 +3,7 @@
 import polars as pl
 
 from ..contract import Result
+from .comparison import compare_models
 from .estimation import estimate
 from .findings import findings, misfits
 from .problem import build_problem
@@ -39,4 +40,10 @@ def fit_assessment(
     )
     assessment = estimate(problem)
     tables = result_tables(assessment)
-    return Result(tables, findings(assessment, tables), assessment.warnings + misfits(tables))
+    result = Result(tables, findings(assessment, tables), assessment.warnings + misfits(tables))
+    if settings.compare_models:
+        comparison = compare_models(assessment)
+        result.tables.update(comparison.tables)
+        result.findings.extend(comparison.findings)
+        result.warnings.extend(comparison.warnings)
+    return result

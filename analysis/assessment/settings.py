@@ -248,4 +248,9 @@ class AssessmentSettings(AnalysisSettings):
             raise ValueError("maturity_length_cm is the length at 50%, then the greater one at 95%")
         if self.compare_models and not self.covariates:
             raise ValueError("compare_models tests covariates: add one")
+        on_recruits = any(c.process == "recruitment" for c in self.covariates.values())
+        if on_recruits and self.recruitment.deviations == "free":
+            raise ValueError(
+                'free deviations would absorb a covariate: set recruitment.deviations = "penalised"'
+            )
         return self

@@ -132,12 +132,18 @@ def fit(
     *,
     hold: np.ndarray | None = None,
     curvature: np.ndarray | None = None,
+    tolerance: float | None = None,
     max_iterations: int = MAX_ITERATIONS,
 ) -> Fit:
     """The maximum-likelihood fit. Raises `ConvergenceError`, naming a parameter and a cure."""
     start = objective.parameters.start if start is None else start
     fits = fit_many(
-        objective, start[:, None], hold=hold, curvature=curvature, max_iterations=max_iterations
+        objective,
+        start[:, None],
+        hold=hold,
+        curvature=curvature,
+        tolerance=tolerance,
+        max_iterations=max_iterations,
     )
     return accept(fits, hold=hold)
 

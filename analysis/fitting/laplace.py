@@ -3,7 +3,7 @@
     marginal(θ) = f(θ, û) + ½ ln det H − (n/2) ln 2π,        H = ∂²f/∂u² at the best u, û
 
 Its gradient needs third derivatives, but only as Σ ∇(vᵀHv) over the columns v of a square root of
-H⁻¹. Each of those is a second difference of the exact gradient along v, so nothing more is compiled.
+H⁻¹. Each of those is a second difference of the exact gradient along v, so nothing new is built.
 """
 
 import numpy as np
@@ -90,7 +90,7 @@ class Marginal:
         return (ahead - behind) / (2 * HESSIAN_STEP)
 
     def joint_covariance(self, x: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-        """Extend the first problem's covariance of θ to the random effects (Kass & Steffey 1989)."""
+        """Extend the first problem's covariance of θ to the random effects."""
         random = self._random
         rows = self.hessian_rows(x[None], np.zeros(1, int))[0]
         conditional = np.linalg.inv(rows[:, random])

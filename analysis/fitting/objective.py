@@ -17,6 +17,8 @@ jax.config.update("jax_enable_x64", True)
 Values = dict[str, Array]
 """Each block of parameters on its reported scale, as (length, replicates)."""
 ModelFunction = Callable[[Values, Any], dict[str, Array]]
+# For code that runs only a few times: it compiles five times faster, and runs at half the speed.
+_QUICK_TO_COMPILE = {"xla_cpu_use_fusion_emitters": False, "xla_backend_optimization_level": 0}
 
 
 class _Layout(NamedTuple):
@@ -129,14 +131,14 @@ def _value_and_gradient(
     return value, pull_back(jnp.ones_like(value))[0]
 
 
-@partial(jax.jit, static_argnums=(0, 1))
+@partial(jax.jit, static_argnums=(0, 1), compiler_options=_QUICK_TO_COMPILE)
 def _components(
     model: ModelFunction, layout: _Layout, x: Array, columns: Array, constants: Array, data: Any
 ) -> dict[str, Array]:
     return _terms(model, layout, x, constants, _select(data, columns))
 
 
-@partial(jax.jit, static_argnums=(0, 1))
+@partial(jax.jit, static_argnums=(0, 1), compiler_options=_QUICK_TO_COMPILE)
 def _report(
     function: ModelFunction, layout: _Layout, x: Array, columns: Array, constants: Array, data: Any
 ) -> dict[str, Array]:

@@ -108,6 +108,7 @@ KIND = Kind(
     function="fit_assessment",
     inputs=inputs,
     upstream=upstream,
+    headline=("depletion", "ssb0_t", "mean_recruits", "beta"),
     tables={
         "stock_history": "a year of the stock: its spawning biomass, recruits and fishing",
         "year_class_strength": "a year class's recruitment, relative to the mean",

@@ -160,7 +160,7 @@ def _composition(
     if fleet is not None:
         if settings.year_fraction is not None:
             raise AnalysisError(
-                f"compositions.{name}.year_fraction is for a survey. Set fleets.{name}.year_fraction."
+                f"compositions.{name}.year_fraction is for a survey. Set it under fleets.{name}."
             )
         curve, times = stock.fleet_curves[fleet], ()
     else:

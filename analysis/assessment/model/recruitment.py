@@ -24,22 +24,30 @@ class Recruitment:
 
     def expected(self, values: Values, depletion: Array) -> Array:
         """Mean recruits from a spawning biomass of `depletion` times the unfished."""
-        unfished = values["mean_recruits"][0]
         if self.curve == "constant":
-            return unfished
-        h = values["steepness"][0]
-        if self.curve == "beverton_holt":
-            return unfished * 4 * h * depletion / (1 - h + (5 * h - 1) * depletion)
-        return unfished * depletion * jnp.exp(1.25 * jnp.log(5 * h) * (1 - depletion))
+            return values["mean_recruits"][0]
+        share = recruit_share(self.curve, values["steepness"][0], depletion)
+        return values["mean_recruits"][0] * share
 
     def equilibrium(self, values: Values, spawning_ratio: Array) -> Array:
         """Recruits when spawning biomass per recruit stays at this share of the unfished."""
-        unfished = values["mean_recruits"][0]
         if self.curve == "constant":
-            return unfished
-        h = values["steepness"][0]
-        if self.curve == "beverton_holt":
-            depletion = (4 * h * spawning_ratio - (1 - h)) / (5 * h - 1)
-        else:
-            depletion = 1 + jnp.log(spawning_ratio) / (1.25 * jnp.log(5 * h))
-        return unfished * jnp.maximum(depletion, 1e-9) / spawning_ratio
+            return values["mean_recruits"][0]
+        share = equilibrium_share(self.curve, values["steepness"][0], spawning_ratio)
+        return values["mean_recruits"][0] * share
+
+
+def recruit_share(curve: str, h: Data, depletion: Array) -> Array:
+    """Recruits as a share of the unfished, by the `beverton_holt` or `ricker` curve."""
+    if curve == "beverton_holt":
+        return 4 * h * depletion / (1 - h + (5 * h - 1) * depletion)
+    return depletion * jnp.exp(1.25 * jnp.log(5 * h) * (1 - depletion))
+
+
+def equilibrium_share(curve: str, h: Data, spawning_ratio: Array) -> Array:
+    """The same share once the stock has settled; next to nothing if it cannot replace itself."""
+    if curve == "beverton_holt":
+        depletion = (4 * h * spawning_ratio - (1 - h)) / (5 * h - 1)
+    else:
+        depletion = 1 + jnp.log(spawning_ratio) / (1.25 * jnp.log(5 * h))
+    return jnp.maximum(depletion, 1e-9) / spawning_ratio

@@ -1,0 +1,1 @@
+"""How well each way of relating recruitment to the environment works, on simulated stocks."""

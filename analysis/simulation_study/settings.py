@@ -1,0 +1,79 @@
+"""The settings of `kind = "simulation_study"`. The defaults are those of Maunder & Watters (2003)."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..contract import AnalysisSettings, Settings
+
+Exploitation = Annotated[float, Field(gt=0, le=0.8)]
+TestedModel = Literal["traditional", "environmental", "environmental_process_error"]
+Statistic = Literal[
+    "percent_significant",
+    "mean_beta",
+    "beta_error",
+    "mean_r0",
+    "r0_error",
+    "depletion_bias",
+    "depletion_error",
+    "mean_lower",
+    "mean_upper",
+    "percent_within",
+]
+
+
+class ScenarioSettings(Settings):
+    beta: float = Field(1, description="The true effect of the covariate on log recruitment.")
+    composition_years: tuple[int, int] | None = Field(
+        None, description="First and last year with ages, counted from 1. The default is all."
+    )
+    profile: bool = Field(
+        False, description="Also find each fit's likelihood-profile interval for mean recruitment."
+    )
+    published: dict[TestedModel, dict[Statistic, float]] = Field(
+        {}, description="Another study's figures by model, to show beside this one's."
+    )
+
+
+class SimulationStudySettings(AnalysisSettings):
+    replicates: int = Field(500, ge=2, description="Data sets simulated for each scenario.")
+    scenarios: dict[str, ScenarioSettings] = Field(
+        {
+            "A": ScenarioSettings(profile=True),
+            "B": ScenarioSettings(composition_years=(1, 10)),
+            "C": ScenarioSettings(composition_years=(11, 20)),
+            "D": ScenarioSettings(beta=0),
+        },
+        min_length=1,
+        description="By name. The default is the paper's four.",
+    )
+    years: int = Field(20, ge=5, description="Years of fishing, from an unfished stock.")
+    ages: int = Field(10, ge=3, description="Age classes, from 1; the last is a plus group.")
+    natural_mortality: float = Field(0.2, gt=0, description="M, which the fits know.")
+    growth_k: float = Field(0.1, gt=0, description="k in weight = (1 − exp(−k·age))³.")
+    mean_recruits: float = Field(1000, gt=0, description="The true mean recruitment.")
+    exploitation: tuple[Exploitation, Exploitation] = Field(
+        (0.01, 0.3),
+        description="Share caught in the first and last years; a straight line between.",
+    )
+    covariate_sd: float = Field(0.6, gt=0, description="Spread of the covariate.")
+    recruitment_sigma: float = Field(
+        0.6,
+        gt=0,
+        description="Spread of the other deviations in log recruitment, which the fits know.",
+    )
+    index_sigma: float = Field(0.6, gt=0, description="Error of the log abundance index.")
+    sample_size: int = Field(50, ge=1, description="Fish aged in a year.")
+    surrogates: int = Field(
+        99, ge=19, description="Random series that calibrate the environmental model's test."
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for name, scenario in self.scenarios.items():
+            first, last = scenario.composition_years or (1, self.years)
+            if not 1 <= first <= last <= self.years:
+                raise ValueError(
+                    f"scenarios.{name}.composition_years must lie in 1 to {self.years}"
+                )
+        return self
