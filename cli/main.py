@@ -30,17 +30,20 @@ FormatOption = Annotated[
     typer.Option("--format", help="Default: by the ending of --output, or else a table."),
 ]
 HERE = Path(".")
-DEMO_EXAMPLE = "hauraki-1998"
 
 
 @app.command()
 def demo(directory: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("tamure-demo")) -> None:
-    """Write the example project, run it, and print its findings."""
+    """Run a published assessment, then a simulated fishery from samples to advice."""
     from ..examples import write_demo
 
     with _plain_errors():
-        write_demo(directory, DEMO_EXAMPLE)
-    run(directory)
+        projects = write_demo(directory)
+    for project, heading in projects.items():
+        print(f"\n{heading}\n{'=' * len(heading)}", flush=True)
+        run(project)
+    print("\nOpen the reports:")
+    print(*(f"  {project.resolve() / 'reports' / 'index.html'}" for project in projects), sep="\n")
 
 
 @app.command()

@@ -32,10 +32,25 @@ def write_project(directory: Path, example: str | None = None) -> None:
         _write_example(directory, example.replace("-", "_"))
 
 
-def write_demo(directory: Path, example: str) -> None:
-    """Write an example, unless the folder holds it from an earlier demo, with the user's edits."""
-    if not (directory / "tamure.toml").exists():
-        write_project(directory, example)
+def write_demo(directory: Path) -> dict[Path, str]:
+    """Two projects and their headings, so that real and simulated data never share a warehouse.
+
+    Those of an earlier demo are kept, with the user's edits.
+    """
+    projects = (
+        (directory, "hauraki-1998", "Hauraki Gulf snapper: Maunder & Starr's 1998 assessment"),
+        (
+            directory / "simulated-snapper",
+            "simulated-snapper",
+            "A simulated fishery, from samples to advice",
+        ),
+    )
+    for folder, example, _ in projects:
+        readme = _HERE / example.replace("-", "_") / "README.md"
+        copy = folder / readme.name
+        if not (copy.is_file() and copy.read_bytes() == readme.read_bytes()):
+            write_project(folder, example)
+    return {folder: heading for folder, _, heading in projects}
 
 
 def _write_empty(directory: Path) -> None:

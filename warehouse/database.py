@@ -62,9 +62,10 @@ def query(path: str | Path, sql: str) -> pl.DataFrame:
 
 
 def fetch_frame(connection: Connection, sql: str, parameters: object = None) -> pl.DataFrame:
-    import polars as pl
-
-    return pl.DataFrame(connection.execute(sql, parameters).to_arrow_table())
+    relation = connection.sql(sql, params=parameters)
+    if relation is None:
+        raise InputError("That statement gives no rows. Write a query, such as a select.")
+    return relation.pl()
 
 
 def cannot_open(path: Path, error: duckdb.Error) -> InputError:
