@@ -51,6 +51,8 @@ def _spans(text: str, pattern: re.Pattern[str]) -> list[_Span]:
 
 def _headings(text: str, below: str, pattern: re.Pattern[str]) -> list[_Span]:
     spans, under = _spans(text, pattern), _spans(below, WORD)
+    if spans and spans[0].text == "#":
+        return spans[1:]
     if spans and len(under) > 1 and under[0].end <= spans[0].start:
         return [under[0]._replace(text=""), *spans]  # row labels with no heading
     return spans

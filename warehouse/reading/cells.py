@@ -11,7 +11,7 @@ from .dates import settle_dates
 from .discover import InputFile
 from .grid import cell_name
 from .layout import Layout
-from .numbers import plain_number, settle_numbers
+from .numbers import depends_on_file, plain_number, settle_numbers
 from .source import Value, as_text
 
 MISSING = ("na", "n/a", "#n/a", "n.a.", "nan", "null", "-", "--", "–", "—", ".")
@@ -69,6 +69,17 @@ class CellCleaner:
             decimal = values.str.contains(_DECIMAL) & ~odd
             odd |= decimal & (decimal.cum_sum() == 1)
         return odd
+
+    def settle_so_far(self) -> bool:
+        """Settle the values seen, unless the rest of the file could change how one is read."""
+        for field, (_, name) in enumerate(self.fields):
+            kind, texts = self.layout.type_of(name), self._tidy_field(field).values()
+            if kind == "date" and texts:
+                return False
+            if kind in _NUMERIC and any(depends_on_file(text) for text in texts):
+                return False
+        self.settle()
+        return True
 
     def settle(self) -> list[str]:
         """Decide the clean form of every odd value. Returns notes."""

@@ -136,7 +136,7 @@ def _parse(text: TextFile) -> tuple[dict[str, pl.DataFrame], list[str]]:
     litter: list[int] = []
     for header_line, names, rows in _sections(text):
         cells = {heading_key(name): pl.col(cell_name(i)) for i, name in enumerate(names)}
-        rows = rows.with_columns(pl.col(r"^c\d+$").str.strip_chars().fill_null(""))
+        rows = rows.with_columns(pl.col(r"^c\d+$").fill_null(""))
         rows = rows.filter(pl.any_horizontal(pl.col(r"^c\d+$") != ""))
         rows = rows.with_columns(kind=_field(cells, "RecordType").str.to_uppercase())
         for (kind,), part in rows.partition_by("kind", as_dict=True).items():

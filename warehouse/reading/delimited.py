@@ -5,19 +5,22 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import numpy as np
 import polars as pl
 
 from ..errors import InputError
-from .grid import Grid, Row, cell_name, frame_of, numbered
+from .grid import Grid, Row, cell_name, frame_of, numbered, trimmed
 from .limits import HEADER_SEARCH_ROWS, MAX_LINE_CHARACTERS
-from .text import TextFile
+from .text import HEAD_CHARACTERS, TextFile
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_RARE_SPACES = [chr(code) for code in range(0x80, 0x3001) if chr(code).isspace()]
 
 
 def delimited_grid(file: TextFile, delimiter: str, first_line: int = 1) -> Grid:
     head: list[Row] = []
-    start, text = _from_line(next(_blocks_from(file, first_line, 200_000), (1, "")), first_line)
+    blocks = _blocks_from(file, first_line, HEAD_CHARACTERS)
+    start, text = _from_line(next(blocks, (first_line, "")), first_line)
     try:
         for row in _Records(text, start, delimiter, file.name):
             if any(cell.strip() for cell in row.cells):
@@ -35,9 +38,12 @@ def parse_block(
 ) -> tuple[pl.DataFrame, tuple[int, str] | None]:
     """The rows of some whole lines, and any last row that a quoted cell leaves unfinished."""
     if (cells := _parse_regular(text, delimiter, width)) is not None:
-        return numbered(cells, first_line), None
+        rows = numbered(cells, first_line)
+        return trimmed(rows) if _is_padded(text, delimiter) else rows, None
     records = _Records(text, first_line, delimiter, name)
-    rows = [(line, cells, _overflow(cells, width, delimiter)) for line, cells in records]
+    parsed = list(records)
+    usual = sum(len(row.cells) == width for row in parsed) * 2 >= len(parsed)
+    rows = [(line, cells, _overflow(cells, width, delimiter, usual)) for line, cells in parsed]
     return frame_of(rows, width), records.unfinished
 
 
@@ -87,12 +93,23 @@ def _parse_regular(text: str, delimiter: str, width: int) -> pl.DataFrame | None
         )
     except pl.exceptions.PolarsError:
         return None
-    delimiters = data.count(delimiter.encode())
+    characters = np.frombuffer(data, np.uint8)
+    delimiters, lines = (np.count_nonzero(characters == ord(mark)) for mark in (delimiter, "\n"))
     if quoted and delimiters != cells.height * (width - 1):
         inside = cells.select(pl.all().str.count_matches(delimiter, literal=True).sum())
         delimiters -= sum(inside.row(0))
-    regular = cells.height == data.count(b"\n") and delimiters == cells.height * (width - 1)
+    regular = cells.height == lines and delimiters == cells.height * (width - 1)
     return cells if regular else None
+
+
+def _is_padded(text: str, delimiter: str) -> bool:
+    """Whether any cell may need trimming: one search of the block is quicker than trimming."""
+    if any(space in text for space in _RARE_SPACES) or ('"' in text and '""' in text):
+        return True
+    characters = np.frombuffer(f"\n{text}".encode(), np.uint8)
+    edge = (characters == ord(delimiter)) | (characters == ord("\n")) | (characters == ord('"'))
+    space = (characters <= ord(" ")) & ~edge
+    return bool((space[1:] & edge[:-1]).any() or (space[:-1] & edge[1:]).any())
 
 
 def _quotes_are_plain(text: str, delimiter: str) -> bool:
@@ -102,8 +119,14 @@ def _quotes_are_plain(text: str, delimiter: str) -> bool:
     return pl.Series([text]).str.contains(f"^(?:{cell}[{mark}\\n])*$").item()
 
 
-def _overflow(cells: Sequence[str], width: int, delimiter: str) -> str | None:
-    if len(cells) <= width or not any(cell.strip() for cell in cells[width:]):
+def _overflow(cells: Sequence[str], width: int, delimiter: str, usual: bool) -> str | None:
+    """Why a row is too long. `usual` is whether most rows have exactly the header's width."""
+    if len(cells) <= width:
+        return None
+    # A spare delimiter at the end is harmless, unless a split number such as 1,234 pushed it there.
+    ending = ",".join([cell.strip() for cell in cells[:width] if cell.strip()][-2:])
+    split = usual and delimiter == "," and re.fullmatch(r"-?\d{1,3},[\d.]+", ending)
+    if not split and not any(cell.strip() for cell in cells[width:]):
         return None
     return (
         f"the row has {len(cells)} cells and the header has {width}; "
@@ -141,7 +164,10 @@ class _Records:
     def _check_cell_over_lines(self, start: int, end: int) -> None:
         """Two stray quotes would swallow the rows between them, so hold such a row to the rules."""
         lines = self.lines[start:end]
-        next(csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True))
-        delimiters = {line.count(self.delimiter) for line in lines}
-        if len(delimiters) == 1 and delimiters != {0} and all(re.search(r"\d", x) for x in lines):
+        cells = next(
+            csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+        )
+        if all(
+            x.count(self.delimiter) >= len(cells) - 1 > 0 and re.search(r"\d", x) for x in lines
+        ):
             raise unclosed_quote(self.name, self.first_line + start)

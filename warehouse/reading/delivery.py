@@ -17,9 +17,11 @@ class Delivery:
     batches: Iterable[pl.DataFrame]
     """In order of `line`, with any of the table's columns and, optionally, `FAULT_COLUMNS`."""
     notes: list[str] = field(default_factory=list)
-    """All that was decided or passed over, for the quality report."""
+    """All that was decided or passed over, for the quality report. Whole once `batches` is."""
     units: dict[str, tuple[str, float]] = field(default_factory=dict)
     """Column: the file's unit, and the factor that converts it to ours."""
+    role: str | None = None
+    """What the file was taken to hold, so that equal files in two roles are not one sent twice."""
 
 
 def describe_lines(lines: Iterable[int]) -> str:

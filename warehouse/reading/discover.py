@@ -6,6 +6,7 @@ import hashlib
 import json
 import logging
 import os
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -45,18 +46,29 @@ class InputFile:
 
 
 def find_files(project_dir: Path, sources: Sequence[Source]) -> list[InputFile]:
-    """Every file to be read, once for each way it is mapped. Warns of those that nothing reads."""
-    files, unread = match_files(project_dir, sources)
+    """Every file to be read, once for each way in which it is mapped."""
+    return _match_files(project_dir, sources)[0]
+
+
+def files_fingerprint(project_dir: Path, sources: Sequence[Source]) -> str:
+    """Changes whenever a file's content, name or mapping does, or the code that reads it.
+
+    Every load starts here, so this is also where files that nothing reads are warned of.
+    """
+    files, unread = _match_files(project_dir, sources)
     for name in unread[:_MAX_WARNINGS]:
         near = difflib.get_close_matches(Path(name).stem.lower(), TABLES, n=1, cutoff=0.7)
         rename = f"Save it as data/{near[0]}.csv" if near else "Name it after a table"
         log.warning("%s is not read. %s, or map it with a [[source]].", name, rename)
     if len(unread) > _MAX_WARNINGS:
         log.warning("%d more files in data/ are not read.", len(unread) - _MAX_WARNINGS)
-    return files
+    for (_, stem), count in Counter((f.mapping, f.path.with_suffix("")) for f in files).items():
+        if count > 1:
+            log.warning("%s is there in %d formats, and all are read.", stem.name, count)
+    return fingerprint(files)
 
 
-def match_files(project_dir: Path, sources: Sequence[Source]) -> tuple[list[InputFile], list[str]]:
+def _match_files(project_dir: Path, sources: Sequence[Source]) -> tuple[list[InputFile], list[str]]:
     """The files to be read, and the names of those in data/ that are not."""
     root = Path(os.path.abspath(project_dir))
     mapped = [
@@ -77,11 +89,6 @@ def match_files(project_dir: Path, sources: Sequence[Source]) -> tuple[list[Inpu
         else:
             unread.append(name)
     return files, unread
-
-
-def files_fingerprint(project_dir: Path, sources: Sequence[Source]) -> str:
-    """Changes whenever a file's content, name or mapping does, or the code that reads it."""
-    return fingerprint(find_files(project_dir, sources))
 
 
 def fingerprint(files: Iterable[InputFile]) -> str:

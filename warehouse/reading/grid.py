@@ -17,7 +17,7 @@ class Grid:
     head: list[Row]
     """The first rows that are not empty, among which the header is sought."""
     batches: Callable[[Row], Iterator[pl.DataFrame]]
-    """The rows below a header: `line`, `fault`, `short`, and a text column for each heading."""
+    """The rows below a header: `line`, `fault`, `short`, and each heading's cells, trimmed."""
     delimiter: str | None = None
     """None where cells hold typed values, as in a workbook."""
     sheet: str | None = None
@@ -32,7 +32,7 @@ def frame_of(rows: Sequence[tuple[int, Sequence[str], str | None]], width: int) 
     """A batch from (line, cells, fault), with every row cut or padded to the header's width."""
     padding = [""] * width
     columns = zip(*([*cells, *padding][:width] for _, cells, _ in rows), strict=True)
-    return pl.DataFrame(
+    frame = pl.DataFrame(
         [
             pl.Series("line", [line for line, _, _ in rows], pl.Int64),
             pl.Series("fault", [fault for _, _, fault in rows], pl.String),
@@ -43,6 +43,13 @@ def frame_of(rows: Sequence[tuple[int, Sequence[str], str | None]], width: int) 
             ),
         ]
     )
+    return trimmed(frame)
+
+
+def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
+    """The batch with no spaces round its cells, and null for a blank."""
+    cells = pl.col(r"^c\d+$").str.strip_chars()
+    return frame.with_columns(pl.when(cells != "").then(cells))
 
 
 def numbered(cells: pl.DataFrame, first_line: int) -> pl.DataFrame:

@@ -1,5 +1,6 @@
 """Finding the table in a file: its format, sheet, delimiter and header."""
 
+import math
 import re
 from functools import partial
 
@@ -12,13 +13,20 @@ from .grid import Grid, Row
 from .layout import Layout, lay_out
 from .limits import check_columns
 from .numbers import NUMBER_PATTERN, plain_number
-from .text import TextFile
+from .text import HEAD_CHARACTERS, TextFile
 from .units import heading_key
 
 
 def find_table(file: InputFile) -> tuple[Grid, Layout]:
     """The way of reading a file under which its header makes the most sense."""
-    found = [(grid, _best_header(grid, file)) for grid in _grids(file) if grid.head]
+    found: list[tuple[Grid, Layout]] = []
+    last_line = math.inf
+    for grid in _grids(file):
+        if grid.head and grid.head[0].line <= last_line:
+            layout = _best_header(grid, file, last_line)
+            found.append((grid, layout))
+            if grid.delimiter and layout.header.line and not layout.problems:
+                last_line = layout.header.line
     if not found:
         raise InputError(
             f"{file.name} is empty. Give it a header and its rows, or remove it from the project."
@@ -59,14 +67,15 @@ def _grids(file: InputFile) -> list[Grid]:
 
         return workbook_grids(file.path, file.name, source.sheet, first_line)
     text = TextFile(partial(file.path.open, "rb"), file.name, source.encoding)
-    start = next(text.blocks(200_000), (1, ""))[1]
-    grids = [delimited_grid(text, mark, first_line) for mark in DELIMITERS if mark in start]
+    start = next(text.blocks(HEAD_CHARACTERS), (1, ""))[1]
+    marks = sorted((mark for mark in DELIMITERS if mark in start), key=start.count, reverse=True)
+    grids = [delimited_grid(text, mark, first_line) for mark in marks]
     spaced = [aligned_grid(text, heading, first_line) for heading in (WORD, PHRASE)]
     spaced = [grid for grid in spaced if any(len(row.cells) > 1 for row in grid.head)]
     return [*grids, *spaced, *([] if "," in start else [delimited_grid(text, ",", first_line)])]
 
 
-def _best_header(grid: Grid, file: InputFile) -> Layout:
+def _best_header(grid: Grid, file: InputFile, last_line: float) -> Layout:
     """The first row that serves as a header, or else the one that comes nearest."""
     if file.source.header_row == 0:
         width = max(len(row.cells) for row in grid.head)
@@ -74,6 +83,8 @@ def _best_header(grid: Grid, file: InputFile) -> Layout:
         return lay_out(Row(0, [""] * width), grid.head, file.source, file.name)
     layouts = []
     for index, row in enumerate(grid.head[:1] if file.source.header_row else grid.head):
+        if row.line > last_line:
+            break
         check_columns(len(row.cells), f"{file.name} line {row.line}")
         below = grid.head[index + 1 : index + 3]
         layout = lay_out(row, below, file.source, file.name)
@@ -108,8 +119,10 @@ def _is_header(layout: Layout, below: list[Row], file: InputFile) -> bool:
     if len(named) > 1:
         return True
     first = below[1:2] if layout.second_header else below[:1]
-    if not named and layout.wide and all(re.match(NUMBER_PATTERN, cell) for cell in cells):
-        return False
+    if not named and layout.wide:
+        labelled = any(cells[: layout.wide[0].index]) and "reader" not in layout.wide[0].labels
+        if all(re.match(NUMBER_PATTERN, cell) for cell in cells) or (labelled and not placed):
+            return False
     # Data follow a header, and may start with gaps; words follow a title.
     under = [row.cells[i] for row in first for i in layout.used if i < len(row.cells)]
     return not any(re.fullmatch(r"\D{3,}", cell) for cell in under) or any(

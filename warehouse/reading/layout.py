@@ -15,7 +15,18 @@ from .units import Measure, heading_key, is_unit, measure, spellings, temperatur
 from .wide import WideColumn, wide_columns
 
 DATE_PARTS = ("year", "month", "day")
-_COUNT_WORDS = {"n", "no", "num", "number", "numbers", "freq", "frequency", "nfish"}
+_COUNT_WORDS = {
+    "n",
+    "no",
+    "num",
+    "number",
+    "numbers",
+    "freq",
+    "frequency",
+    "nfish",
+    "total",
+    "male",
+}
 
 
 @dataclass

@@ -102,6 +102,11 @@ class LowestoftFile:
                 )
             row += [(line, value) for value in values]
         if len(row) > count:
+            if what == f"the year {row[0][1]}":
+                raise InputError(
+                    f"{self.file.name} line {row[0][0]} starts with its year, which Lowestoft rows "
+                    "do not. Remove that column, or put it last."
+                )
             note = "Values beyond the stated ages are not used, first on line "
             if not any(known.startswith(note) for known in self.notes):
                 self.notes.append(f"{note}{row[0][0]}.")

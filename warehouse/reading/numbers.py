@@ -29,6 +29,12 @@ def plain_number(text: str, mark: str) -> str | None:
     return f"{sign}{whole or 0}{'.' if fraction else ''}{fraction}{exponent}"
 
 
+def depends_on_file(text: str) -> bool:
+    """Whether the text, left as it is or not, could end up as another number."""
+    point, comma = plain_number(text, "."), plain_number(text, ",")
+    return point != comma and (comma is not None or point != text)
+
+
 def settle_numbers(
     columns: Mapping[int, Mapping[str, int]], decimal: str | None, delimiter: str | None, name: str
 ) -> tuple[dict[int, dict[str, str]], list[str]]:
@@ -59,6 +65,10 @@ def settle_numbers(
                 mark = "." if both["."] else ","
             elif not marks and (delimiter == "," or (delimiter != ";" and "," not in text)):
                 mark = "."
+                if delimiter != ",":
+                    examples.setdefault(
+                        "a decimal point, it is assumed", f"{text} is not {both[',']}"
+                    )
             else:
                 raise InputError(
                     f"{name} line {columns[index][text]}: {quote(text)} could be "

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..errors import InputError
-from .grid import Grid, Row, numbered
+from .grid import Grid, Row, numbered, trimmed
 from .limits import check_columns
 
 _BATCH_CELLS = 2_000_000
@@ -25,7 +25,7 @@ def parquet_grid(path: Path, name: str) -> Grid:
         with _opened(path, name) as file:
             for batch in file.iter_batches(_BATCH_CELLS // len(headings)):
                 cells = pl.DataFrame(batch.rename_columns([str(i) for i in range(len(headings))]))
-                yield numbered(pl.DataFrame([_as_text(column) for column in cells]), line)
+                yield trimmed(numbered(pl.DataFrame([_as_text(column) for column in cells]), line))
                 line += batch.num_rows
 
     return Grid([Row(1, headings)], batches)

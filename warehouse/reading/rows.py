@@ -21,6 +21,7 @@ _REMARK = re.compile(r"(?i)(source|notes?|units?)\b|[*#`]|\(?\d+ rows")
 _YEAR_OR_DATE = re.compile(r"\d{4}([-/–]\d\d)?|\d+[-/. ]\w+[-/. ]\d+.*")
 _WORDS = ("id", "code", "text", "boolean")
 _TITLE_ROWS = 50
+_LABEL_COLUMNS = 4
 
 
 class RowSifter:
@@ -34,6 +35,8 @@ class RowSifter:
         self.starts = [(layout.second_header or layout.header).line]
         """The line of each table's header."""
         self.ends: list[int] = []
+        self.totals: list[int] = []
+        """Complete rows that say Total, and are kept."""
         self.short: list[int] = []
         self.unheaded: set[int] = set()
         self._types = {index: layout.type_of(name) for index, name in layout.used.items()}
@@ -43,16 +46,20 @@ class RowSifter:
         held = None
         for batch in batches:
             frame = self._filled(batch)
-            frame = frame if held is None else pl.concat([held, frame])
-            # The last rows may be the title of a table that starts in the next batch.
-            self._classify(frame, frame.height - (0 if held is None else held.height))
-            held = frame.tail(_TITLE_ROWS)
-            yield self._observe(self._kept(frame.head(frame.height - held.height)))
+            # Rows wait for the next batch, since they may be the title of a table that it starts.
+            above = frame.clear() if held is None else held.tail(_TITLE_ROWS)
+            self._classify(frame, above)
+            if held is None or frame.height < _TITLE_ROWS:
+                held = frame if held is None else pl.concat([held, frame])
+                continue
+            yield self._observe(self._kept(held))
+            held = frame
         if held is not None:
             yield self._observe(self._kept(held))
         self._check_block()
 
     def sift_again(self, batches: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+        """The same rows, from what the first reading learnt."""
         return (self._kept(self._filled(batch)) for batch in batches)
 
     def notes(self) -> list[str]:
@@ -68,11 +75,22 @@ class RowSifter:
         if self.unheaded:
             places = ", ".join(str(index + 1) for index in sorted(self.unheaded))
             notes.append(f"Columns with values but no heading are not used: {places}.")
-        if len(self.starts) > 1:
-            notes.append(self.block_note())
+        if len(self.starts) > 1 and self.file.source.block:
+            notes.append(self._block_note())
         return notes
 
-    def block_note(self) -> str:
+    def warnings(self) -> list[str]:
+        warnings = []
+        if self.totals:
+            warnings.append(
+                f"Total on {describe_lines(self.totals)} is read as data, since the row is "
+                "complete. If it sums other rows, remove it, or they count twice."
+            )
+        if len(self.starts) > 1 and not self.file.source.block:
+            warnings.append(self._block_note())
+        return warnings
+
+    def _block_note(self) -> str:
         return (
             f"The file holds {len(self.starts)} tables, with headers on "
             f"{describe_lines(self.starts)}, and only number {self.file.source.block or 1} is "
@@ -80,12 +98,9 @@ class RowSifter:
         )
 
     def _filled(self, batch: pl.DataFrame) -> pl.DataFrame:
-        trimmed = pl.col(self.cells).str.strip_chars()
-        frame = batch.with_columns(pl.when(trimmed != "").then(trimmed))
-        if all(frame[name].has_nulls() for name in self.cells):
-            filled = pl.any_horizontal(pl.col([*self.cells, "fault"]).is_not_null())
-            return frame.filter(filled)
-        return frame
+        if not all(batch[name].has_nulls() for name in self.cells):
+            return batch
+        return batch.filter(pl.any_horizontal(pl.col([*self.cells, "fault"]).is_not_null()))
 
     def _kept(self, frame: pl.DataFrame) -> pl.DataFrame:
         block = (self.file.source.block or 1) - 1
@@ -121,19 +136,22 @@ class RowSifter:
                 "block = 2 and so on, or remove the titles to read them as one."
             )
 
-    def _classify(self, frame: pl.DataFrame, new_rows: int) -> None:
-        before = pl.col("line").shift(1, fill_value=self.starts[0])
-        suspects = frame.with_columns(before=before).tail(new_rows).filter(self._suspect(frame))
+    def _classify(self, frame: pl.DataFrame, above: pl.DataFrame) -> None:
+        last = above["line"][-1] if above.height else self.starts[0]
+        before = pl.col("line").shift(1, fill_value=last)
+        suspects = frame.with_columns(before=before).filter(self._suspect(frame))
         for line, fault, _, *cells, previous in suspects.iter_rows():
             if line <= self.starts[0]:
                 continue
             text = " ".join(filter(None, cells))
             if self._is_header(cells, line):
-                self._start_table(frame, line, text)
+                self._start_table(pl.concat([above, frame]), line, text)
                 continue
             apart = previous < line - 1 or previous in self.dropped
             if kind := self._kind(cells, apart, fault):
                 self._pass(kind, line, text)
+            elif any(re.match(r"(?i)(grand )?totals?$", cell or "") for cell in cells):
+                self.totals.append(line)
 
     def _pass(self, kind: str, line: int, text: str) -> None:
         self.passed[kind][line] = text
@@ -142,10 +160,14 @@ class RowSifter:
     def _suspect(self, frame: pl.DataFrame) -> pl.Expr:
         """A quick test that finds the few rows worth a closer look."""
         tests = [pl.col("fault").is_not_null()]
-        if sum(not frame[name].has_nulls() for name in self.cells) < 2:
+        if len(self.cells) == 1:
+            tests.append(~pl.col(self.cells[0]).str.contains(NUMBER_PATTERN))
+        elif sum(not frame[name].has_nulls() for name in self.cells) < 2:
             tests.append(pl.sum_horizontal(pl.col(self.cells).is_not_null()) == 1)
         headings = [cell.lower() for cell in self.layout.header.cells if cell[:1].isalpha()]
-        for index in {0, *self.layout.columns.values(), *list(self._types)[-1:]}:
+        # A label or a repeated header shows in the first columns, so the rest are not searched.
+        labels = sorted(i for i, kind in self._types.items() if kind != "number")
+        for index in {0, *labels[:_LABEL_COLUMNS], min(self._types)}:
             values = frame[cell_name(index)].unique()
             odd = values.str.contains(f"{_SUMMARY}|^#") | values.str.to_lowercase().is_in(headings)
             if odd.any():
@@ -193,8 +215,11 @@ class RowSifter:
         if not filled:
             return None
         index, first = next(iter(filled.items()))
-        is_id = self._types.get(0) == "id" and len(filled) > 1 and not first.startswith("# ")
-        if index == 0 and re.match(_COMMENT, first) and not is_id:
+        named = self._types.get(0) == "id" or (
+            self._types.get(0) == "code" and first[1:2].isdigit()
+        )
+        is_name = named and len(filled) > 1 and not first.startswith("# ")
+        if index == 0 and re.match(_COMMENT, first) and not is_name:
             return "a comment"
         if any(self._is_summary(filled, at) for at in filled):
             return "a total or average"
@@ -224,6 +249,6 @@ class RowSifter:
         if kind in ("year", "date"):
             return bool(_YEAR_OR_DATE.fullmatch(cell))
         if kind == "id":
-            return " " not in cell
+            return " " not in cell and cell[0].isalnum()
         dated = {"year", "date"} & set(self._types.values())
         return kind is not None and not dated and bool(re.fullmatch(r"[\d.,+-]+|NA", cell))

@@ -1,6 +1,7 @@
 """Reading one file that holds one table, whatever its format and layout."""
 
 import logging
+from collections.abc import Iterator
 
 import polars as pl
 
@@ -9,6 +10,7 @@ from .cells import CellCleaner
 from .dates import MONTHS
 from .delivery import Delivery
 from .discover import InputFile
+from .grid import Grid
 from .header import find_table
 from .layout import DATE_PARTS, Layout
 from .rows import RowSifter
@@ -18,29 +20,43 @@ log = logging.getLogger(__name__)
 
 
 def read_table(file: InputFile) -> Delivery:
-    """Read a file twice, a batch at a time: to settle its conventions, then for its rows."""
     grid, layout = find_table(file)
-    sifter = RowSifter(file, layout)
-    cleaner = CellCleaner(file, layout, grid.delimiter)
-    for frame in sifter.sift(grid.batches(layout.header)):
-        cleaner.see(frame)
-    notes = [*grid.notes, *layout.notes, *layout.warnings, *sifter.notes(), *cleaner.settle()]
-    for warning in layout.warnings:
-        log.warning("%s: %s", file.name, warning)
-    if len(sifter.starts) > 1 and file.source.block is None:
-        log.warning("%s: %s", file.name, sifter.block_note())
     units = {
         name: (unit, kind.factor(unit))
         for name, unit in layout.units.items()
         if (kind := layout.measure_of(name)) and kind.factor(unit) != 1
     }
+    notes = [*grid.notes, *layout.notes]
     notes += [f"{name} is converted from {unit}." for name, (unit, _) in units.items()]
+    return Delivery(file, layout.table.name, _batches(file, grid, layout, notes), notes, units)
+
+
+def _batches(
+    file: InputFile, grid: Grid, layout: Layout, notes: list[str]
+) -> Iterator[pl.DataFrame]:
+    """Our rows, a batch at a time, adding to the notes once the whole file has been seen.
+
+    Batches are handed on at once until one has a value, such as 1,234 or 1/2/1990, whose meaning
+    depends on the rest. From there the file is read to its end, and then again.
+    """
+    sifter = RowSifter(file, layout)
+    cleaner = CellCleaner(file, layout, grid.delimiter)
     origin = f"{file.name}[{grid.sheet}]" if file.source.sheet else file.name
-    rows = (
-        _our_rows(frame, layout, cleaner, origin)
-        for frame in sifter.sift_again(grid.batches(layout.header))
-    )
-    return Delivery(file, layout.table.name, rows, notes, units)
+    resume_at = None
+    for frame in sifter.sift(grid.batches(layout.header)):
+        cleaner.see(frame)
+        if resume_at is None and frame.height:
+            if cleaner.settle_so_far():
+                yield _our_rows(frame, layout, cleaner, origin)
+            else:
+                resume_at = frame["line"][0]
+    warnings = [*layout.warnings, *sifter.warnings()]
+    notes += [*warnings, *sifter.notes(), *cleaner.settle()]
+    for warning in warnings:
+        log.warning("%s: %s", file.name, warning)
+    if resume_at is not None:
+        for frame in sifter.sift_again(grid.batches(layout.header)):
+            yield _our_rows(frame.filter(pl.col("line") >= resume_at), layout, cleaner, origin)
 
 
 def _our_rows(

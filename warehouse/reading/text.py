@@ -10,6 +10,7 @@ from ..errors import InputError
 from .limits import MAX_LINE_CHARACTERS
 
 BLOCK_CHARACTERS = 8_000_000
+HEAD_CHARACTERS = 200_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -60,7 +61,7 @@ class TextFile:
             ) from error
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        for first, text in self.blocks(100_000):
+        for first, text in self.blocks(HEAD_CHARACTERS):
             yield from enumerate(text[:-1].split("\n"), first)
 
     def _check_line_lengths(self, text: str, first_line: int) -> None:
@@ -92,19 +93,20 @@ class TextFile:
                 f"{self.name} is not a text file, a workbook or Parquet. Save it as CSV."
             )
         with self._open() as file:
-            decoder, line = codecs.getincrementaldecoder("utf-8")(), 1
+            decoder = codecs.getincrementaldecoder("utf-8")()
             try:
                 while block := file.read(1 << 20):
                     decoder.decode(block)
-                    line += block.count(b"\n")
                 decoder.decode(b"", final=True)
             except UnicodeDecodeError as error:
-                return self._code_page(line + error.object.count(b"\n", 0, error.start))
+                return self._code_page(file.tell() - len(error.object) + error.start)
         return "utf-8"
 
-    def _code_page(self, line: int) -> str:
+    def _code_page(self, first_bad_byte: int) -> str:
+        line = 1
         with self._open() as file:
             while block := file.read(1 << 20):
+                line += block.count(b"\n", 0, max(0, first_bad_byte - file.tell() + len(block)))
                 if block.isascii():
                     continue
                 if _OTHER_SCRIPT.search(block) or _UTF8_LETTER.search(block):

@@ -63,7 +63,8 @@ def temperature_unit(heading: str) -> str | None:
 
 def is_unit(text: str) -> bool:
     known = (*_SUFFIXED, _COUNT, _FRACTION, _DURATION, _PLAIN)
-    return any(heading_key(text) in units for units in known) or bool(temperature_unit(text))
+    temperature = _TEMPERATURE.fullmatch(" ".join(words(text)))
+    return any(heading_key(text) in units for units in known) or bool(temperature)
 
 
 @dataclass(frozen=True)
@@ -78,9 +79,14 @@ class Measure:
         return float(f"{self.sizes[unit] / self.sizes[self.unit]:.14g}")
 
     def unit_in(self, heading: str) -> str | None:
-        """The unit with which a heading ends, if it is one of this kind."""
-        last = words(heading)[-1:]
-        return last[0] if last and last[0] in self.sizes else None
+        """The unit of this kind that a heading names. `m` or `in` counts only at its end."""
+        said = words(heading)
+        if self.sizes is _MASS and re.search(
+            r"\b(1?000s?|thousands?) (t|mt|tonnes)$", " ".join(said)
+        ):
+            return "kt"
+        clear = [word for word in said if len(word) > 1 and word not in ("in", "min", "fish")]
+        return next((word for word in [*said[-1:], *clear] if word in self.sizes), None)
 
 
 @cache

@@ -12,7 +12,7 @@ import polars as pl
 
 from ..errors import InputError
 from .delivery import quote, quote_all
-from .grid import Grid, Row, cell_name, numbered
+from .grid import Grid, Row, cell_name, numbered, trimmed
 from .limits import HEADER_SEARCH_ROWS, MAX_SHEET_CELLS, check_columns, check_unpacked_size
 
 # The column and row of a cell that holds something.
@@ -124,7 +124,7 @@ def _cells(
 
 def _grid(frame: pl.DataFrame, title: str, first_line: int) -> Grid:
     def batches(header: Row) -> Iterator[pl.DataFrame]:
-        yield frame.filter(pl.col("line") > header.line)
+        yield trimmed(frame.filter(pl.col("line") > header.line))
 
     top = frame.filter(pl.col("line") >= first_line).head(5 * HEADER_SEARCH_ROWS)
     rows = (
