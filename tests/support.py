@@ -1,12 +1,15 @@
 """Building and running projects in tests."""
 
+import contextlib
 import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import polars as pl
+import psutil
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -66,3 +69,58 @@ def edit(path, old, new):
     text = path.read_text(encoding="utf-8")
     assert old in text, f"{old!r} is not in {path}"
     path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+
+TWO_STOCKS = """
+[analysis.north]
+kind = "catch_at_age"
+stock = "north"
+bootstraps = 0
+
+[analysis.south]
+kind = "catch_at_age"
+stock = "south"
+bootstraps = 0
+"""
+
+
+def small_fishery(directory, settings=TWO_STOCKS, small_fish=30):
+    """Two stocks in which length gives age exactly, so the north's share at age 3 is known.
+
+    It is `small_fish / (small_fish + 70)`.
+    """
+    fish = [(stock, cm, age) for stock in ("NORTH", "SOUTH") for cm, age in [(30, 3), (40, 6)] * 3]
+    return make_project(
+        directory,
+        settings,
+        lengths="stock,year,length_cm,count\n"
+        f"NORTH,2020,30,{small_fish}\nNORTH,2020,40,70\nSOUTH,2020,30,50\nSOUTH,2020,40,50\n",
+        otoliths="fish_id,stock,year,length_cm,age\n"
+        + "".join(f"{n},{stock},2020,{cm},{age}\n" for n, (stock, cm, age) in enumerate(fish)),
+    )
+
+
+def north_share(directory):
+    from tamure.warehouse import query
+
+    share = "select proportion from latest.catch_at_age where analysis = 'north' and age = 3"
+    return query(directory, share).item()
+
+
+def listening(pid):
+    """The addresses on which a process and its descendants accept connections."""
+    addresses = set()
+    with contextlib.suppress(psutil.Error):
+        for process in (psutil.Process(pid), *psutil.Process(pid).children(recursive=True)):
+            with contextlib.suppress(psutil.Error):
+                sockets = process.net_connections()
+                addresses |= {s.laddr for s in sockets if s.status == psutil.CONN_LISTEN}
+    return addresses
+
+
+def wait_for(condition, what, timeout_s=400):
+    deadline = time.monotonic() + timeout_s
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.25)
+    return found
