@@ -16,7 +16,7 @@ from .settings import GrowthSettings
 from .summaries import FAILED, FITTED, LOOSE, NOTES, PLACES, Ages, Summariser
 from .sums import Sums
 from .trends import climate_correlations, differences
-from .weighting import Weigher, make_weigher
+from .weighting import Weigher, Weights, make_weigher
 
 log = logging.getLogger(__name__)
 CELL = ["year", "area"]
@@ -79,32 +79,50 @@ def _estimates(summariser: Summariser, weigher: Weigher, aged: pl.DataFrame) -> 
     sexes = aged["sex"].drop_nulls().unique().sort().to_list() if "sex" in settings.by else [None]
     if "sex" in settings.by and (unsexed := aged.filter(pl.col("sex").is_null())["count"].sum()):
         summariser.ledger.note(f"{unsexed:,.0f} fish of unknown sex are only in the pooled fit.")
+    aged = _in_cells(aged, by_area="area" in split)
     pooled: dict[bool, Sums] = {}
     for group, rows in groups(aged, split) if split else [({}, aged)]:
         log.info("Growth of %s", label(group))
         totals: dict[str | None, dict[bool, Sums]] = {sex: {} for sex in sexes}
         for cell, otoliths in groups(rows, CELL):
-            weights, counted = weigher.weigh(cell, otoliths)
-            _account(summariser, counted)
+            weights = weigher.weigh(cell, otoliths)
             if weights.frequency is not None:
                 yield {"growth_length_frequency": weights.frequency}
-            for weighted, values in weights.by_weighting.items():
-                for sex in dict.fromkeys([None, *sexes]):
-                    own = weights.fish["sex"].eq_missing(sex) | (sex is None)
-                    sums = Sums.of(
-                        weights.fish.filter(own),
-                        values[:, own.to_numpy()],
-                        summariser.ages.exact,
-                        summariser.curve,
-                        settings.legal_size_cm,
-                    )
-                    for into in [pooled] * (sex is None) + [totals.get(sex, {})]:
-                        into[weighted] = into[weighted] + sums if weighted in into else sums
+            sums = {sex: _sums(summariser, weights, sex) for sex in {None, *sexes}}
+            totals = {sex: _added(total, sums[sex]) for sex, total in totals.items()}
+            if otoliths["in_pool"][0]:
+                pooled = _added(pooled, sums[None])
+                _account(summariser, weights, otoliths)
         for sex, by_weighting in totals.items():
             named = {**group, "sex": sex}
             if any(value is not None for value in named.values()):
                 yield from _summaries(summariser, named, by_weighting, main)
     yield from _summaries(summariser, {}, pooled, main)
+
+
+def _in_cells(aged: pl.DataFrame, *, by_area: bool) -> pl.DataFrame:
+    """A year in which some otoliths have no area is weighted as a whole, and its areas besides.
+
+    Those otoliths are often a survey's, and without their small fish the pooled fit is biased.
+    """
+    area = pl.col("area")
+    mixed = area.is_null().any().over("year")
+    whole = aged.with_columns(area=pl.when(~mixed).then(area), in_pool=True)
+    areas = aged.filter(mixed, area.is_not_null(), by_area).with_columns(in_pool=False)
+    return pl.concat([whole, areas])
+
+
+def _sums(summariser: Summariser, weights: Weights, sex: str | None) -> dict[bool, Sums]:
+    own = weights.fish["sex"].eq_missing(sex) | (sex is None)
+    sizes = summariser.ages.exact, summariser.curve, summariser.settings.legal_size_cm
+    return {
+        weighted: Sums.of(weights.fish.filter(own), values[:, own.to_numpy()], *sizes)
+        for weighted, values in weights.by_weighting.items()
+    }
+
+
+def _added(total: dict[bool, Sums], more: dict[bool, Sums]) -> dict[bool, Sums]:
+    return total | {key: total[key] + sums if key in total else sums for key, sums in more.items()}
 
 
 def _summaries(
@@ -118,8 +136,9 @@ def _summaries(
             yield {"growth_at_age": summariser.sizes(group, summariser.ages.by_whole_age(sums))}
 
 
-def _account(summariser: Summariser, otoliths: pl.DataFrame) -> None:
+def _account(summariser: Summariser, weights: Weights, otoliths: pl.DataFrame) -> None:
     ages, ledger = summariser.ages, summariser.ledger
+    otoliths = ledger.keep(otoliths, "otoliths", weights.counted, weights.reason)
     fitted = pl.col("age").is_in(ages.exact[ages.fitted].tolist())
     reason = "in the means but not the curves: in the plus group, or under min_age"
     ledger.use(ledger.keep(otoliths, "otoliths", fitted, reason, warn=False), "otoliths")

@@ -108,7 +108,7 @@ class Summariser:
             for row in rows
             for column, suffix in (("estimate", ""), ("lower", "_lower"), ("upper", "_upper"))
         }
-        summary = {"weighted": [weighted], "status": [status], "n_fish": [n_fish], **wide}
+        summary = {"weighted": [weighted], "status": [status], "n_fish": n_fish, **wide}
         tables = {"growth_fits": tidy(group, PLACES, **summary, rss=np.array([rss], float))}
         place = label(group) if group else "the pooled fit"
         if main and status != FITTED:

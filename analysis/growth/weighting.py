@@ -23,11 +23,15 @@ class Weights:
     by_weighting: dict[bool, Floats]
     """(1 + replicate, fish), by whether they follow the length frequency."""
     frequency: pl.DataFrame | None
+    counted: pl.Expr
+    """Which otoliths carry weight in the main estimates,"""
+    reason: str = ""
+    """and why the others do not."""
 
 
 @dataclass
 class Weigher:
-    """Weights the otoliths cell by cell, and accounts for the lengths and otoliths that it used."""
+    """Weights the otoliths cell by cell, and accounts for the lengths that it used."""
 
     settings: GrowthSettings
     samples: Samples
@@ -36,20 +40,18 @@ class Weigher:
     _joined: list[pl.Series] = field(default_factory=list)
     _used: list[pl.Series] = field(default_factory=list)
 
-    def weigh(self, cell: Columns, otoliths: pl.DataFrame) -> tuple[Weights, pl.DataFrame]:
-        """The weights, and the otoliths that count in the main estimates."""
+    def weigh(self, cell: Columns, otoliths: pl.DataFrame) -> Weights:
         ledger, fish = self.samples.ledger, distinct_fish(otoliths)
         rng = generator(self.settings.seed, cell)
         weights = {False: equal_weights(fish, rng, self.settings.bootstraps)}
         if not self.sources:
-            return Weights(fish, weights, None), otoliths
+            return Weights(fish, weights, None, pl.lit(True))
         classes_cm = fish["class_cm"].to_numpy()
         frequency = population_frequency(self.settings, cell, self.sources, classes_cm, rng, ledger)
         key = frequency and build_key(fish, frequency.classes_cm)
         if not frequency or not key or not frequency.shares[0, ~key.extrapolated].any():
             reason = "no lengths of their year and area to weight them, so only an unweighted curve"
-            ledger.leave_out(otoliths, "otoliths", reason)
-            return Weights(fish, weights, None), otoliths.clear()
+            return Weights(fish, weights, None, pl.lit(False), reason)
 
         weights[True] = frequency_weights(fish, key, frequency.shares, rng)
         within = pl.col("class_cm").is_between(classes_cm[0], classes_cm[-1])
@@ -63,8 +65,7 @@ class Weigher:
             )
         weighted = pl.col("class_cm").is_in(np.unique(classes_cm[weights[True][0] > 0]).tolist())
         reason = "no fish of their length class were measured, so their weight is 0"
-        otoliths = ledger.keep(otoliths, "otoliths", weighted, reason)
-        return Weights(fish, weights, frequency.table(cell)), otoliths
+        return Weights(fish, weights, frequency.table(cell), weighted, reason)
 
     def account_for_lengths(self) -> None:
         ledger = self.samples.ledger

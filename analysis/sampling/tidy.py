@@ -11,11 +11,15 @@ from .key import Floats
 
 def tidy(group: Mapping[str, Any], places: Sequence[str], **columns: Any) -> pl.DataFrame:
     """A frame of the columns, after those that say which group it is of. NaN becomes null."""
-    place = (
-        pl.lit(group.get(name), pl.Int64 if name == "year" else pl.String).alias(name)
+    n = max(np.size(values) for values in columns.values() if np.ndim(values))
+    series = [
+        pl.Series(name, [group.get(name)] * n, pl.Int64 if name == "year" else pl.String)
         for name in places
-    )
-    return pl.DataFrame(columns).fill_nan(None).with_columns(place).select(*places, *columns)
+    ]
+    for name, values in columns.items():
+        filled = values if np.ndim(values) else np.full(n, values)
+        series.append(pl.Series(name, filled, nan_to_null=True))
+    return pl.DataFrame(series)
 
 
 def ratio(top: Any, bottom: Any) -> Floats:

@@ -128,12 +128,12 @@ def _evaluate(
     return {
         "design_precision": precision,
         "design_cv_at_age": at_age,
-        "parameters": _parameters(group, sample, components, ledger),
+        "parameters": _parameters(group, sample, components, cost[cheapest], ledger),
     }
 
 
 def _parameters(
-    group: Columns, sample: KeyedSample, components: Components, ledger: Ledger
+    group: Columns, sample: KeyedSample, components: Components, costs: np.ndarray, ledger: Ledger
 ) -> pl.DataFrame:
     n_landings = sample.lengths.n_landings
     if n_landings < FEW_LANDINGS:
@@ -156,6 +156,7 @@ def _parameters(
         "n_measured": sample.lengths.counts.sum(),
         "landing_inequality": components.inequality,
         "age_clustering": components.clustering,
+        **({"cheapest_cost": costs.min()} if len(costs) else {}),
     }
     return parameter_table(
         {"parameter": name, "estimate": float(value), **group} for name, value in values.items()

@@ -29,7 +29,8 @@ def sample_frames(
                 source_file, source_line
             from curated.lengths l where stock = $stock""",
         "otoliths": f"""
-            select {_SAMPLE}, age, plus_group, sex, weight_g, readers, source_file, source_line
+            select {_SAMPLE}, coalesce(decimal_age, age) as age, plus_group, sex, weight_g,
+                readers, source_file, source_line
             from curated.final_ages where stock = $stock""",
     }
     return {name: feed.sql(query, stock=stock) for name, query in queries.items()}

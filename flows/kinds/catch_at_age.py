@@ -16,4 +16,5 @@ KIND = Kind(
         "catch_bootstraps": "A bar of the bootstrap histogram of a common age or length class.",
         **ACCOUNT,
     },
+    headline=("mwcv", "effective_n", "catch_numbers"),
 )

@@ -36,4 +36,5 @@ KIND = Kind(
         "growth_climate": "A year's mean length at one age, beside the mean climate before it.",
         **ACCOUNT,
     },
+    headline=("linf_cm", "k", "t0"),
 )

@@ -13,4 +13,5 @@ KIND = Kind(
         "design_cv_at_age": "The c.v. of one age under the cheapest plan of a design.",
         **ACCOUNT,
     },
+    headline=("cheapest_cost", "mwcv"),
 )

@@ -1,0 +1,49 @@
+"""Do the 95% intervals of catch at age cover the truth, and does weighting unbias growth?
+
+    python benchmarks/sampling_coverage.py [FISHERIES]
+
+Each simulated fishery has 1,800 landings in three seasons, of which 64 are sampled.
+"""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+# The arrays are small, so more threads would only wait on each other.
+os.environ.update(OPENBLAS_NUM_THREADS="1", POLARS_MAX_THREADS="1")
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import polars as pl
+from sampling.studies import SCENARIOS, catch_at_age_study, growth_study
+
+COVERAGE = (0.92, 0.98)
+MAX_BIAS = 0.01
+# An age is judged on its own if it is well sampled in this share of the fisheries.
+OFTEN = 0.25
+
+
+def main(n_fisheries: int) -> None:
+    figures, met = {}, True
+    for scenario in SCENARIOS:
+        table = catch_at_age_study(scenario, n_fisheries)
+        by_age = table.group_by("age").agg(pl.col("covered").mean(), pl.len())
+        by_age = by_age.filter(pl.col("len") >= OFTEN * n_fisheries)["covered"]
+        figures[scenario] = {
+            "coverage": round(table["covered"].mean(), 4),
+            "worst_age": round(by_age.min(), 4),
+            "best_age": round(by_age.max(), 4),
+            "bias": round((table["proportion"] / table["truth"]).mean() - 1, 4),
+        }
+        met &= COVERAGE[0] <= by_age.min() and by_age.max() <= COVERAGE[1]
+        print(f"{scenario}: {figures[scenario]}", flush=True)
+    for weighted, row in growth_study(n_fisheries, bootstraps=199).items():
+        name = "growth, weighted" if weighted else "growth, unweighted"
+        figures[name] = {key: round(value, 4) for key, value in row.items()}
+        bias = max(abs(row["linf_cm_bias"]), abs(row["k_bias"]))
+        met &= bias < MAX_BIAS if weighted else bias > 3 * MAX_BIAS
+        print(f"{name}: {figures[name]}")
+    print(json.dumps({"fisheries": n_fisheries, **figures, "met": bool(met)}))
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 2000)

@@ -1,0 +1,34 @@
+"""The two-stage bootstrap as a plain loop: the check and the baseline for the fast one."""
+
+import numpy as np
+
+
+def plain_bootstrap(sample, rng, replicates):
+    """Proportions at age (replicate, age), for one key and strata of two landings or more."""
+    lengths, (key,) = sample.lengths, sample.keys
+    landings = [[] for _ in lengths.landing_kg]
+    for grade, landing in enumerate(lengths.grade_landing):
+        bins = lengths.bin_grade == grade
+        landings[landing].append(
+            (lengths.grade_kg[grade], lengths.counts[bins], lengths.bin_kg[bins])
+        )
+    strata = [np.flatnonzero(lengths.landing_stratum == h) for h in range(len(lengths.stratum_kg))]
+    pooled = key.pools @ key.counts
+    chances = pooled[~key.filled] / pooled[~key.filled].sum(axis=1, keepdims=True)
+    draws, lending = key.draws[~key.filled], key.lending[:, ~key.filled]
+
+    at_age = np.empty((replicates, len(key.ages)))
+    for replicate in range(replicates):
+        at_length = np.zeros(len(key.classes_cm))
+        for members, stratum_kg in zip(strata, lengths.stratum_kg, strict=True):
+            drawn = members[rng.integers(len(members), size=len(members) - 1)]
+            to_stratum = stratum_kg / lengths.landing_kg[drawn].sum()
+            for landing in drawn:
+                for grade_kg, counts, bin_kg in landings[landing]:
+                    bins = rng.integers(len(bin_kg), size=len(bin_kg))
+                    at_length += (
+                        to_stratum * grade_kg / bin_kg[bins].sum() * counts[bins].sum(axis=0)
+                    )
+        proportions = lending @ (rng.multinomial(draws, chances) / draws[:, None])
+        at_age[replicate] = at_length @ proportions / at_length.sum()
+    return at_age
