@@ -24,6 +24,10 @@ class Expectation:
         named = [self.arguments.get(key) for key in ("column", "column_A", "column_B")]
         return [name for name in (*named, *self.arguments.get("column_list", ())) if name]
 
+    @property
+    def fails_nulls(self) -> bool:
+        return self.type == "expect_column_values_to_not_be_null"
+
 
 @dataclass(frozen=True)
 class Check:

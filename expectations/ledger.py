@@ -46,11 +46,13 @@ def record_outcomes(connection: Connection, run_id: int, table: str, found: list
 
 def carry_outcomes(connection: Connection, run_id: int, table: str) -> None:
     """An unchanged table keeps the outcomes of its last checking."""
-    connection.execute(
+    [(carried,)] = connection.execute(
         "insert into quality.checks select * replace ($run_id as run_id) from quality.checks "
         "where table_name = $table qualify run_id = max(run_id) over ()",
         {"run_id": run_id, "table": table},
-    )
+    ).fetchall()
+    if not carried:
+        raise RuntimeError(f"{table} was taken as unchanged, but has never been checked")
 
 
 def settle(
@@ -130,8 +132,7 @@ def _first_faults(connection: Connection, table: TableCounts) -> list[str]:
         select source_file, source_line, reason from (
             select unnest(firsts, recursive := true), generate_subscripts(firsts, 1) as rank
             from (
-                select min({'source_file': source_file, 'source_line': source_line, 'reason': reason}, $shown)
-                    as firsts
+                select min(struct_pack(source_file, source_line, reason), $shown) as firsts
                 from quality.rejected_rows where table_name = $table group by check_name
             )
             order by rank, source_file, source_line limit $shown

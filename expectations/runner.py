@@ -89,12 +89,19 @@ def _failures(connection: Connection, checks: list[Check]) -> pl.DataFrame:
             "select rowid as profile, * from profiles where rowid >= ? and rowid < ?",
             [start, start + BATCH_ROWS],
         ).df()
-        verdicts = validate(frame, [check.expectation for check in checks])
+        # Most optional columns are empty, and each expectation costs a small load 10 ms.
+        empty = {name for name, values in frame.count().items() if not values}
+        live = {
+            position: check.expectation
+            for position, check in enumerate(checks)
+            if check.expectation.fails_nulls or empty.isdisjoint(check.expectation.columns)
+        }
+        verdicts = validate(frame, list(live.values()))
         found += [
             pl.DataFrame({"profile": frame["profile"].to_numpy()[verdict.failing]}).with_columns(
                 position=pl.lit(position, pl.Int64), action=pl.lit(checks[position].action)
             )
-            for position, verdict in enumerate(verdicts)
+            for position, verdict in zip(live, verdicts, strict=True)
             if verdict.failing
         ]
     position = pl.col("position")

@@ -71,8 +71,8 @@ class Models:
         return found
 
     def needed_for(self, tables: set[str]) -> set[str]:
-        """The curated models that have rows when only these tables do, and all that they read."""
-        found = {
+        """What these tables' suites judge, the curated models with rows, and all that they read."""
+        found = {f"int_{table}" for table in tables} | {
             name
             for name in self.curated
             if tables & set(self._nodes[name].config.meta.get("rows_from", tables))

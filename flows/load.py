@@ -1,7 +1,9 @@
 """The load: files to `raw`, dbt to `staging`, Great Expectations, the gate, dbt to `curated`."""
 
+import gc
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -56,9 +58,10 @@ def load(
     """Bring a private copy of the warehouse up to date with the files, and leave it closed."""
     work = _Load(database, project, run_id)
     step("read files", work.read)
-    step("stage", work.stage)
-    counts = step("check", work.check)
-    step("curate", lambda: work.curate(counts))
+    with _fewer_collections():
+        step("stage", work.stage)
+        counts = step("check", work.check)
+        step("curate", lambda: work.curate(counts))
     return LoadSummary(counts)
 
 
@@ -207,6 +210,17 @@ class _Load:
         page = project.directory / "reports" / "quality.html"
         write_quality_report(connection, page, title=project.title, simulated=project.simulated)
         return page
+
+
+@contextmanager
+def _fewer_collections() -> Iterator[None]:
+    """dbt and Great Expectations make millions of lasting objects, which Python would rescan."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _own_checks(project: Project) -> list[OwnCheck]:
