@@ -46,7 +46,7 @@ def held_in(problem: Problem, model: str) -> np.ndarray:
 
 
 def fit_models(problem: Problem, objective: Objective, start: np.ndarray) -> dict[str, Fits]:
-    """All four models to every replicate of the data, from a start with no effects or deviations."""
+    """Fit all four models to every replicate, from a start with no effects or deviations."""
     fits: dict[str, Fits] = {}
     for model, (_, _, simpler) in MODELS.items():
         x = start if simpler is None else np.where(fits[simpler].converged, fits[simpler].x, start)
@@ -114,17 +114,13 @@ def compare_models(assessment: Assessment) -> Result:
 
     rows: list[dict[str, Any]] = []
     warnings = []
-    usable = {}
     for model, (has_effects, has_deviations, simpler) in MODELS.items():
         fitted = fits[model]
         seen = objective.report(outputs, fitted.x)
         failure = failures(fitted, seen)[0]
         row: dict[str, Any] = {"model": model, "failure": failure}
-        usable[model] = failure is None
         if failure:
-            warnings.append(
-                f"The {model} model failed, so tests that need it are missing. {failure}"
-            )
+            warnings.append(f"The {model} model failed, and has no estimates. {failure}")
             rows.append(row)
             continue
         values = parameters.natural(fitted.x[:, 0])
@@ -137,7 +133,7 @@ def compare_models(assessment: Assessment) -> Result:
             "mean_recruits": values[parameters.in_blocks("mean_recruits")][0],
             "depletion": seen["depletion"][len(problem.reported_years) - 1, 0],
         }
-        if has_effects and simpler and usable[simpler]:
+        if has_effects and simpler and fits[simpler].converged[0]:
             statistic = max(2 * (fits[simpler].nll[0] - fitted.nll[0]), 0)
             freedom = (effects & parameters.free).sum()
             row |= {"statistic": statistic, "p_value": stats.chi2.sf(statistic, freedom)}

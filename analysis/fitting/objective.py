@@ -1,6 +1,7 @@
 """A model joined to its parameters and data, and compiled."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -27,6 +28,21 @@ class _Layout(NamedTuple):
     varying: tuple[Block, ...]
     constant: tuple[Block, ...]
     priors: tuple[tuple[str, int, Prior], ...]
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class Traceable:
+    """The objective of one vector, as an argument that compiled code can call."""
+
+    constants: Array
+    data: Any
+    model: ModelFunction = field(metadata={"static": True})
+    layout: _Layout = field(metadata={"static": True})
+
+    def __call__(self, x: Array) -> Array:
+        terms = _terms(self.model, self.layout, x[:, None], self.constants, self.data)
+        return jnp.sum(sum(terms.values()))
 
 
 class Objective:
@@ -77,10 +93,9 @@ class Objective:
         """Any other function of the values and data, at each point."""
         return self._in_batches(partial(_report, function), x, columns)
 
-    def traceable(self, x: Array) -> Array:
-        """The objective of one vector, for JAX to transform, as a sampler does."""
-        terms = _terms(self.model, self._layout, x[:, None], self._constants, self.data)
-        return jnp.sum(sum(terms.values()))
+    @property
+    def traceable(self) -> Traceable:
+        return Traceable(self._constants, self.data, self.model, self._layout)
 
     def _in_batches(
         self, compiled: Callable[..., Any], x: np.ndarray, columns: np.ndarray | None

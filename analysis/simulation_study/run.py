@@ -36,7 +36,7 @@ def run_simulation_study(settings: SimulationStudySettings) -> Result:
 
 def _summary(settings: SimulationStudySettings, fits: pl.DataFrame) -> pl.DataFrame:
     """Table 1. Errors are relative, but for a β whose true value is 0."""
-    betas = {name: scenario.beta for name, scenario in settings.scenarios.items()}
+    betas = {name: float(scenario.beta) for name, scenario in settings.scenarios.items()}
     true_beta = pl.col("true_beta")
     scale = pl.when(true_beta == 0).then(1).otherwise(true_beta.abs())
     depletion_error = pl.col("depletion") / pl.col("true_depletion") - 1
@@ -146,8 +146,8 @@ def _warnings(
     settings: SimulationStudySettings, summary: pl.DataFrame, coverage: pl.DataFrame
 ) -> list[str]:
     failed = [
-        f"Scenario {row['scenario']}, {row['model']}: {row['failed']} of {settings.replicates} fits "
-        "failed and are left out of the averages. simulation_fits gives each reason."
+        f"Scenario {row['scenario']}, {row['model']}: {row['failed']} of {settings.replicates} "
+        "fits failed and are left out of the averages. simulation_fits gives each reason."
         for row in summary.filter(pl.col("failed") > 0).iter_rows(named=True)
     ]
     return failed + [

@@ -48,19 +48,18 @@ def run_scenario(settings: SimulationStudySettings, name: str) -> pl.DataFrame:
     fits = fit_models(problem, objective, start)
 
     nothing = np.full(settings.replicates, np.nan)
-    reasons: dict[str, list[str | None]] = {}
     tables = []
     for model, (has_effects, has_deviations, simpler) in MODELS.items():
         fitted = fits[model]
         seen = objective.report(_status, fitted.x)
-        reasons[model] = failures(fitted, seen)
+        reasons = failures(fitted, seen)
         beta = p_value = calibrated = lower = upper = nothing
         if has_effects and simpler:
-            reasons[model] = [
-                own or (other and f"The {simpler} model, which its test needs, failed. {other}")
-                for own, other in zip(reasons[model], reasons[simpler], strict=True)
+            reasons = [
+                own or _null_failure(simpler, fits[simpler], replicate)
+                for replicate, own in enumerate(reasons)
             ]
-        usable = np.array([reason is None for reason in reasons[model]])
+        usable = np.array([reason is None for reason in reasons])
         if has_effects and simpler:
             beta = fitted.x[parameters.in_blocks(f"beta.{NAME}")][0]
             p_value = stats.chi2.sf(2 * (fits[simpler].nll - fitted.nll), 1)
@@ -86,11 +85,17 @@ def run_scenario(settings: SimulationStudySettings, name: str) -> pl.DataFrame:
             | {key: np.where(usable, values, np.nan) for key, values in estimates.items()}
             | {
                 "true_depletion": data.depletion,
-                "failure": pl.Series(reasons[model], dtype=pl.String),
+                "failure": pl.Series(reasons, dtype=pl.String),
             }
         )
         tables.append(table.fill_nan(None).cast({"beats_surrogates": pl.Boolean}))
     return pl.concat(tables)
+
+
+def _null_failure(model: str, fits: Fits, replicate: int) -> str | None:
+    """A null model that can only just give the catches is still the best of its kind."""
+    failure = fits.failure(replicate)
+    return failure and f"The {model} model, which its test needs, failed. {failure}"
 
 
 def _status(values: Values, model: Model) -> Values:

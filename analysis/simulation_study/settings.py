@@ -1,4 +1,4 @@
-"""The settings of `kind = "simulation_study"`. The defaults are those of Maunder & Watters (2003)."""
+"""The settings of `kind = "simulation_study"`. The defaults follow Maunder & Watters (2003)."""
 
 from typing import Annotated, Literal, Self
 

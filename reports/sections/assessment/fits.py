@@ -116,7 +116,7 @@ def _age_residuals(fleets: list[pl.DataFrame]) -> Figure:
     plotting.legend(canvas)
     caption = (
         "Standardised residuals of the proportions at age; blue is more fish than predicted. A "
-        "diagonal of one colour is a year class that fits badly, and a row is a fault in selectivity."
+        "diagonal of one colour is a year class that fits badly; a row, a fault in selectivity."
     )
     if len(fleets) > MAX_FLEETS:
         caption += f" Of the {len(fleets)} data sets, not all are drawn; the download has them all."
