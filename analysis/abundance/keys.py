@@ -23,20 +23,25 @@ _COLUMNS = {
 }
 
 
-def aged_fish(otoliths: pl.DataFrame | None, width_cm: float, ledger: Ledger) -> pl.DataFrame:
-    """The otoliths that have both an age and a length, with `class_cm`."""
+def typed_otoliths(otoliths: pl.DataFrame | None, width_cm: float) -> pl.DataFrame:
+    """With every optional column, and `class_cm`."""
     otoliths = pl.DataFrame(schema=_COLUMNS) if otoliths is None else otoliths.fill_nan(None)
-    otoliths = (
+    return (
         with_optional(otoliths, **_COLUMNS)
         .select(pl.col(name).cast(type_) for name, type_ in _COLUMNS.items())
         .with_columns(pl.col("plus_group").fill_null(False), pl.col("count").fill_null(1))
         .filter(pl.col("count") > 0)
         .sort(pl.all())
+        .with_columns(length_class(width_cm))
     )
+
+
+def aged_fish(otoliths: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
+    """The otoliths that have both an age and a length."""
     usable = otoliths.drop_nulls(["age", "length_cm"])
-    if lost := otoliths["count"].sum() - usable["count"].sum():  # type: ignore[operator]
+    if lost := otoliths["count"].to_numpy().sum() - usable["count"].to_numpy().sum():
         ledger.note(f"{lost:,.0f} otoliths lack an age or a length, and are in no age-length key.")
-    return usable.with_columns(length_class(width_cm))
+    return usable
 
 
 def note_filled_classes(key: AgeLengthKey, at_length: Array, place: str, ledger: Ledger) -> None:

@@ -72,9 +72,9 @@ class ErrorModel:
     """Fish whose readings are too far apart for the model to explain."""
 
     def matrices(self, oldest: int) -> Array:
-        """P(read age | true age) by reader, from age 0; the last read age takes all older."""
+        """P(read age | true age) by reader, from age 0. Read ages run well past the oldest."""
         mean, sd = self.design.moments(self.fit.values, np.arange(oldest + 1.0))
-        return np.diff(ndtr(_edges(mean, sd, oldest)), axis=-1)
+        return np.diff(ndtr(_edges(mean, sd, 2 * oldest + 5)), axis=-1)
 
     def shares_spread(self) -> list[int]:
         shared = self.design.spread.sum(axis=0) > 1

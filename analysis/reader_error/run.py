@@ -213,7 +213,7 @@ def _describe(
 
 
 def _tidy(reader: str | None, matrix: Array) -> pl.DataFrame:
-    true_age, read_age = np.indices(matrix.shape).reshape(2, -1)
+    true_age, read_age = np.nonzero(matrix > 1e-12)
     return pl.DataFrame(
-        {"true_age": true_age, "read_age": read_age, "probability": matrix.ravel()}
+        {"true_age": true_age, "read_age": read_age, "probability": matrix[true_age, read_age]}
     ).select(pl.lit(reader, pl.String).alias("reader"), pl.all())

@@ -45,8 +45,8 @@ class ReaderErrorSettings(AnalysisSettings):
         None,
         ge=0,
         le=300,
-        description="The ageing-error matrix runs to this age or the oldest reading, whichever is "
-        "older.",
+        description="True ages in the ageing-error matrix run to this or the oldest reading, "
+        "whichever is older.",
     )
 
     @model_validator(mode="after")

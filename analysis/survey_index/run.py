@@ -8,7 +8,7 @@ import polars as pl
 
 from ..abundance.fishing_year import middle_of
 from ..abundance.index import ESTIMATE_SCHEMA, abundance_index, as_parameter, lognormal
-from ..abundance.keys import aged_fish, note_filled_classes
+from ..abundance.keys import aged_fish, note_filled_classes, typed_otoliths
 from ..contract import Result, parameter_table, with_optional
 from ..likelihood import Array
 from ..sampling.ages import age_range
@@ -75,7 +75,7 @@ def estimate_survey_index(
     ledger = Ledger()
     curve = length_weight(settings.length_weight_a, settings.length_weight_b, otoliths)
     lengths = _lengths(lengths, settings.length_class_cm, ledger)
-    otoliths = aged_fish(otoliths, settings.length_class_cm, ledger)
+    otoliths = typed_otoliths(otoliths, settings.length_class_cm)
     all_tows = select_tows(settings, tows, lengths["sample_id"].unique(), ledger)
 
     rows: Rows = defaultdict(list)
@@ -85,7 +85,7 @@ def estimate_survey_index(
         series_tows = all_tows.filter(series=when["series"])
         key = _key(settings, year_tows, series_tows, otoliths, catches, ledger)
         middle_year, fraction = middle_of(year_tows["date"], settings.year_start_month)
-        when["year_fraction"] = min(max(fraction + middle_year - when["year"], 0.0), 1.0)
+        when["year_fraction"] = min(max(fraction + (middle_year - when["year"]), 0.0), 1.0)
         for table, found in _estimate(settings, year_tows, areas, catches, key, ledger).items():
             rows[table] += [when | row for row in found]
 
@@ -138,7 +138,7 @@ def _key(
     if catches.fish is None:
         return None
     place = f"{tows['series'][0]} {tows['year'][0]}"
-    pooled = otoliths.filter(taken_on(series_tows))
+    pooled = aged_fish(otoliths.filter(taken_on(series_tows)), ledger)
     if pooled.is_empty():
         ledger.note(
             "With no aged otoliths from the survey there are no numbers at age or recruit index. "

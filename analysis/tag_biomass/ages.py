@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from ..abundance.fishing_year import fishing_year
-from ..abundance.keys import aged_fish, note_filled_classes
+from ..abundance.keys import aged_fish, note_filled_classes, typed_otoliths
 from ..contract import AnalysisError
 from ..likelihood import Array
 from ..sampling.ages import age_range
@@ -25,7 +25,7 @@ def release_key(
     key_years = settings.key_years or [year]
     if otoliths is not None and "year" in otoliths.columns:
         otoliths = otoliths.filter(pl.col("year").is_in(key_years))
-    aged = aged_fish(otoliths, settings.length_class_cm, ledger)
+    aged = aged_fish(typed_otoliths(otoliths, settings.length_class_cm), ledger)
     listed = ", ".join(map(str, key_years))
     if aged.is_empty():
         if settings.key_years is not None:

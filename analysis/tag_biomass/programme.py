@@ -122,10 +122,14 @@ def _in_phase(
 ) -> pl.DataFrame:
     first, last = releases["date"].sort().gather([0, -1])
     mixed = (pl.col("date") - first).dt.total_days() >= settings.mixing_days
-    rows = ledger.keep(rows, table, mixed, "before any tags had been at liberty for mixing_days")
+    # Scans outside the phase are ordinary: they belong to other programmes.
+    what, warn = table.removeprefix("tag_"), table != "tag_scans"
+    early = f"{what} before any tag had been at liberty for mixing_days"
+    rows = ledger.keep(rows, table, mixed, early, warn=warn)
     # The phase ends with a calendar month, as scans are often dated only to the month.
     end = pl.lit(last).dt.offset_by(f"{settings.recapture_months}mo").dt.month_end()
-    return ledger.keep(rows, table, pl.col("date") <= end, "later than recapture_months")
+    late = f"{what} later than recapture_months"
+    return ledger.keep(rows, table, pl.col("date") <= end, late, warn=warn)
 
 
 def _from_scans(

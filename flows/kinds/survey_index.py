@@ -10,7 +10,7 @@ from ._tags import key_otoliths
 _TOWS = """
     select station_id, stations.survey, stations.date, stations.stratum, stations.latitude,
         stations.longitude, stations.swept_km2, stations.minutes,
-        if(densities.stock is null, 0, densities.catch_kg) as catch_kg,
+        if(coalesce(densities.true_zero, true), 0, densities.catch_kg) as catch_kg,
         stations.source_file, stations.source_line
     from curated.stations
     left join (from curated.survey_densities where stock = $stock) as densities using (station_id)

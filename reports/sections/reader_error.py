@@ -100,9 +100,8 @@ def _matrix(error: pl.DataFrame, oldest: int) -> Figure:
     canvas, axes = single("True age (years)", "Probability")
     difference = pl.col("read_age") - pl.col("true_age")
     chance = pl.col("probability")
-    # The last age takes every older reading, so it cannot be read too old.
     shares = (
-        error.filter(pl.col("true_age") <= oldest, pl.col("true_age") < pl.col("true_age").max())
+        error.filter(pl.col("true_age") <= oldest)
         .group_by("true_age")
         .agg(
             chance.filter(difference == 0).sum().alias("Read correctly"),
