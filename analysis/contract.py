@@ -68,11 +68,11 @@ def parameter_table(rows: Iterable[Mapping[str, Any]]) -> pl.DataFrame:
 def match_code(name: str, known: Iterable[str | None], what: str) -> str:
     """The data's spelling of a code named in the settings, whatever its case or spacing."""
     codes = sorted({code for code in known if code is not None})
-    for code in codes:
-        if _key(code) == _key(name):
-            return code
-    nearest = difflib.get_close_matches(name, codes, n=1)
-    hint = f' Did you mean "{nearest[0]}"?' if nearest else ""
+    by_key = {_key(code): code for code in reversed(codes)}
+    if _key(name) in by_key:
+        return by_key[_key(name)]
+    nearest = difflib.get_close_matches(_key(name), by_key, n=1)
+    hint = f' Did you mean "{by_key[nearest[0]]}"?' if nearest else ""
     listed = ", ".join(codes[:20]) + (", ..." if len(codes) > 20 else "")
     raise AnalysisError(
         f'There is no {what} "{name}" in the data, which have {listed or "none"}.{hint}'

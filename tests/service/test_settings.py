@@ -90,7 +90,7 @@ def test_settings_as_notepad_saves_them(tmp_path, encoding):
 def test_the_commented_settings_of_a_new_project_are_valid(tmp_path):
     write_project(tmp_path)
     lines = (tmp_path / "tamure.toml").read_text().splitlines()
-    live = [line[2:] for line in lines if line.startswith("# [") or " = " in line]
+    live = [line.removeprefix("# ") for line in lines if "[" in line[:3] or " = " in line]
     project = read_project(make_project(tmp_path, "\n".join(live)))
     assert list(project.analyses["market_ages"].variants) == ["base", "direct"]
     assert project.service.cron and project.sources and project.stocks
