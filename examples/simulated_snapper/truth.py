@@ -67,7 +67,7 @@ def _parameters(population: Population) -> pl.DataFrame:
         "k": biology.K,
         "t0": biology.T0,
         "growth_at_30_cm": (biology.LINF_CM - 30) * (1 - np.exp(-biology.K)),
-        "growth_at_45_cm": (biology.LINF_CM - 45) * (1 - np.exp(-biology.K)),
+        "growth_at_50_cm": (biology.LINF_CM - 50) * (1 - np.exp(-biology.K)),
         "survey_catchability": samples.SURVEY_CATCHABILITY,
     }
     return pl.DataFrame({"parameter": list(values), "value": [float(v) for v in values.values()]})
