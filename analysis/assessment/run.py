@@ -4,6 +4,7 @@ import polars as pl
 
 from ..contract import Result
 from .comparison import compare_models
+from .diagnostics.run import diagnose
 from .estimation import estimate
 from .findings import findings, misfits
 from .problem import build_problem
@@ -41,9 +42,9 @@ def fit_assessment(
     assessment = estimate(problem)
     tables = result_tables(assessment)
     result = Result(tables, findings(assessment, tables), assessment.warnings + misfits(tables))
-    if settings.compare_models:
-        comparison = compare_models(assessment)
-        result.tables.update(comparison.tables)
-        result.findings.extend(comparison.findings)
-        result.warnings.extend(comparison.warnings)
+    extras = [compare_models(assessment)] if settings.compare_models else []
+    for extra in (*extras, *diagnose(assessment)):
+        result.tables.update(extra.tables)
+        result.findings.extend(extra.findings)
+        result.warnings.extend(extra.warnings)
     return result

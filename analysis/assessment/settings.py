@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from ..contract import AnalysisSettings, Settings
 from ..fitting.settings import ParameterSettings
+from .diagnostics.settings import DiagnosticsSettings
 
 YearFraction = Annotated[float, Field(ge=0, le=1)]
 Age = Annotated[int, Field(ge=0, le=300)]
@@ -87,6 +88,7 @@ class IndexSettings(Settings):
     unit: Literal["t", "fish"] | None = Field(
         None, description="Whether it follows biomass or numbers. The default is `fish` at age."
     )
+    cv: float | None = Field(None, gt=0, description="For values that have no cv of their own.")
     absolute: bool | None = Field(
         None, description="Fix `q` at 1. The default is true only for a `tag_biomass` analysis."
     )
@@ -236,6 +238,9 @@ class AssessmentSettings(AnalysisSettings):
         "table, even an empty one, estimates it.",
     )
     max_iterations: int = Field(3000, ge=1, description="The search fails after this many steps.")
+    diagnostics: DiagnosticsSettings = Field(
+        DiagnosticsSettings(), description="Checks of the fit, and MCMC."
+    )
     published: PublishedSettings | None = Field(None, description="Figures to compare with.")
 
     @model_validator(mode="after")

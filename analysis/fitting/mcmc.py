@@ -7,9 +7,9 @@ sampled with the rest. Only reverse-mode gradients are taken, one point at a tim
 import io
 import logging
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -23,7 +23,7 @@ from ..checkpoints import Checkpoints, checkpoints
 from ..parallel import spread
 from . import mixing
 from .fit import Fit
-from .objective import ModelFunction, Objective, _Layout, _terms
+from .objective import Objective, Traceable
 from .parameters import Parameters
 from .sampler_settings import SamplerSettings
 from .whitening import Whitening, whiten
@@ -39,25 +39,6 @@ ITERATIONS_PER_CHECKPOINT = 25
 SECONDS_PER_LOG = 15
 
 _log = logging.getLogger(__name__)
-
-
-@jax.tree_util.register_dataclass
-@dataclass(frozen=True)
-class Traceable:
-    """The objective of one vector, as an argument that compiled code can call."""
-
-    constants: Array
-    data: Any
-    model: ModelFunction = field(metadata={"static": True})
-    layout: _Layout = field(metadata={"static": True})
-
-    @classmethod
-    def of(cls, objective: Objective) -> Self:
-        return cls(objective._constants, objective.data, objective.model, objective._layout)
-
-    def __call__(self, x: Array) -> Array:
-        terms = _terms(self.model, self.layout, x[:, None], self.constants, self.data)
-        return jnp.sum(sum(terms.values()))
 
 
 @dataclass(frozen=True)
@@ -197,7 +178,7 @@ def _run_chain(chain: _Chain) -> np.ndarray:
         done, *leaves = np.load(io.BytesIO(saved)).values()
         state, records = jax.tree.unflatten(jax.tree.structure(state), leaves), list(done)
         _log.info("Chain %d resumes at iteration %d", chain.number + 1, len(records))
-    objective, whitening = Traceable.of(chain.objective), jax.device_put(chain.whitening)
+    objective, whitening = chain.objective.traceable, jax.device_put(chain.whitening)
     total, logged = settings.warmup + settings.draws, time.monotonic()
     while len(records) < total:
         state = jax.device_get(_iterate(settings, objective, whitening, state))

@@ -24,6 +24,8 @@ class Profile:
     """One column for each value of the parameter, in rising order."""
 
     fit: Fit
+    objective: Objective
+    """The fit's, but with the parameter free."""
     position: int
     x: np.ndarray
     nll: np.ndarray
@@ -119,7 +121,7 @@ def profile(
         nll = joint
     elif parameters.random.any():
         components["laplace"] = nll - joint
-    return Profile(fit, position, x, nll, components, converged & np.isfinite(nll))
+    return Profile(fit, objective, position, x, nll, components, converged & np.isfinite(nll))
 
 
 def _default_grid(fit: Fit, position: int, points: int) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from ...blocks import Block
 from ...view import View
-from . import comparisons, environment, fits, stock
+from . import comparisons, diagnostics, environment, fits, stock
 
 
 def section(view: View) -> list[Block]:
@@ -11,4 +11,5 @@ def section(view: View) -> list[Block]:
         *fits.blocks(view),
         *environment.blocks(view),
         *comparisons.blocks(view),
+        *diagnostics.blocks(view),
     ]

@@ -1,0 +1,1 @@
+"""Checks of a fitted assessment, each switched on by a setting."""

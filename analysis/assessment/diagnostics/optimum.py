@@ -1,0 +1,90 @@
+"""Is this the best fit, and which data put it there? Jittered starts and likelihood profiles."""
+
+import logging
+
+import numpy as np
+import polars as pl
+
+from ...contract import AnalysisError, Result
+from ...fitting.jitter import jitter
+from ...fitting.profiles import Profile, profile
+from ..estimation import Assessment
+from ..model.likelihood import outputs
+from ..problem import Problem
+
+# Half the 95% point of chi-squared: a data set that loses more than this rejects the estimate.
+CONFLICT_NLL = 1.92
+
+_log = logging.getLogger(__name__)
+
+
+def status(problem: Problem, seen: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The two figures that advice rests on, at each point that `outputs` was given."""
+    last = len(problem.reported_years) - 1
+    return {"ssb0_t": seen["ssb0_t"], "depletion": seen["depletion"][last]}
+
+
+def jittered_starts(assessment: Assessment) -> Result:
+    problem, fit = assessment.problem, assessment.fit
+    settings = problem.settings.diagnostics
+    _log.info("Refitting from %d jittered starts", settings.jitter)
+    found = jitter(fit, settings.jitter, seed=problem.settings.seed, spread=settings.jitter_spread)
+    figures = status(problem, fit.objective.report(outputs, found.fits.x))
+    table = found.table().with_columns(
+        pl.when(pl.col("outcome") != "failed").then(pl.Series(values)).alias(name)
+        for name, values in figures.items()
+    )
+    return Result({"jitter_fits": table}, [found.finding], found.warnings)
+
+
+def likelihood_profiles(assessment: Assessment) -> Result:
+    problem, fit = assessment.problem, assessment.fit
+    settings, parameters = problem.settings.diagnostics, problem.parameters
+    wanted = {}
+    for key in [*settings.profiles, *settings.profile_values]:
+        positions = parameters.find(key)
+        if len(positions) > 1:
+            raise AnalysisError(
+                f'diagnostics.profiles has "{key}", which is {len(positions)} parameters. Name '
+                f'one, such as "{parameters.labels[positions[0]]}".'
+            )
+        wanted[positions[0]] = settings.profile_values.get(key) or None
+
+    tables, intervals, findings, warnings = [], [], [], []
+    for position, values in wanted.items():
+        _log.info("Profiling %s", parameters.labels[position])
+        found = profile(fit, position, values=values)
+        figures = status(problem, found.objective.report(outputs, found.x))
+        points = pl.DataFrame({"value": found.values} | figures).filter(found.converged)
+        tables.append(found.table().join(points, on="value", how="left", maintain_order="left"))
+        estimate = float(parameters.natural(fit.x)[position])
+        intervals.append((found.label, estimate, parameters.each[position].free, *found.interval()))
+        findings.append(_finding(found))
+        warnings += found.warnings
+    schema = {"parameter": str, "estimate": float, "free": bool, "lower": float, "upper": float}
+    return Result(
+        {
+            "likelihood_profile": pl.concat(tables),
+            "profile_intervals": pl.DataFrame(intervals, schema, orient="row"),
+        },
+        findings,
+        warnings,
+    )
+
+
+def _finding(found: Profile) -> str:
+    if not found.converged.any():
+        return f"The profile of {found.label} failed."
+    values, best = found.values[found.converged], int(found.nll[found.converged].argmin())
+    lower, upper = found.interval()
+    low = f"below {values[0]:,.4g}" if lower is None else f"{lower:,.4g}"
+    high = f"above {values[-1]:,.4g}" if upper is None else f"{upper:,.4g}"
+    pulls = []
+    for name, nll in found.components.items():
+        own = nll[found.converged]
+        if name.startswith(("index.", "composition.")) and own[best] - own.min() > CONFLICT_NLL:
+            pulls.append(f"{name} fits better {'above' if own.argmin() > best else 'below'} it")
+    return (
+        f"The profile of {found.label} is least at {values[best]:,.4g}, with a 95% interval from "
+        f"{low} to {high}" + "".join(f"; {pull}" for pull in pulls) + "."
+    )
