@@ -125,10 +125,20 @@ def _flag(
     column = by_check({position: _blamed(check) for position, check in failed.items()})
     reason = by_check({position: _as_sql(c.reason, types) for position, c in failed.items()})
     name = by_check({position: literal(check.name) for position, check in failed.items()})
-    same = " and ".join(
-        f"judged.{c} is not distinct from verdict.{c}" for c in map(identifier, judged)
-    )
     connection.register("verdicts", verdicts.to_arrow())
+    connection.execute(
+        "create or replace temp table failing as "
+        "select position, profiles.* from verdicts join profiles on profile = profiles.rowid"
+    )
+    connection.unregister("verdicts")
+    [blanks] = connection.execute(
+        "select bool_or(columns(* exclude (position)) is null) from failing"
+    ).fetchall()
+    # DuckDB pushes a plain equality down into the scan, and so skips most sound rows.
+    same = " and ".join(
+        f"judged.{c} {'is not distinct from' if blank else '='} verdict.{c}"
+        for c, blank in zip(map(identifier, judged), blanks, strict=True)
+    )
     insert_flags(
         connection,
         suite.table,
@@ -136,11 +146,10 @@ def _flag(
         f"""
         select judged.row_id, {column} as column_name, {reason} as reason, {name} as check_name
         from {rows} as judged
-        join (select position, profiles.* from verdicts join profiles on profile = profiles.rowid)
-            as verdict on {same}
+        join failing as verdict on {same}
         """,
     )
-    connection.unregister("verdicts")
+    connection.execute("drop table failing")
 
 
 def insert_flags(connection: Connection, table: str, into: str, flags: str) -> None:

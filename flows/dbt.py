@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import threading
 from collections.abc import Iterable, Iterator
@@ -71,8 +72,8 @@ class Models:
         return found
 
     def needed_for(self, tables: set[str]) -> set[str]:
-        """What these tables' suites judge, the curated models with rows, and all that they read."""
-        found = {f"int_{table}" for table in tables} | {
+        """The curated models that have rows when only these tables do, and all that they read."""
+        found = {
             name
             for name in self.curated
             if tables & set(self._nodes[name].config.meta.get("rows_from", tables))
@@ -113,8 +114,11 @@ def parsed_models(cache_dir: Path) -> Models:
 
 def invoke(arguments: list[str], cache_dir: Path, manifest: Any = None) -> Any:
     keep_offline()
+    # Importing dbt configures the root logger, which is the application's to configure.
+    handlers = list(logging.root.handlers)
     from dbt.cli.main import dbtRunner
 
+    logging.root.handlers = handlers
     output = str(cache_dir / "dbt")
     result = dbtRunner(manifest).invoke(
         [

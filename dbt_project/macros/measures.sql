@@ -25,9 +25,9 @@
 {% endmacro %}
 
 {# The rows of a table that no expectation rejected. #}
-{% macro accepted(table, relation=none) -%}
+{% macro accepted(table) -%}
     (
-        select * from {{ relation or ref('int_' ~ table) }}
+        select * from {{ ref('int_' ~ table) }}
         anti join (
             select row_id from {{ source('quality', 'rejected_rows') }}
             where table_name = '{{ table }}'
@@ -92,17 +92,13 @@
 {%- endmacro %}
 
 {# Rows of `lengths` or `otoliths`, with the stock, date and stratum of their sample. #}
-{% macro with_sample(relation, table, own_columns) %}
+{% macro with_sample(relation, own_columns) %}
     select
-        fish.* exclude (stock, year, count, {{ own_columns | join(', ') }}),
+        fish.* exclude (stock, year, {{ own_columns | join(', ') }}),
         samples.* exclude (sample_id, {{ own_columns | join(', ') }}),
         {%- for name in own_columns %}
-        coalesce(samples.{{ name }}, fish.{{ name }}) as {{ name }},
+        coalesce(samples.{{ name }}, fish.{{ name }}) as {{ name }}{{ ',' if not loop.last }}
         {%- endfor %}
-        coalesce(fish.count, 1) as count,
-        fish.count is not null or source_id not in (
-            select distinct source_id from {{ source('raw', table) }} where count is not null
-        ) as count_known
     from {{ relation }} as fish
     inner join {{ ref('int_samples') }} as samples
         on fish.sample_id is not distinct from samples.sample_id
@@ -132,3 +128,10 @@
             and lengths.grade is not distinct from grades.grade
     ) as scaled
 {%- endmacro %}
+
+{% macro length_group_columns() %}
+    {{ return([
+        'source_id', 'sample_id', 'stock', 'year', 'fleet', 'area', 'grade', 'grade_weight_kg',
+        'sample_weight_kg',
+    ]) }}
+{% endmacro %}

@@ -8,7 +8,7 @@
 {%- set readers = {
     'number': (parse_number, 'a number. Write digits alone, or leave it blank if unknown.'),
     'integer': (parse_integer, 'a whole number.'),
-    'age': (parse_decimal_age if decimal_ages else parse_age,
+    'age': (parse_number if decimal_ages else parse_integer,
         'an age in ' ~ ('' if decimal_ages else 'whole ') ~ 'years. Write it as 7, or as 20+ for a plus group.'),
     'year': (parse_year, 'a year. Write it as 1990 or 1989-90.'),
     'month': (parse_month, 'a month. Write 1 to 12, or its English name.'),
@@ -19,13 +19,25 @@
 {%- set numbers = columns.items() | selectattr(1, 'eq', 'number') | map('first') | list -%}
 {%- set codes = columns.items() | selectattr(1, 'eq', 'code') | map('first') | list -%}
 
-with parsed as (
+{#- Cast on its own, DuckDB converts each distinct text once. Inside a `case`, it does every row. #}
+with cast_once as (
     select
         *
         {%- for name, type in parsed %},
-        case when not {{ is_filler(name) }} then {{ readers[type][0](name) }} end as parsed_{{ name }}
+        try_cast({{ "rtrim(age, '+ ')" if type == 'age' else name }} as double) as number_{{ name }}
         {%- endfor %}
     from {{ source('raw', table) }}
+),
+
+parsed as (
+    select
+        *
+        {%- for name, type in parsed %},
+        {{ is_filler('number_' ~ name) }} as filler_{{ name }},
+        case when not filler_{{ name }} then {{ readers[type][0](name, 'number_' ~ name) }} end
+            as parsed_{{ name }}
+        {%- endfor %}
+    from cast_once
 ),
 
 judged as (
@@ -33,8 +45,7 @@ judged as (
         *,
         case
             {%- for name, type in parsed %}
-            when {{ name }} is not null and parsed_{{ name }} is null and not {{ is_filler(name) }}
-                then '{{ name }}'
+            when {{ name }} is not null and parsed_{{ name }} is null and not filler_{{ name }} then '{{ name }}'
             {%- endfor %}
         end as unreadable
     from parsed

@@ -20,7 +20,7 @@ models:
 
   - name: lengths
     description: One row per record of fish measured at one length. Rows may repeat.
-    config: {meta: {rows_from: [lengths]}}
+    config: {materialized: view, meta: {rows_from: [lengths]}}
     columns:
       - *stock
       - &sample_id {name: sample_id, data_type: varchar, description: The landing or station sampled.}

@@ -2,6 +2,7 @@
 with tallies as (
     select stock, round(length_cm) as length_cm, count(*) as records
     from {{ ref('int_length_rows') }}
+    inner join {{ ref('int_length_samples') }} using (group_id)
     group by all
 ),
 

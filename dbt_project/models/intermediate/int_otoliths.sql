@@ -1,4 +1,9 @@
-with sampled as ({{ with_sample(ref('stg_otoliths'), 'otoliths', ['area']) }}),
+with sampled as (
+    select
+        * replace (coalesce(count, 1) as count),
+        count is not null or count(count) over (partition by source_id) = 0 as count_known
+    from ({{ with_sample(ref('stg_otoliths'), ['area']) }})
+),
 
 read_ages as (
     select fish_id, stock, quantile_disc(age, 0.5) as read_age

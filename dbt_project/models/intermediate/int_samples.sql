@@ -1,8 +1,8 @@
 -- One row per way in which `lengths` and `otoliths` name a sample, with what the sample gives them.
 with named as (
-    select distinct sample_id, stock as given_stock, year as given_year from {{ ref('stg_lengths') }}
+    select sample_id, stock as given_stock, year as given_year from {{ ref('int_length_groups') }}
     union
-    select distinct sample_id, stock, year from {{ ref('stg_otoliths') }}
+    select sample_id, stock, year from {{ ref('stg_otoliths') }}
 ),
 
 landings as (
