@@ -129,14 +129,14 @@ def _first_faults(connection: Connection, table: TableCounts) -> list[str]:
     """The first of each kind of fault, and then the next."""
     faults = connection.execute(
         """
-        select source_file, source_line, reason from (
-            select unnest(firsts, recursive := true), generate_subscripts(firsts, 1) as rank
-            from (
-                select min(struct_pack(source_file, source_line, reason), $shown) as firsts
-                from quality.rejected_rows where table_name = $table group by check_name
-            )
-            order by rank, source_file, source_line limit $shown
-        ) order by all
+        with by_check as (
+            select min(struct_pack(source_file, source_line, reason), $shown) as firsts
+            from quality.rejected_rows where table_name = $table group by check_name
+        ),
+        ranked as (
+            select generate_subscripts(firsts, 1) as rank, unnest(firsts) as fault from by_check
+        )
+        select fault.* from (from ranked order by rank, fault limit $shown) order by all
         """,
         {"table": table.table_name, "shown": FAULTS_SHOWN},
     ).fetchall()
