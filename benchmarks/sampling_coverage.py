@@ -1,4 +1,4 @@
-"""Do the 95% intervals of catch at age cover the truth, and does weighting unbias growth?
+"""Coverage of catch-at-age intervals, bias of growth fits, and accuracy of design predictions.
 
     python benchmarks/sampling_coverage.py [FISHERIES]
 
@@ -14,10 +14,11 @@ from pathlib import Path
 os.environ.update(OPENBLAS_NUM_THREADS="1", POLARS_MAX_THREADS="1")
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import polars as pl
-from sampling.studies import SCENARIOS, catch_at_age_study, growth_study
+from sampling.studies import SCENARIOS, catch_at_age_study, design_study, growth_study
 
 COVERAGE = (0.92, 0.98)
 MAX_BIAS = 0.01
+MAX_DESIGN_ERROR = 0.1
 # An age is judged on its own if it is well sampled in this share of the fisheries.
 OFTEN = 0.25
 
@@ -42,6 +43,11 @@ def main(n_fisheries: int) -> None:
         bias = max(abs(row["linf_cm_bias"]), abs(row["k_bias"]))
         met &= bias < MAX_BIAS if weighted else bias > 3 * MAX_BIAS
         print(f"{name}: {figures[name]}")
+    for design in ("direct", "proportional_key", "fixed_key"):
+        cvs = design_study(design, n_landings=30, n_otoliths=450, n_repeats=n_fisheries // 5)
+        figures[design] = {"predicted_mwcv": round(cvs[0], 4), "achieved_mwcv": round(cvs[1], 4)}
+        met &= abs(cvs[0] / cvs[1] - 1) < MAX_DESIGN_ERROR
+        print(f"{design}: {figures[design]}")
     print(json.dumps({"fisheries": n_fisheries, **figures, "met": bool(met)}))
 
 

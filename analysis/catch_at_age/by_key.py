@@ -6,7 +6,7 @@ import polars as pl
 from ..contract import AnalysisError
 from ..sampling.composition import KeyedSample, mean_weighted_cv
 from ..sampling.key import AgeLengthKey, Floats
-from ..sampling.ledger import label, listed
+from ..sampling.ledger import label
 from ..sampling.market import key_market_samples
 from ..sampling.samples import Columns, Samples, generator
 from ..sampling.tidy import ratio, tidy
@@ -104,11 +104,12 @@ def _note_thin_classes(
     group: Columns, sample: KeyedSample, filled: Floats, samples: Samples
 ) -> None:
     if filled.sum() > MUCH_FILLED:
-        classes = listed([f"{cm:g}" for cm in sample.keys[0].classes_cm[filled > 0]])
+        largest = np.argsort(-filled, kind="stable")[: min((filled > 0).sum(), 3)]
+        classes = ", ".join(f"{cm:g}" for cm in sample.keys[0].classes_cm[np.sort(largest)])
         samples.ledger.note(
             "Length classes with no otoliths take their ages from the nearest aged classes, which "
             "may bias the proportions. Age more fish, or widen length_class_cm.",
-            f"{label(group)} ({filled.sum():.1%} of the catch, at {classes.replace(';', ',')} cm)",
+            f"{label(group)} ({filled.sum():.1%} of the catch, most of it at {classes} cm)",
         )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from scipy.special import expit, logit, stdtrit
+from scipy.special import stdtrit
 
 from ..contract import parameter_table
 from ..sampling.clusters import ClusterSample, Indices
@@ -112,7 +112,7 @@ class Estimate:
 
     def _histograms(self) -> pl.DataFrame:
         """The bootstrap distributions of the commonest ages and length classes."""
-        sets = [("age", self.ages, self.proportions, self.replicates)]
+        sets = [("age", self.ages.astype(float), self.proportions, self.replicates)]
         if (lengths := self.at_length) is not None:
             shares = lengths.sample.shares.sum(axis=0)
             sets.append(("length_cm", lengths.classes_cm, shares, lengths.replicates))
@@ -120,7 +120,7 @@ class Estimate:
         for quantity, classes, shares, replicates in sets:
             for column in np.sort(np.argsort(-shares, kind="stable")[:N_HISTOGRAMS]):
                 counts, edges = np.histogram(replicates[:, column].round(9), N_BARS)
-                of = np.full(N_BARS, classes[column], float)
+                of = np.full(N_BARS, classes[column])
                 rows.append(([quantity] * N_BARS, of, edges[:-1], edges[1:], counts))
         names = ("quantity", "value", "lower", "upper", "n_replicates")
         columns = map(np.concatenate, zip(*rows, strict=True))
@@ -128,10 +128,15 @@ class Estimate:
 
 
 def interval(p: Floats, se: Floats, degrees_of_freedom: Floats | float) -> tuple[Floats, Floats]:
-    """Student's 95% interval on the logit scale; NaN for a proportion of 0 or 1."""
+    """Wilson's 95% interval, with Student's t and each age's own effective sample size.
+
+    It is NaN for a proportion of 0 or 1, which has none.
+    """
     inside = np.where((p > 0) & (p < 1 - 1e-12), p, np.nan)
-    reach = stdtrit(degrees_of_freedom, 0.975) * se / (inside * (1 - inside))
-    return expit(logit(inside) - reach), expit(logit(inside) + reach)
+    reach = (stdtrit(degrees_of_freedom, 0.975) * se) ** 2
+    pull = reach / (inside * (1 - inside))
+    half = np.sqrt(reach + pull**2 / 4)
+    return (inside + pull / 2 - half) / (1 + pull), (inside + pull / 2 + half) / (1 + pull)
 
 
 def _spread(replicates: Floats) -> Floats:

@@ -49,7 +49,7 @@ class ClusterSample:
         np.add.at(counts, (bin_, column), rows["count"].to_numpy())
         return cls(
             counts=counts,
-            bin_kg=np.bincount(bin_, rows["kg"].to_numpy()),
+            bin_kg=_sum_runs(rows["kg"].to_numpy(), bin_),
             bin_grade=grade[bins],
             grade_kg=rows["grade_kg"].to_numpy()[grades],
             grade_landing=landing[grades],
@@ -85,7 +85,7 @@ class ClusterSample:
     @cached_property
     def n_measured(self) -> Floats:
         """Fish in each landing's sample."""
-        return np.bincount(self.grade_landing[self.bin_grade], self.counts.sum(axis=1))
+        return _sum_runs(self.counts.sum(axis=1), self.grade_landing[self.bin_grade])
 
     @cached_property
     def raised(self) -> Floats:

@@ -9,8 +9,8 @@ from ..contract import AnalysisError
 from .ages import age_range
 from .composition import KeyedSample
 from .ledger import label
-from .raising import linked_or_not, raise_lengths, strata_table, stratify
-from .samples import FROM_SURVEY, STAND_IN, Columns, Samples, among, groups, matching
+from .raising import LINKED, linked_or_not, raise_lengths, strata_table, stratify
+from .samples import FROM_SURVEY, STAND_IN, Columns, Samples, among, groups, matching, refuse
 from .settings import SampleSettings
 
 PLACES = ("year", "area", "season", "fleet", "stratum")
@@ -36,9 +36,28 @@ def landed_fish(
     """The fish that can stand for the landings of their group."""
     ledger = samples.ledger
     rows = ledger.keep(rows, table, ~FROM_SURVEY, "from a survey", warn=False)
+    rows = _in_landings_strata(rows, table, samples)
     if "season" in by:
         rows = ledger.keep(rows, table, pl.col("season").is_not_null(), "in none of the seasons")
     return linked_or_not(rows, table, samples, by)
+
+
+def _in_landings_strata(rows: pl.DataFrame, table: str, samples: Samples) -> pl.DataFrame:
+    """A landing is weighed as a whole, so all its fish are in its stratum, whatever they say."""
+    places = samples.landings.select(*PLACES, sample_id="landing_id")
+    placed = rows.update(places, on="sample_id", include_nulls=True, maintain_order="left")
+    for column in PLACES:
+        if placed[column].null_count() > rows[column].null_count():
+            samples.ledger.note(
+                f"Some {table} have a value of {column} that their landing lacks. It is not used "
+                "to raise them: give it in landings."
+            )
+    refuse(
+        placed.filter(LINKED, pl.struct(PLACES).n_unique().over("sample_id") > 1),
+        "the fish of sample {sample_id} differ in year, area, season, fleet or stratum. Give each "
+        "its own sample_id.",
+    )
+    return placed
 
 
 def key_market_samples(

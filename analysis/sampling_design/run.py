@@ -98,10 +98,11 @@ def _evaluate(
     cost = cost + n * settings.cost_per_otolith * np.where(design == "direct", fleets, 1)
     mwcv = mean_weighted_cv(variances)
     meets = mwcv <= settings.target_cv
+    covers = k >= len(sample.lengths.stratum_kg)
     by_cost = np.lexsort((mwcv, cost))
     cheapest = np.zeros(len(plans), bool)
     for name in DESIGNS:
-        cheapest[by_cost[(meets & (design == name))[by_cost]][:1]] = True
+        cheapest[by_cost[(meets & covers & (design == name))[by_cost]][:1]] = True
     precision = tidy(
         group,
         PLACES,
@@ -113,6 +114,7 @@ def _evaluate(
         effective_n=effective_n(components.proportions, variances),
         cost=cost.astype(float),
         meets_target=meets,
+        covers_strata=covers,
         cheapest=cheapest,
     )
     ages, p = sample.keys[0].ages, components.proportions
@@ -177,8 +179,8 @@ def _finding(
     if cheapest:
         return f"For {label(group)} the cheapest way to {target} is {plan(cheapest[0])}."
     ledger.note(
-        "No design that was tried meets the target. Raise target_cv, or add larger n_landings "
-        "and n_otoliths.",
+        "No design that was tried meets the target with a landing or more for each stratum. Raise "
+        "target_cv, or add larger n_landings and n_otoliths.",
         label(group),
     )
     best = precision.sort("mwcv", "cost").row(0, named=True)

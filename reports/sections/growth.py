@@ -17,6 +17,7 @@ PLACES = ["year", "area", "sex"]
 POOLED = "Pooled"
 MAX_PANELS = 6
 MAX_POINTS = 600
+FEW_OTOLITHS = 5
 AGE, LENGTH = "Age (years)", "Length (cm)"
 
 
@@ -24,15 +25,19 @@ def section(view: View) -> list[Block]:
     fits = view.table("growth_fits")
     sizes = view.table("growth_at_age").filter(~pl.col("plus_group"))
     yearly = sizes.filter(pl.col("year").is_not_null())
+    # Means of a few old fish scatter so widely that they would hide the rest.
+    solid = yearly.filter(pl.col("n_otoliths").median().over("age") >= FEW_OTOLITHS)
+    oldest = (solid if solid.height else sizes)["age"].max()
     blocks: list[Block] = [_curves(view, fits, sizes), _fits(fits)]
     if (frequency := view.table("growth_length_frequency")).height:
         blocks.append(_frequency(titled(frequency, PLACES[:2])))
     if sizes["percent_legal"].count():
         blocks.append(_legal(sizes))
     if sizes["mean_weight_kg"].count():
-        blocks.append(_weights(view, yearly if yearly.height else sizes))
+        blocks.append(_weights(view, yearly if yearly.height else sizes, oldest))
     if (differences := view.table("growth_differences")).height:
-        blocks += [Heading("Changes between years"), _by_year(yearly), _differences(differences)]
+        blocks += [Heading("Changes between years"), _by_year(yearly, oldest)]
+        blocks.append(_differences(differences, oldest))
     if (correlations := view.table("growth_correlations")).height:
         series = view.settings()["series"]
         blocks.append(_correlations(correlations, series))
@@ -144,41 +149,46 @@ def _year_lines(axes: Axes, rows: pl.DataFrame, years: list[int | None], column:
     plotting.whole_ticks(axes)
 
 
-def _year_figure(table: pl.DataFrame, column: str, y_label: str, caption: str) -> Figure:
+def _year_figure(
+    table: pl.DataFrame, oldest: Any, column: str, y_label: str, caption: str
+) -> Figure:
     named = titled(table, PLACES[1:], "All areas")
     names, cut = last_groups(named, MAX_PANELS)
     canvas, grid = plotting.panels(names, AGE, y_label, height_in=2.4)
+    if (table["age"] > oldest).any():
+        cut += f" Ages over {oldest} have few otoliths and are only in the download."
     for name, axes in zip(names, grid, strict=True):
-        _year_lines(axes, of_group(named, name), table["year"].unique().sort().to_list(), column)
+        rows = of_group(named, name).filter(pl.col("age") <= oldest)
+        _year_lines(axes, rows, table["year"].unique().sort().to_list(), column)
     return Figure(canvas, caption + cut, table)
 
 
-def _by_year(yearly: pl.DataFrame) -> Figure:
+def _by_year(yearly: pl.DataFrame, oldest: Any) -> Figure:
     figure = _year_figure(
-        yearly, "mean_length_cm", "Mean length (cm)", "Mean length at age by year."
+        yearly, oldest, "mean_length_cm", "Mean length (cm)", "Mean length at age by year."
     )
     plotting.legend(figure.canvas, columns=8)
     return figure
 
 
-def _differences(differences: pl.DataFrame) -> Figure:
+def _differences(differences: pl.DataFrame, oldest: Any) -> Figure:
     years = ", ".join(map(str, differences["reference_year"].unique().sort()))
     caption = (
         f"Mean length at age less that in the reference year ({years}): below 0, fish were "
         "smaller. The download has the intervals."
     )
-    figure = _year_figure(differences, "difference_cm", "Difference (cm)", caption)
+    figure = _year_figure(differences, oldest, "difference_cm", "Difference (cm)", caption)
     for axes in figure.canvas.axes:
         axes.axhline(0, color=BLACK, linewidth=0.8)
     plotting.legend(figure.canvas, columns=8)
     return figure
 
 
-def _weights(view: View, sizes: pl.DataFrame) -> Figure:
+def _weights(view: View, sizes: pl.DataFrame, oldest: Any) -> Figure:
     caption = "Mean weight at age, and the weight at the length that the curve predicts."
-    figure = _year_figure(sizes, "mean_weight_kg", "Mean weight (kg)", caption)
+    figure = _year_figure(sizes, oldest, "mean_weight_kg", "Mean weight (kg)", caption)
     pooled = view.table("growth_schedule").filter(pl.all_horizontal(pl.col(PLACES).is_null()))
-    pooled = pooled.filter(pl.col("age").is_between(sizes["age"].min(), sizes["age"].max()))
+    pooled = pooled.filter(pl.col("age").is_between(sizes["age"].min(), oldest))
     values = dict(view.table("parameters").select("parameter", "estimate").iter_rows())
     ages, reference = pooled["age"].to_numpy(), view.settings()["reference_curve"]
     for axes in figure.canvas.axes:

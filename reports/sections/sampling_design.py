@@ -42,19 +42,23 @@ def _cheapest(cheapest: pl.DataFrame, target: float) -> Table:
 
 
 def _frontier(plans: pl.DataFrame, target: float) -> Figure:
-    best = plans.sort("cost", "mwcv").filter(
-        pl.col("mwcv") == pl.col("mwcv").cum_min().over("group", "design")
+    best = (
+        plans.filter("covers_strata")
+        .sort("cost", "mwcv")
+        .filter(pl.col("mwcv") == pl.col("mwcv").cum_min().over("group", "design"))
     )
     names, cut = last_groups(plans, MAX_FLEETS)
     canvas, grid = plotting.panels(names, "Cost", MWCV)
     for name, axes in zip(names, grid, strict=True):
         for colour, (design, label) in zip(PALETTE, NAMES.items(), strict=False):
             rows = of_group(best, name).filter(pl.col("design") == design)
-            axes.step(rows["cost"], rows["mwcv"], where="post", color=colour, label=label)
+            axes.plot(rows["cost"], rows["mwcv"], color=colour, linewidth=1, label=label)
             chosen = rows.filter("cheapest")
             axes.plot(chosen["cost"], chosen["mwcv"], "o", color=colour)
         axes.axhline(target, color=BLACK, linestyle=":", linewidth=1, label="Target")
-        axes.locator_params(axis="x", nbins=4)
+    # Beyond a few times the cheapest cost the designs run together.
+    if (costs := plans.filter("cheapest")["cost"].to_numpy()).any():
+        grid[0].set_xlim(0, 3 * costs.max())
     grid[0].set_ylim(bottom=0)
     plotting.legend(canvas)
     caption = "The best precision that each cost buys. Dots are the cheapest plans on target."

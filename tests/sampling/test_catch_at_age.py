@@ -7,6 +7,7 @@ from sampling.checks import assert_free_of_row_order, assert_storable, outcomes,
 from sampling.fishery import CURVE, Fishery, joined
 from sampling.plain_bootstrap import plain_bootstrap
 from sampling.studies import SCENARIOS, catch_at_age_study
+from scipy.stats import binomtest
 
 from tamure.analysis import AnalysisError, CatchAtAgeSettings, estimate_catch_at_age
 from tamure.analysis.sampling.market import key_market_samples
@@ -86,6 +87,13 @@ def test_a_key_over_graded_landings_matches_the_formulas():
     np.testing.assert_allclose(table["se"] ** 2, variance)
     assert value(result, "mwcv") == pytest.approx(p @ (np.sqrt(variance) / p))
     assert table["catch_numbers"] @ table["mean_weight_kg"] == pytest.approx(1400)
+
+
+def test_the_interval_of_a_large_random_sample_is_wilsons():
+    otoliths = pl.DataFrame({"age": [1, 2], "count": [2, 4998]})
+    table = estimate({"otoliths": otoliths}, method="direct").tables["catch_at_age"]
+    expected = binomtest(2, 5000).proportion_ci(method="wilson")
+    np.testing.assert_allclose(table.select("lower", "upper").row(0), expected, rtol=1e-3)
 
 
 def test_weighed_samples_need_no_curve():
@@ -263,6 +271,12 @@ def test_otoliths_that_cluster_by_landing_are_noticed(frames):
 def test_bad_input_is_explained(change, settings, message):
     with pytest.raises(AnalysisError, match=message):
         estimate(changed(**change), **settings)
+
+
+def test_fish_stay_in_their_landings_stratum():
+    result = estimate(changed(lengths=LENGTHS.with_columns(area=pl.format("{}", "length_cm"))))
+    assert value(result, "mwcv") == value(estimate(), "mwcv")
+    assert warns(result, "area that their landing lacks")
 
 
 def test_an_unsampled_grade_is_reported():

@@ -53,6 +53,12 @@ def test_dear_lengths_favour_direct_sampling_and_shared_keys_favour_a_key(frames
     assert "is a key" in evaluate(frames, fleets_sharing_key=5, **costs).findings[0]
 
 
+def test_the_cheapest_plan_has_a_landing_for_every_stratum(frames):
+    plans = evaluate(frames, target_cv=0.9, n_landings=[2, 3]).tables["design_precision"]
+    assert plans.filter("meets_target")["n_landings"].min() == 2
+    assert plans.filter("cheapest")["n_landings"].to_list() == [3, 3, 3]
+
+
 def test_a_target_out_of_reach_is_said_to_be(frames):
     result = evaluate(frames, target_cv=0.01)
     assert "no design tried reaches" in result.findings[0]
