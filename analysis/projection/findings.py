@@ -1,0 +1,124 @@
+"""A projection's conclusions and cautions, in sentences."""
+
+import numpy as np
+import polars as pl
+
+from ..climate.windows import year_ranges
+from .ensemble import Ensemble
+from .reference_points import YieldCurve
+from .results import Points
+from .settings import ProjectionSettings
+
+MAX_SCENARIOS_TOLD = 8
+# Unfished biomass with recent biology may differ from B0 by this share without a warning.
+MAX_BIOLOGY_SHIFT = 0.1
+MAX_SHARE_AT_LIMIT = 0.025
+
+
+def findings(
+    settings: ProjectionSettings, ensemble: Ensemble, tables: dict[str, pl.DataFrame]
+) -> list[str]:
+    figure = dict(tables["parameters"].select("parameter", "estimate").iter_rows())
+    depletion = (ensemble.current_ssb_t / ensemble.ssb0_t)[1:]
+    verdict = (
+        f"In {ensemble.problem.reported_years[-1]} the stock is at {figure['depletion']:.0%} of B0"
+    )
+    if ensemble.uncertainty != "none":
+        verdict += (
+            f": the probability that it is above the target ({settings.target:.0%}) is "
+            f"{_chance(np.mean(depletion >= settings.target))}, below the soft limit "
+            f"({settings.soft_limit:.0%}) {_chance(np.mean(depletion < settings.soft_limit))}, and "
+            f"below the hard limit ({settings.hard_limit:.0%}) "
+            f"{_chance(np.mean(depletion < settings.hard_limit))}"
+        )
+    lines = [f"{verdict}."]
+    if figure["msy_t"] is not None:
+        now = tables["stock_status"].row(-1, named=True)
+        lines.append(
+            f"MSY is {tonnes(figure['msy_t'])}, at a spawning biomass of "
+            f"{tonnes(figure['ssb_msy_t'])} ({figure['depletion_msy']:.0%} of B0). Fishing "
+            f"mortality in {now['year']} was {now['f_over_msy']:.2f} times F_MSY."
+        )
+    last = tables["decision_table"].filter(pl.col("year") == pl.col("year").max())
+    told = last.head(MAX_SCENARIOS_TOLD)
+    chances = [
+        f"{_chance(chance)} under {name}"
+        for name, chance in told.select("scenario", "p_above_target").iter_rows()
+    ]
+    lines.append(
+        f"The probability of being above the target in {last['year'][0]} is {'; '.join(chances)}."
+    )
+    if figure["depletion"] < settings.target:
+        rebuilt = tables["rebuilding"].drop_nulls("year").head(MAX_SCENARIOS_TOLD)
+        when = "; ".join(f"in {year} under {name}" for name, year, _ in rebuilt.iter_rows())
+        others = "; and under no other scenario" * (rebuilt.height < told.height)
+        lines.append(
+            f"The stock rebuilds to the target {when}{others}."
+            if when
+            else f"No scenario rebuilds the stock to the target by {last['year'][0]}."
+        )
+    seen = tables["projected_year_classes"].filter(basis="covariates")["year_class"]
+    if len(seen):
+        lines.append(
+            f"Climate already observed sets the expected strength of the year classes not yet "
+            f"seen in the data: {year_ranges(seen)}."
+        )
+    return lines
+
+
+def shortfalls(decisions: pl.DataFrame, most: float) -> list[str]:
+    warnings = []
+    for rows in decisions.filter(pl.col("p_catch_not_taken") > 0).partition_by("scenario"):
+        worst = rows.sort("p_catch_not_taken", "year").row(-1, named=True)
+        warnings.append(
+            f"Under {worst['scenario']} the catch cannot always be taken from {rows['year'][0]} "
+            f"on, as it needs over {-np.expm1(-most):.0%} of an age. In {worst['year']} that has a "
+            f"probability of {_chance(worst['p_catch_not_taken'])}, and the mean catch is "
+            f"{tonnes(worst['mean_catch_t'])}."
+        )
+    return warnings
+
+
+def cautions(
+    ensemble: Ensemble, curve: YieldCurve, points: Points, undefined: set[str]
+) -> list[str]:
+    warnings = []
+    rates = [name for name in points if name.startswith("f_")]
+    if lost := [name for name in rates if name in undefined]:
+        warnings.append(
+            f"No fishing mortality up to {curve.most:.2g}, the most that max_exploitation allows, "
+            f"gives {' or '.join(lost)}: what rests on that is left blank."
+        )
+    for name in ("f_msy", "f_target"):
+        share = np.mean(points[name][1:] >= curve.most)
+        if name not in undefined and share > MAX_SHARE_AT_LIMIT:
+            warnings.append(
+                f"In {share:.0%} of the draws {name} is beyond {curve.most:.2g}, the most that "
+                "max_exploitation allows, and is taken as that."
+            )
+    if ensemble.problem.model.stock.recruitment.curve == "constant":
+        warnings.append(
+            "The assessment's recruitment does not depend on spawning biomass. So MSY only "
+            "maximises yield per recruit, and the risks at low biomass are understated."
+        )
+    shift = float(ensemble.estimate(curve(0.0).ssb_t / ensemble.ssb0_t))
+    if abs(shift - 1) > MAX_BIOLOGY_SHIFT:
+        warnings.append(
+            f"With recent weights, maturity and natural mortality, an unfished stock would settle "
+            f"at {shift:.0%} of B0. The target and limits stay shares of B0, which has those of "
+            f"{ensemble.problem.years[0]}."
+        )
+    if ensemble.uncertainty == "none":
+        warnings.append("The assessment's uncertainty is left out, so the risks are understated.")
+    return warnings
+
+
+def tonnes(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.10g} t"
+
+
+def _chance(probability: float) -> str:
+    """Draws cannot show that anything is certain."""
+    if probability < 0.01:
+        return "under 1%"
+    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
