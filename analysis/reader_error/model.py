@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 from scipy.special import log_softmax, ndtr, softmax
 
 from ..likelihood import Array, Fit, Parameter, delta_variance, maximise, wald
@@ -118,7 +119,8 @@ def fit_error_model(ages: Array, *, reference: int | None, known: bool) -> Error
     top = int(patterns.max()) + 2
     true_ages = np.arange(max(np.nanmin(ages) - 1, 0), top)
     # Pattern by (reader, read age): sums over readings become matrix products.
-    was_read = (patterns[:, :, None] == np.arange(top + 1)).reshape(len(patterns), -1).astype(float)
+    was_read = (patterns[:, :, None] == np.arange(top + 1)).reshape(len(patterns), -1)
+    was_read = csr_array(was_read.astype(float))
 
     parameters = _parameters(design, ages, true_ages)
     kinds = [parameter.name.split()[0] for parameter in parameters]
@@ -130,11 +132,14 @@ def fit_error_model(ages: Array, *, reference: int | None, known: bool) -> Error
         chance = np.diff(ndtr(z), axis=-1) + _SLIP
         log_share = log_softmax(np.append(0.0, design.split(values)[4]))
         joint = was_read @ np.log(chance).transpose(0, 2, 1).reshape(-1, len(true_ages)) + log_share
-        return sd, z, chance, log_share, joint, np.logaddexp.reduce(joint, axis=1)
+        peak = joint.max(axis=1, keepdims=True)
+        joint = np.exp(joint - peak)
+        total = joint.sum(axis=1, keepdims=True)
+        return sd, z, chance, log_share, joint / total, (peak + np.log(total))[:, 0]
 
     def objective(values: Array) -> tuple[float, Array]:
-        sd, z, chance, log_share, joint, log_likelihood = evaluate(values)
-        fish = counts[:, None] * np.exp(joint - log_likelihood[:, None])
+        sd, z, chance, log_share, posterior, log_likelihood = evaluate(values)
+        fish = counts[:, None] * posterior
         expected = (was_read.T @ fish).reshape(len(sd), top + 1, -1).transpose(0, 2, 1)
         density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
         by_mean = (expected / chance * np.diff(density, axis=-1)).sum(axis=-1) / sd
@@ -154,9 +159,9 @@ def fit_error_model(ages: Array, *, reference: int | None, known: bool) -> Error
         return float(nll), gradient + penalty / width
 
     fit = maximise(objective, parameters)
-    _, _, chance, _, joint, _ = evaluate(fit.values)
+    _, _, chance, _, posterior, _ = evaluate(fit.values)
     wild = (chance < 2 * _SLIP).transpose(1, 0, 2).reshape(len(true_ages), -1)
-    slips = (wild[joint.argmax(axis=1)] * was_read).any(axis=1)
+    slips = (wild[posterior.argmax(axis=1)] * was_read.toarray()).any(axis=1)
     return ErrorModel(design, fit, true_ages, slips[pattern_of.ravel()])
 
 

@@ -11,13 +11,13 @@ from ..contract import AnalysisError, match_code
 from ..likelihood import Array
 from ..sampling.ledger import Ledger
 from ..sampling.samples import refuse
-from .settings import LogisticMortality, TagBiomassSettings
+from .settings import LogisticMortality, TagCorrections
 
 T = TypeVar("T")
 MONTH_DAYS = 365.25 / 12
 
 
-def survival(settings: TagBiomassSettings, releases: pl.DataFrame, ledger: Ledger) -> Array:
+def survival(settings: TagCorrections, releases: pl.DataFrame, ledger: Ledger) -> Array:
     """The chance that each fish survives being tagged."""
     if not isinstance(settings.release_mortality, dict):
         return np.full(releases.height, 1 - settings.release_mortality)
@@ -33,7 +33,7 @@ def survival(settings: TagBiomassSettings, releases: pl.DataFrame, ledger: Ledge
     return alive
 
 
-def detection(settings: TagBiomassSettings, scans: pl.DataFrame) -> pl.Expr:
+def detection(settings: TagCorrections, scans: pl.DataFrame) -> pl.Expr:
     """The detection rate of a row's fleet."""
     if not isinstance(settings.detection_rate, dict):
         return pl.lit(settings.detection_rate, pl.Float64)
@@ -41,12 +41,12 @@ def detection(settings: TagBiomassSettings, scans: pl.DataFrame) -> pl.Expr:
     return pl.col("fleet").replace_strict(rates, default=None, return_dtype=pl.Float64)
 
 
-def retention(settings: TagBiomassSettings, days: Array) -> Array:
+def retention(settings: TagCorrections, days: Array) -> Array:
     """The share of tags that are still attached, of those that were after release."""
     return (1 - settings.monthly_tag_loss) ** (np.maximum(days, 0) / MONTH_DAYS)
 
 
-def note_uncorrected(settings: TagBiomassSettings, ledger: Ledger) -> None:
+def note_uncorrected(settings: TagCorrections, ledger: Ledger) -> None:
     assumptions = {
         "no fish dies of being tagged (release_mortality)": settings.release_mortality == 0,
         "no tag is lost (initial_tag_loss, monthly_tag_loss)": not (

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..contract import AnalysisError
 from ..likelihood import Array, delta_variance
 from ..tag_growth.model import Growth, GrowthFit
-from ..tag_growth.records import years
+from ..tag_growth.records import class_middle_cm, years
 from .corrections import retention
 from .programme import Programme
 from .settings import TagBiomassSettings
@@ -39,9 +39,9 @@ class Petersen:
 
     @cached_property
     def recorded_cm(self) -> Array:
-        """The mean recorded length of each class: its lower edge, if lengths are whole classes."""
-        releases = self.programme.releases
-        return self.classes_cm + (releases["length_cm"] - releases["class_cm"]).to_numpy().mean()
+        """The middle of each class's recorded lengths."""
+        lengths_cm = self.programme.releases["length_cm"].to_numpy()
+        return self.classes_cm + class_middle_cm(lengths_cm, self.settings.length_class_cm)
 
     def in_class(self, rows: pl.DataFrame) -> NDArray[np.intp]:
         return np.searchsorted(self.classes_cm, rows["class_cm"].to_numpy() - 1e-7)
@@ -82,10 +82,13 @@ class Petersen:
 
     @cached_property
     def cells(self) -> pl.DataFrame:
-        """The scans, one row for each day, fleet, area and class."""
+        """The scans, one row for each day, fleet, area and class (or centimetre, if narrower)."""
         count = pl.col("count")
+        whole_cm = pl.col("length_cm").floor().alias("whole_cm")
         return (
-            self.programme.scans.group_by("date", "fleet", "area", "class_cm", maintain_order=True)
+            self.programme.scans.group_by(
+                "date", "fleet", "area", "class_cm", whole_cm, maintain_order=True
+            )
             .agg(
                 count.sum(),
                 pl.col("month", "detection").first(),

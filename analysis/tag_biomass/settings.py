@@ -21,14 +21,9 @@ class LogisticMortality(Settings):
     per_depth_m: float = Field(0.0, description="Added for each metre of depth at capture.")
 
 
-class TagBiomassSettings(AbundanceSettings):
-    programme: str | None = Field(
-        None, description="The tagging programme. May be left out if there is only one."
-    )
-    areas: list[str] | None = Field(
-        None, min_length=1, description="Use only the releases, scans and otoliths of these areas."
-    )
-    series: str = Field("tagging", min_length=1, description="Its name in `abundance_index`.")
+class TagCorrections(Settings):
+    """What keeps a tag from being found."""
+
     release_mortality: Loss | dict[str, Loss | LogisticMortality] = Field(
         0.0,
         description="The share that die of being tagged: one number, or for each fleet of release "
@@ -41,6 +36,16 @@ class TagBiomassSettings(AbundanceSettings):
         description="The share of tags in the scanned catch that are found: one number, or one for "
         "each scanned fleet.",
     )
+
+
+class TagBiomassSettings(TagCorrections, AbundanceSettings):
+    programme: str | None = Field(
+        None, description="The tagging programme. May be left out if there is only one."
+    )
+    areas: list[str] | None = Field(
+        None, min_length=1, description="Use only the releases, scans and otoliths of these areas."
+    )
+    series: str = Field("tagging", min_length=1, description="Its name in `abundance_index`.")
     correction_cv: float = Field(
         0.0,
         ge=0,

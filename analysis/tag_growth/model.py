@@ -85,9 +85,10 @@ class Growth:
     def share_shorter(self, limits_cm: Array, length_cm: Array, start: Any, end: Any) -> Array:
         """P(length at `start` < each limit | length at `end`), fish by limit (eq. 47–52).
 
-        Measurement bias and outliers belong to the tag returns, so neither is applied.
+        Measurement bias and outliers belong to the tag returns, so neither is applied. A fish
+        longer than L∞ is taken not to have grown, rather than to have shrunk.
         """
-        mean_cm = self.mean_cm(length_cm, start, end)
+        mean_cm = np.maximum(self.mean_cm(length_cm, start, end), 0)
         return ndtr((limits_cm - (length_cm - mean_cm)[:, None]) / self.sd_cm(mean_cm)[:, None])
 
     def _season(self, time: Any) -> Any:

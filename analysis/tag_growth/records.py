@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import polars as pl
 
 from ..contract import AnalysisError, match_code, where, with_optional
+from ..likelihood import Array
 from .model import Increments
 
 
@@ -14,6 +16,18 @@ def years(date: pl.Expr) -> pl.Expr:
     return date.dt.year() + (date.dt.ordinal_day() - 1) / days
 
 
+def class_middle_cm(lengths_cm: Array, width_cm: float) -> float:
+    """How far above its lower limit a class's recorded lengths are centred.
+
+    Whole centimetres put the middle of a 1 cm class at 0 and of a 5 cm class at 2; exact lengths
+    put them at 0.5 and 2.5.
+    """
+    step_cm = np.diff(np.unique(lengths_cm)).min(initial=width_cm)
+    unit_cm = max(min(width_cm, 1.0), step_cm)
+    within_cm = lengths_cm - np.floor(lengths_cm / unit_cm + 1e-9) * unit_cm
+    return float(within_cm.mean() + (width_cm - unit_cm) / 2)
+
+
 def typed(frame: pl.DataFrame, **optional: type[pl.DataType]) -> pl.DataFrame:
     """A tag table with the columns that all three share."""
     types = {
@@ -21,9 +35,10 @@ def typed(frame: pl.DataFrame, **optional: type[pl.DataType]) -> pl.DataFrame:
         "length_cm": pl.Float64,
         "area": pl.String,
         "fleet": pl.String,
+        **optional,
+        # Last, so that the order of the rows in a file cannot affect the order of a sum.
         "source_file": pl.String,
         "source_line": pl.Int64,
-        **optional,
     }
     return (
         with_optional(frame, **types)

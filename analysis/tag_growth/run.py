@@ -9,7 +9,15 @@ import polars as pl
 from ..contract import Z_95, AnalysisError, Result, parameter_table, where
 from ..likelihood import Fit, NotConvergedError, delta_variance
 from .model import NAMES, Growth, GrowthFit, Increments, default_reference_cm, fit_growth
-from .records import increments, measured, pair, select_releases, unknown_tags, years
+from .records import (
+    class_middle_cm,
+    increments,
+    measured,
+    pair,
+    select_releases,
+    unknown_tags,
+    years,
+)
 from .settings import TagGrowthSettings
 
 _BOUND_ADVICE = {
@@ -155,8 +163,7 @@ def _matrices(
     classes = np.floor(released_cm / width + 1e-9)
     longest = max(classes.max(), np.floor(fish.recapture_cm.max() / width + 1e-9))
     class_cm = np.round(np.arange(classes.min(), longest + 1) * width, 6)
-    # Recorded lengths sit at a class's lower edge if they are whole classes, else inside it.
-    recorded_cm = class_cm + np.mean(released_cm - classes * width)
+    recorded_cm = class_cm + class_middle_cm(released_cm, width)
     limits_cm = np.append(recorded_cm - width / 2, np.inf)
 
     frames = []

@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+from matplotlib.axes import Axes
 
 from ..blocks import Block, Figure, Heading, Paragraph, Table
 from ..plotting import BLUE, GREY, band, panels, single, whole_ticks
@@ -67,7 +68,7 @@ def _totals(totals: pl.DataFrame, recruit_age: int) -> Figure:
         axes.plot(own["year"], own["estimate"], "o", color=BLUE)
         axes.set(ylabel=labels[quantity][1], ylim=(0, None))
         axes.set_xlim(totals["year"].to_numpy().min() - 0.8, totals["year"].to_numpy().max() + 0.8)
-        axes.ticklabel_format(axis="y", scilimits=(-3, 5))
+        _plain_numbers(axes)
         whole_ticks(axes)
         axes.locator_params(axis="x", nbins=4)
     caption = (
@@ -85,6 +86,7 @@ def _ages(at_age: pl.DataFrame, per: str) -> Figure:
             at_age["age"], at_age["lower"].to_numpy(), at_age["upper"].to_numpy(), color=BLUE
         )
         whole_ticks(axes)
+        _plain_numbers(axes)
         return Figure(canvas, f"Numbers at age, with 95% intervals.{plus}", at_age)
     canvas, axes = single("Fishing year", "Age (years)", height_in=4.0)
     estimate = at_age["estimate"].to_numpy()
@@ -93,10 +95,20 @@ def _ages(at_age: pl.DataFrame, per: str) -> Figure:
     whole_ticks(axes)
     axes.locator_params(axis="y", integer=True)
     caption = (
-        f"Numbers at age. Area is in proportion to numbers, up to {estimate.max():.3g} fish{per}; "
+        f"Numbers at age. Area is in proportion to numbers, up to "
+        f"{_rounded(estimate.max())} fish{per}; "
         f"a strong year class runs up a diagonal.{plus}"
     )
     return Figure(canvas, caption, at_age)
+
+
+def _rounded(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.12g}"
+
+
+def _plain_numbers(axes: Axes) -> None:
+    """A multiplier in the corner of an axis is easy to miss."""
+    axes.yaxis.set_major_formatter("{x:,.12g}")
 
 
 def _newest(rows: pl.DataFrame) -> tuple[list[int], str]:
@@ -112,6 +124,7 @@ def _lengths(at_length: pl.DataFrame, per: str) -> Figure:
         own = at_length.filter(year=year)
         axes.plot(own["length_cm"], own["estimate"], color=BLUE, linewidth=1)
         band(axes, own["length_cm"], own["lower"], own["upper"])
+    _plain_numbers(grid[0])
     drawn = at_length.filter(pl.col("year").is_in(years))
     grid[0].set_ylim(0, 1.5 * drawn["estimate"].to_numpy().max())
     return Figure(canvas, f"Numbers at length, with 95% intervals.{cut}", at_length)
@@ -142,7 +155,7 @@ def _map(tows: pl.DataFrame) -> list[Block]:
         axes.set_aspect(1 / np.cos(np.radians(drawn["latitude"].to_numpy().mean())))
         axes.locator_params(nbins=4)
     caption = (
-        f"Catch rates by tow, up to {most:.3g} {names[column]}{_PER[tows['per'][0]]} for the "
+        f"Catch rates by tow, up to {_rounded(most)} {names[column]}{_PER[tows['per'][0]]} for the "
         f"largest circle. A cross caught none.{cut}"
     )
     return [Figure(canvas, caption, tows)]

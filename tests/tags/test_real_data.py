@@ -131,7 +131,8 @@ def test_bonito_matches_grotag(project, model):
     for name, value in answer["estimate"].items():
         row = parameter(found, {"galpha": "g_alpha", "gbeta": "g_beta"}.get(name, name))
         assert row["estimate"] == pytest.approx(value, rel=0.01, abs=0.002)
-        assert row["se"] == pytest.approx(answer.get("se", {}).get(name, row["se"]), rel=0.02)
+        if "se" in answer:
+            assert row["se"] == pytest.approx(answer["se"][name], rel=0.02)
 
 
 def test_north_sea_cod_are_all_accounted_for(project):

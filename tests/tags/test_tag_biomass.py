@@ -190,3 +190,16 @@ def test_few_recaptures_and_missing_covariates_warn():
 def test_refusals(frames, settings, message):
     with pytest.raises(AnalysisError, match=message):
         analyse(frames, **settings)
+
+
+def test_wide_length_classes_change_little():
+    frames = simulated.TaggedStock(5, scanned=3_000_000).programme(1)
+    chosen = simulated.CURVE | simulated.CORRECTIONS | {"correct_growth": True}
+    narrow, wide = (
+        parameter(
+            analyse(frames, **chosen, length_class_cm=cm, length_strata_cm=[25, 35, 45]),
+            "biomass_t",
+        )
+        for cm in (1, 5)
+    )
+    assert wide["estimate"] == pytest.approx(narrow["estimate"], rel=0.01)
