@@ -83,6 +83,10 @@ SAVED = {
     "as R writes": "".join(
         " ".join(f'"{c}"' if c else "NA" for c in r) + "\n" for r in [HEADER, *ROWS]
     ),
+    "with R's row names": "".join(
+        " ".join(f'"{c}"' if c else "NA" for c in row) + "\n"
+        for row in [HEADER, *([number, *r] for number, r in enumerate(ROWS, 1))]
+    ),
     "padded": CLEAN.replace(",", " , "),
     "all quoted": "".join(",".join(f'"{c or ""}"' for c in r) + "\n" for r in [HEADER, *ROWS]),
     "header spelling": CLEAN.replace("landing_id", " Landing ID").replace(
@@ -93,6 +97,7 @@ SAVED = {
     "empty rows and columns": ",,,,,,,\n".join(f",{line},\n" for line in CLEAN.splitlines()),
     "units row": CLEAN.replace("weight_kg,area\n", "weight,area\n,,,,(kg),\n"),
     "total and source": f"{CLEAN}Total,,,,13484.75,\n\nSource: logbooks\n",
+    "row of NA": CLEAN.replace("008", "NA,NA,NA,NA,NA,NA\n008"),
     "comments": CLEAN.replace("008", "# checked, twice\n008"),
     "joined files": CLEAN.replace("0090", f"\ufeff{','.join(HEADER)}\n0090"),
     **{f"missing as {m}": CLEAN.replace("250.25,", f"250.25,{m}") for m in ("NA", "-", " ", "n/a")},
@@ -243,6 +248,16 @@ def test_workbook_keeps_every_digit_and_shows_its_errors(folder):
         sheet.write_formula(3, 1, "=1/0", None, "#DIV/0!")
     values = [value for (value,) in folder.read("climate", saved.getvalue(), "value")]
     assert [float(values[0]), *values[1:]] == [1.23456e-11, "1.234", "#DIV/0!"]
+
+
+def test_numbers_typed_as_text_in_a_workbook(folder):
+    def read(*values):
+        content = workbook({"A": [["year", "value"], *([1990, value] for value in values)]})
+        return [value for (value,) in folder.read("climate", content, "value")]
+
+    assert read("250,25", "12.000") == ["250.25", "12000"]
+    with pytest.raises(InputError, match="Store the column as numbers"):
+        read("250,25", "1.234")
 
 
 def test_two_sheets_that_fit_need_the_setting(folder):

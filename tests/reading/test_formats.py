@@ -43,7 +43,7 @@ def zipped(content):
 
 def reordered(block):
     lines = [line.split(",") for line in block.splitlines()]
-    return "".join(";".join([cells[0], *reversed(cells[1:])]) + "\r\n" for cells in lines)
+    return "".join(";".join(reversed(cells)) + "\r\n" for cells in lines)
 
 
 NEWER_CA = CA.replace("LngtClas", "LngtClass").replace("Age,NoAtALK", "AgeRings,CANoAtLngt")
@@ -51,6 +51,7 @@ DELIVERED = {
     "plain": {"survey.csv": HH + HL + CA},
     "zipped": {"survey.zip": zipped(CA + HH + HL)},
     "newer names, reordered": {"survey.csv": "".join(map(reordered, [HH, HL, NEWER_CA]))},
+    "through pandas": {"survey.csv": (HH + HL + CA).replace(",2009,111,", ",2009.0,111.0,")},
     "a file for each record": {"survey_hh.csv": HH, "survey_hl.csv": HL, "survey_ca.csv": CA},
 }
 

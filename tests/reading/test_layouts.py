@@ -1,8 +1,12 @@
 """Headings, units, wide tables and the settings that map them."""
 
+import re
+import tomllib
+
 import pydantic
 import pytest
 
+import support
 from tamure.warehouse.errors import InputError
 from tamure.warehouse.reading.source import Source
 
@@ -89,6 +93,14 @@ WIDE = {
     "readers with no ids": (
         ("readings", "Ana,Ben,length\n3,,40\n", "fish_id, reader, age", {}),
         [("data/input.csv:2", "Ana", "3"), ("data/input.csv:2", "Ben", None)],
+    ),
+    "readers by letter": (
+        ("readings", "fish_id,B,C,notes\n1,3,4,faint\n", "reader, age", {}),
+        [("B", "3"), ("C", "4")],
+    ),
+    "readers beside an agreed age": (
+        ("readings", "fish_id,reader_1,reader_2,age\n1,3,4,4\n", "reader, age", {}),
+        [("reader_1", "3"), ("reader_2", "4")],
     ),
     "readers and rounds": (
         (
@@ -213,3 +225,10 @@ def test_a_second_header_in_another_order_is_refused(folder):
 def test_settings_that_cannot_work_are_refused(settings, message):
     with pytest.raises(pydantic.ValidationError, match=message):
         Source(path="x", **settings)
+
+
+def test_every_entry_in_the_manual_is_valid():
+    manual = (support.ROOT / "docs" / "input-files.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```toml\n(.*?)```", manual, re.S)
+    sources = [Source(**entry) for block in blocks for entry in tomllib.loads(block)["source"]]
+    assert len(sources) == manual.count("\n[[source]]")

@@ -222,18 +222,21 @@ def test_datras(ask, reference, name):
         f"from curated.stations where {ours}"
     ) == [(expected["rows"]["HH"], expected["hauls_by_validity"]["I"], expected["total_minutes"])]
     (cod,) = ask(
-        "select count(*), sum(count), sum(count * length_cm) / sum(count) "
+        "select sum(count), sum(count * length_cm) / sum(count) "
         f"from curated.lengths where stock = 'cod' and {ours}"
     )
-    # The reference counts records of cod that have no length too.
-    assert cod[0] <= expected["cod"]["HL_rows"]
-    assert cod[1:] == pytest.approx((expected["cod"]["count"], expected["cod"]["mean_length"]))
+    assert cod == pytest.approx((expected["cod"]["count"], expected["cod"]["mean_length"]))
     aged = ask(
         "select age::int::text, sum(count) from curated.otoliths "
         f"where stock = 'cod' and age is not null and {ours} group by 1"
     )
     assert dict(aged) == expected["cod"]["aged_fish_by_age"]
     assert ask(f"select count(*) from raw.otoliths where {ours}") == [(expected["rows"]["CA"],)]
+    ((measured, unmeasured),) = ask(
+        "select rows_read, regexp_extract(notes::text, '(\\d+) HL records have no length', 1)::int "
+        f"from raw.sources where table_name = 'lengths' and {ours}"
+    )
+    assert measured + unmeasured == expected["rows"]["HL"]
 
 
 def test_north_sea_cod_equals_a_plain_reading_of_its_matrices(ask):

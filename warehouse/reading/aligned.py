@@ -17,7 +17,7 @@ PHRASE = re.compile(r'"[^"]*"|\S+(?: \S+)*')
 """A heading or value that may hold single spaces."""
 # Fixed-width output lets a negative number touch the one before it: -0.4-999.9.
 _TOUCHING = re.compile(r"-?\d+(?:\.\d+)?(?:-\d+\.\d+)+")
-_BATCH_ROWS = 100_000
+_BATCH_CELLS = 500_000
 
 
 class _Span(NamedTuple):
@@ -53,8 +53,10 @@ def _headings(text: str, below: str, pattern: re.Pattern[str]) -> list[_Span]:
     spans, under = _spans(text, pattern), _spans(below, WORD)
     if spans and spans[0].text == "#":
         return spans[1:]
-    if spans and len(under) > 1 and under[0].end <= spans[0].start:
-        return [under[0]._replace(text=""), *spans]  # row labels with no heading
+    # Row labels may have no heading: R's write.table gives them none, and quotes them.
+    from_r = text.startswith('"') and below.startswith('"') and len(under) == len(spans) + 1
+    if spans and len(under) > 1 and (from_r or under[0].end <= spans[0].start):
+        return [_Span(0, 0, "") if from_r else under[0]._replace(text=""), *spans]
     return spans
 
 
@@ -65,13 +67,17 @@ def _batches(file: TextFile, spans: dict[int, list[_Span]], header: Row) -> Iter
         for number, text in file.lines()
         if number > header.line and text.strip(" \t-=+|_")
     )
-    while batch := list(islice(lines, _BATCH_ROWS)):
+    while batch := list(islice(lines, _BATCH_CELLS // len(columns))):
         yield frame_of([(number, *_cells(text, columns)) for number, text in batch], len(columns))
 
 
 def _cells(text: str, columns: list[_Span]) -> tuple[list[str], str | None]:
     words = _spans(text, WORD)
-    if ("  " in text or len(words) != len(columns)) and (placed := _by_position(words, columns)):
+    padded = "  " in text and '"' not in text
+    placed = _by_position(words, columns) if padded or len(words) != len(columns) else None
+    # Without padding, words can line up by chance, so joining them must fill the row exactly.
+    joined = placed is not None and sum(map(bool, placed)) < len(words)
+    if placed and (padded or not joined or (all(placed) and '"' not in text)):
         return placed, None
     phrases = _spans(text, PHRASE)
     for spans in (phrases, words):

@@ -119,7 +119,7 @@ class CellCleaner:
         for value in self.odd[field]:
             text = value
             if not value.isascii() or "\x00" in value:
-                form = "NFKC" if kind in _PLAIN else "NFC"
+                form = "NFC" if kind in ("id", "text") else "NFKC"
                 text = unicodedata.normalize(form, _INVISIBLE.sub("", value))
                 text = text.replace("\xa0", " ").strip()
             if codes and code_key(text) in codes:

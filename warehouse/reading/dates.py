@@ -78,6 +78,8 @@ def _possible_orders(
 
 def _readings(text: str) -> dict[str, str]:
     """The date under each order in which it is valid, or under `_CERTAIN`."""
+    if len(text) > 60:
+        return {}
     text = _WEEKDAY.sub("", _TIME.sub("", text.lower()))
     if match := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", text):
         # From 1927 to 2099: a smaller number is more likely a year or a slip.

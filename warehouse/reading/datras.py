@@ -157,7 +157,13 @@ def _stations(file: InputFile, hauls: pl.DataFrame, notes: list[str]) -> Deliver
         gear="Gear",
     ).with_columns(**{name: pl.lit(as_text(value)) for name, value in source.constants.items()})
     # A valid haul whose catch is rejected would otherwise count as a true zero.
-    faults = [(test & (pl.col("valid") == "true"), *rest) for test, *rest in _type_faults("valid")]
+    faults: list[_Fault] = [
+        (test & (pl.col("valid") == "true"), ours, field, why)
+        for test, ours, field, why in _type_faults("valid")
+    ]
+    for field in ("Distance", "WingSpread"):
+        garbled = pl.col(field).is_not_null() & _number(field).is_null()
+        faults.append((garbled, "swept_km2", field, f"{field} is not a number"))
     notes = [*notes, "swept_km2 is Distance times WingSpread, where both are given."]
     if (invalid := rows.filter(pl.col("valid") == "false")["line"]).len():
         notes.append(f"HaulVal is not V on {describe_lines(invalid)}: loaded with valid = false.")

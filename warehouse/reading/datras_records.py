@@ -61,9 +61,22 @@ _OTHER_NAMES = {
     "PlusGr": ("AgePlusGroup",),
     "IndWgt": ("IndividualWeight",),
 }
-_HEADER = re.compile(r'^(?:""[,;\t])?"?Record ?(?:Type|Header)"? *([,;\t]).*\n', re.I | re.M)
+_HEADER = re.compile(r"^(?=.*[,;\t]).*\bRecord[ _]?(?:Type|Header)\b.*\n", re.I | re.M)
+# These are codes, which pandas and the like rewrite as 2009.0.
+_WHOLE = {
+    "Year",
+    "Quarter",
+    "Month",
+    "Day",
+    "HaulNo",
+    "SpecCode",
+    "ValidAphiaID",
+    "LngtCode",
+    "SpecVal",
+}
 # A longitude of 9 degrees west is real, so a position is missing only if its latitude is.
 _MISSING = r"^(-9([.,]0*)?|NA|)$"
+_CELLS = pl.col(r"^c\d+$")
 
 
 def read_records(file: InputFile) -> tuple[dict[str, pl.DataFrame], list[str]]:
@@ -89,14 +102,14 @@ def _exchange_member(archive: zipfile.ZipFile, file: InputFile) -> tuple[str, Te
     for member in archive.namelist():
         if member.lower().endswith((".csv", ".txt")) and not member.startswith("__MACOSX"):
             with archive.open(member) as stream:
-                start = stream.read(4096).replace(b"\0", b"").lower()
-            if re.search(rb'record ?(type|header)"? *[,;\t]', start):
+                start = stream.read(8192).replace(b"\0", b"").replace(b"\r", b"\n")
+            if _HEADER.search(start.decode("latin-1").lstrip("ï»¿ÿþ")):
                 members.append(member)
     if len(members) != 1:
         raise InputError(
             f"{file.name} holds {len(members)} DATRAS exchange files among "
             f"{quote_all(archive.namelist())}, where one is needed. Unpack it, and let `path` "
-            "match the files that start with RecordType."
+            "match the exchange files."
         )
     return members[0], TextFile(partial(archive.open, members[0]), file.name, file.source.encoding)
 
@@ -112,21 +125,24 @@ def _sections(text: TextFile) -> Iterator[tuple[int, list[str], pl.DataFrame]]:
                 rows, unfinished = parse_block(body, line, delimiter, len(names), text.name)
                 if unfinished:
                     raise unclosed_quote(text.name, unfinished[0])
+                if delimiter != ",":
+                    # Saved again by a spreadsheet, 12.5 may have become 12,5.
+                    rows = rows.with_columns(_CELLS.str.replace(r"^(-?\d+),(\d+)$", "$1.$2"))
                 yield header_line, names, rows
             elif re.search(r'^"?(HH|HL|CA)\b', body, re.M):
                 raise InputError(
                     f"{text.name} has records before any header. Fields are read by name, so "
-                    "each kind of record needs its line that starts with RecordType."
+                    "each kind of record needs its header, which names RecordType."
                 )
             if match:
                 header_line = line + body.count("\n")
-                delimiter = match[1]
+                delimiter = max(",;\t", key=match[0].count)
                 check_columns(match[0].count(delimiter) + 1, f"{text.name} line {header_line}")
                 names = next(csv.reader([match[0]], delimiter=delimiter))
                 line, start = header_line + 1, match.end()
     if not names:
         raise InputError(
-            f"{text.name} is not a DATRAS exchange file: no line starts with RecordType. "
+            f"{text.name} is not a DATRAS exchange file: no header names RecordType. "
             "Make `path` match only exchange files."
         )
 
@@ -136,8 +152,8 @@ def _parse(text: TextFile) -> tuple[dict[str, pl.DataFrame], list[str]]:
     litter: list[int] = []
     for header_line, names, rows in _sections(text):
         cells = {heading_key(name): pl.col(cell_name(i)) for i, name in enumerate(names)}
-        rows = rows.with_columns(pl.col(r"^c\d+$").fill_null(""))
-        rows = rows.filter(pl.any_horizontal(pl.col(r"^c\d+$") != ""))
+        rows = rows.with_columns(_CELLS.fill_null(""))
+        rows = rows.filter(pl.any_horizontal(_CELLS != ""))
         rows = rows.with_columns(kind=_field(cells, "RecordType").str.to_uppercase())
         for (kind,), part in rows.partition_by("kind", as_dict=True).items():
             if kind == "LT":
@@ -176,8 +192,9 @@ def _select(rows: pl.DataFrame, kind: str, cells: dict[str, pl.Expr], where: str
             missing &= ~value.str.starts_with("-") | _field(cells, "ShootLat").str.contains(
                 _MISSING
             )
-        # Saved again by a spreadsheet, 12.5 may have become 12,5. No field groups its thousands.
-        fields[field] = pl.when(~missing).then(value.str.replace(r"^(-?\d+),(\d+)$", "$1.$2"))
+        if field in _WHOLE:
+            value = value.str.replace(r"^(\d+)\.0+$", "$1")
+        fields[field] = pl.when(~missing).then(value)
     for field in {"DataType", "HaulVal"} & fields.keys():
         fields[field] = fields[field].str.to_uppercase()
     cut = pl.when("short").then(pl.lit("the record has fewer fields than its header"))

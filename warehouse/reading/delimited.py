@@ -10,7 +10,7 @@ import polars as pl
 
 from ..errors import InputError
 from .grid import Grid, Row, cell_name, frame_of, numbered, trimmed
-from .limits import HEADER_SEARCH_ROWS, MAX_LINE_CHARACTERS
+from .limits import HEADER_SEARCH_ROWS, MAX_LINE_CHARACTERS, check_cells
 from .text import HEAD_CHARACTERS, TextFile
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -41,7 +41,8 @@ def parse_block(
         rows = numbered(cells, first_line)
         return trimmed(rows) if _is_padded(text, delimiter) else rows, None
     records = _Records(text, first_line, delimiter, name)
-    parsed = list(records)
+    parsed = [row for row in records if row.cells]
+    check_cells(len(parsed), width, name)
     usual = sum(len(row.cells) == width for row in parsed) * 2 >= len(parsed)
     rows = [(line, cells, _overflow(cells, width, delimiter, usual)) for line, cells in parsed]
     return frame_of(rows, width), records.unfinished
@@ -82,7 +83,9 @@ def _parse_regular(text: str, delimiter: str, width: int) -> pl.DataFrame | None
     """The quick way, for a block in which every line is one row of the full width."""
     quoted = '"' in text
     data = text.encode()
-    if quoted and not _quotes_are_plain(text, delimiter):
+    characters = np.frombuffer(data, np.uint8)
+    delimiters, lines = (np.count_nonzero(characters == ord(mark)) for mark in (delimiter, "\n"))
+    if delimiters < lines * (width - 1) or (quoted and not _quotes_are_plain(text, delimiter)):
         return None
     try:
         cells = pl.read_csv(
@@ -93,8 +96,6 @@ def _parse_regular(text: str, delimiter: str, width: int) -> pl.DataFrame | None
         )
     except pl.exceptions.PolarsError:
         return None
-    characters = np.frombuffer(data, np.uint8)
-    delimiters, lines = (np.count_nonzero(characters == ord(mark)) for mark in (delimiter, "\n"))
     if quoted and delimiters != cells.height * (width - 1):
         inside = cells.select(pl.all().str.count_matches(delimiter, literal=True).sum())
         delimiters -= sum(inside.row(0))

@@ -11,7 +11,7 @@ from .delivery import describe_lines, quote, quote_all
 from .discover import InputFile
 from .grid import Grid, Row
 from .layout import Layout, lay_out
-from .limits import check_columns
+from .limits import MAX_COLUMNS, check_columns
 from .numbers import NUMBER_PATTERN, plain_number
 from .text import HEAD_CHARACTERS, TextFile
 from .units import heading_key
@@ -78,13 +78,15 @@ def _grids(file: InputFile) -> list[Grid]:
 def _best_header(grid: Grid, file: InputFile, last_line: float) -> Layout:
     """The first row that serves as a header, or else the one that comes nearest."""
     if file.source.header_row == 0:
-        width = max(len(row.cells) for row in grid.head)
+        width = len(grid.head[0].cells)
         check_columns(width, file.name)
         return lay_out(Row(0, [""] * width), grid.head, file.source, file.name)
     layouts = []
     for index, row in enumerate(grid.head[:1] if file.source.header_row else grid.head):
         if row.line > last_line:
             break
+        if len(row.cells) > MAX_COLUMNS and last_line < math.inf:
+            row = Row(row.line, row.cells[:1])  # a wordy title, split by the wrong delimiter
         check_columns(len(row.cells), f"{file.name} line {row.line}")
         below = grid.head[index + 1 : index + 3]
         layout = lay_out(row, below, file.source, file.name)

@@ -12,7 +12,7 @@ from .delivery import quote, quote_all
 from .grid import Row
 from .source import LINE, WIDE_VALUES, Source, as_text, own_column
 from .units import Measure, heading_key, is_unit, measure, spellings, temperature_unit, words
-from .wide import WideColumn, wide_columns
+from .wide import WideColumn, names_readers, wide_columns
 
 DATE_PARTS = ("year", "month", "day")
 _COUNT_WORDS = {
@@ -92,7 +92,10 @@ def _is_second_header(header: Row, row: Row) -> bool:
         return False
     if any(re.search(r"\d", cell) and not is_unit(cell) for cell in filled):
         return False
-    return any(is_unit(cell) for cell in filled) or (not row.cells[0] and len(filled) > 1)
+    # A lone m or f is more likely a sex than a unit.
+    if any(is_unit(cell) and cell.lower() not in ("m", "f", "c", "y", "n") for cell in filled):
+        return True
+    return not row.cells[0] and (len(filled) > 1 or is_unit(filled[0]))
 
 
 def _names(layout: Layout) -> list[list[str]]:
@@ -211,7 +214,8 @@ def _choose(
 
 def _map_wide(layout: Layout, names: list[list[str]], source: Source) -> None:
     value = WIDE_VALUES.get(layout.table.name)
-    if value is None or (layout.has(value) and not (source.wide or source.wide_columns)):
+    readers = value == "age" and not layout.has("reader") and names_readers(layout.header.cells)
+    if value is None or (layout.has(value) and not (source.wide or source.wide_columns or readers)):
         return
     taken = set(layout.columns.values())
     free = {i: cell for i, cell in enumerate(layout.header.cells) if cell and i not in taken}
@@ -247,17 +251,18 @@ def _map_wide(layout: Layout, names: list[list[str]], source: Source) -> None:
 
 
 def _map_row_labels(layout: Layout, first_value: int, source: Source) -> None:
-    """An unheaded first column holds the years, or the ages if the headings are years."""
+    """A first column headed Year/Age, or not at all, holds the years (or else the ages)."""
     label = "age" if "year" in layout.wide[0].labels else "year"
     known = {"month", "age", "year"} & layout.wide[0].labels.keys()
-    if not known or first_value == 0 or layout.header.cells[first_value - 1]:
+    corner = heading_key(layout.header.cells[first_value - 1])
+    if not known or first_value == 0 or corner not in ("", "yearage", "ageyear", "yearmonth"):
         return
     # In a year-by-month table, a column `Year` after December is the annual mean.
     annual = "month" in known and layout.columns.get("year", -1) > first_value
     wanted = label in layout.table.column_names and label not in source.columns
     if wanted and (annual or not layout.has(label)) and first_value - 1 not in layout.used:
         layout.columns[label] = first_value - 1
-        layout.notes.append(f"Column {first_value}, which has no heading, is read as {label}.")
+        layout.notes.append(f"Column {first_value} is read as {label}.")
 
 
 def _map_wide_unit(layout: Layout, value: str, names: list[list[str]]) -> None:

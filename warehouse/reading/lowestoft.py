@@ -213,16 +213,17 @@ def _catches(tables: dict[str, tuple[LowestoftFile, list[Cell]]]) -> list[Delive
 def _year_of_catch(
     file: LowestoftFile, cells: list[Cell], weight_kg: dict[tuple[int, int | None], float | None]
 ) -> dict[str, object]:
-    row = {"line": cells[0].line, "year": cells[0].year, "fleet": _constant(file, "fleet", "all")}
+    fleet = _constant(file, "fleet", "all")
+    row: dict[str, object] = {"line": cells[0].line, "year": cells[0].year, "fleet": fleet}
     fish = kg = 0.0
     for cell in cells:
         number, weight = cell.number, weight_kg.get((cell.year, cell.age))
         if number is None or number < 0 or (number > 0 and (weight is None or weight <= 0)):
             why = f"age {cell.age} lacks a number or a weight, so the catch cannot be summed"
-            return row | {"fault_column": "catch_t", "fault_value": cell.text, "fault_reason": why}
+            return {**row, "fault_column": "catch_t", "fault_value": cell.text, "fault_reason": why}
         fish += number * _FISH[file.file.source.numbers_unit]
         kg += number * _FISH[file.file.source.numbers_unit] * (weight or 0)
-    return row | {"catch_t": f"{kg / 1000:.15g}", "catch_numbers": f"{fish:.15g}"}
+    return {**row, "catch_t": f"{kg / 1000:.15g}", "catch_numbers": f"{fish:.15g}"}
 
 
 def _compare_totals(

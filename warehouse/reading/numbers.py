@@ -57,8 +57,15 @@ def settle_numbers(
     for index, values in readings.items():
         marks = {decimal} if decimal else shown[index] or in_file
         for text, both in values.items():
-            if delimiter is None and "," not in text and both["."]:
-                mark = "."  # in a workbook this is a true number, whatever the text cells use
+            if delimiter is None and re.fullmatch(r"-?\d+\.\d*[1-9]", text):
+                # In a workbook this is a true number, unless its column is typed as text.
+                if shown[index] == {","} and both[","] and decimal != ".":
+                    raise InputError(
+                        f"{name} line {columns[index][text]}: {quote(text)} could be {text} or "
+                        f"{both[',']}, since its column has text with decimal commas. Store the "
+                        "column as numbers, or save the sheet as CSV."
+                    )
+                mark = "."
             elif len(marks) == 1:
                 (mark,) = marks
             elif _only(both, ",") or _only(both, ".") or both["."] == both[","]:

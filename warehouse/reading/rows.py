@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from ..errors import InputError
+from .cells import MISSING
 from .delivery import describe_lines, quote
 from .discover import InputFile
 from .grid import cell_name
@@ -167,8 +168,12 @@ class RowSifter:
         headings = [cell.lower() for cell in self.layout.header.cells if cell[:1].isalpha()]
         # A label or a repeated header shows in the first columns, so the rest are not searched.
         labels = sorted(i for i, kind in self._types.items() if kind != "number")
+        labels = [i for i, name in self.layout.used.items() if name == "length_cm"] + labels
         for index in {0, *labels[:_LABEL_COLUMNS], min(self._types)}:
             values = frame[cell_name(index)].unique()
+            if index == min(self._types) and values.str.to_lowercase().is_in(MISSING).any():
+                missing = pl.col(self.cells).str.to_lowercase().is_in(MISSING).fill_null(True)
+                tests.append(pl.all_horizontal(missing))
             odd = values.str.contains(f"{_SUMMARY}|^#") | values.str.to_lowercase().is_in(headings)
             if odd.any():
                 tests.append(pl.col(cell_name(index)).is_in(values.filter(odd).to_list()))
@@ -221,6 +226,9 @@ class RowSifter:
         is_name = named and len(filled) > 1 and not first.startswith("# ")
         if index == 0 and re.match(_COMMENT, first) and not is_name:
             return "a comment"
+        blank = all(cell.lower() in MISSING for cell in filled.values())
+        if blank and len(self.cells) > 1 and not self.layout.line_ids:
+            return "empty"
         if any(self._is_summary(filled, at) for at in filled):
             return "a total or average"
         wordy = fault is not None and not any(re.match(NUMBER_PATTERN, c) for c in filled.values())

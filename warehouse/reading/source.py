@@ -27,6 +27,8 @@ WIDE_VALUES = {
     "lengths": "count",
     "otoliths": "count",
     "tag_scans": "count",
+    "cell_temperatures": "temperature_c",
+    "catch_shares": "share",
 }
 """The column that the cells of a wide file fill."""
 
@@ -51,72 +53,74 @@ class Source(BaseModel):
         "project or absolute.",
     )
     table: str | None = Field(
-        None, description="The input table that the files fill. Left out if `format` is given."
+        default=None,
+        description="The input table that the files fill. Left out if `format` is given.",
     )
     format: Literal["datras", "lowestoft"] | None = Field(
-        None, description="A format that fills several tables."
+        default=None, description="A format that fills several tables."
     )
     columns: dict[str, str | PositiveInt] = Field(
-        {},
+        default={},
         description="Our column = their heading, or its position from 1. Ours may name the file's "
         'unit (`length_mm = "len"`), and `"#line"` makes the line an id. For Lowestoft files, '
         "quantity = file name.",
     )
     constants: dict[str, Value] = Field(
-        {}, description="Our column = the value that it has in every row."
+        default={}, description="Our column = the value that it has in every row."
     )
     species: dict[str, str] = Field(
-        {}, description="Species code = stock. A code that is not listed is its own stock."
+        default={}, description="Species code = stock. A code that is not listed is its own stock."
     )
     codes: dict[str, dict[str, Value]] = Field(
-        {},
+        default={},
         description="For any other column, their code = ours, such as "
         '`codes.fleet = { 0 = "longline" }`.',
     )
     wide: str | None = Field(
-        None,
+        default=None,
         description="For a file with a value in each of many columns, our column that their "
         "headings fill, such as `fleet`. Months, ages, years and readers are found without it.",
     )
     wide_columns: list[str] | dict[str, Value | dict[str, Value]] | None = Field(
-        None,
+        default=None,
         description="The headings that hold values: a list, or heading = what it stands for "
         '(`a1 = "Ana"`, or `a1 = { reader = "Ana", round = 1 }`). By default, all that fit `wide`.',
     )
     sheet: str | PositiveInt | None = Field(
-        None,
+        default=None,
         description="A workbook's sheet, by name or position from 1. By default, the one that "
         "holds the table's columns.",
     )
     header_row: int | None = Field(
-        None,
+        default=None,
         ge=0,
         description="The line that holds the headings, or 0 if there are none. Found by default.",
     )
     block: PositiveInt | None = Field(
-        None, description="Which table to read, from 1, where a file repeats its headings."
+        default=None, description="Which table to read, from 1, where a file repeats its headings."
     )
     encoding: str | None = Field(
-        None,
+        default=None,
         description="The text encoding, such as `cp1251`. UTF-8, UTF-16 and Windows-1252 are "
         "found without it.",
     )
     decimal: Literal[".", ","] | None = Field(
-        None, description="The decimal mark, where the numbers themselves do not show it."
+        default=None, description="The decimal mark, where the numbers themselves do not show it."
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        None, description="The order of day, month and year, where the dates do not show it."
+        default=None,
+        description="The order of day, month and year, where the dates do not show it.",
     )
     date_unit: str | None = Field(
-        None,
+        default=None,
         description="For dates kept as elapsed time: `days since 1900-01-01` or "
         "`years since 2001-01-01`.",
     )
     missing: list[str | int | float] = Field(
-        [], description="Markers of a missing value, besides blank, `NA` and `-`."
+        default=[], description="Markers of a missing value, besides blank, `NA` and `-`."
     )
     numbers_unit: Literal["fish", "thousands", "millions"] = Field(
-        "thousands", description="The unit of catch numbers in Lowestoft files."
+        default="thousands", description="The unit of catch numbers in Lowestoft files."
     )
 
     @field_validator("encoding")

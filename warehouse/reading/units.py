@@ -43,6 +43,7 @@ _UNSUFFIXED = {
 }
 # Units that need no conversion, as in `age (years)`.
 _PLAIN = {"y", "yr", "yrs", "years", "deg", "degrees", "dd", "n"}
+_SHORT = {"latitude": ("lat",), "longitude": ("lon", "long")}
 _TEMPERATURE = re.compile(r"(?:^| )(?:deg(?:rees?)? ?)?(c|f|celsius|fahrenheit)$")
 
 
@@ -105,7 +106,7 @@ def spellings(column: str) -> dict[str, str | None]:
     kind = measure(column)
     if kind is None:
         plain = _PLAIN if column in ("age", "latitude", "longitude") else ()
-        return dict.fromkeys([own, *(own + unit for unit in plain)])
+        return dict.fromkeys([own, *_SHORT.get(column, ()), *(own + unit for unit in plain)])
     stem = heading_key(kind.stem)
     return {
         own: kind.unit,

@@ -1,7 +1,7 @@
 """Wide layouts: which columns hold values, and what their headings stand for."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from ..tables import AT_AGE_QUANTITIES, TABLES, Table
@@ -13,6 +13,7 @@ from .units import heading_key, is_unit, words
 # What the headings of each table are tried as, when no setting says.
 _FOUND_UNAIDED = {
     "climate": ("month", "year"),
+    "cell_temperatures": ("month",),
     "catches": ("year",),
     "indices": ("year", "age"),
     "age_compositions": ("year", "age"),
@@ -22,10 +23,12 @@ _FOUND_UNAIDED = {
 }
 _READER = re.compile(r"reader|ager|^read(ing)?\d|^r\d+$|^age\d+$")
 _SUMMARY = {"total", "totals", "sum", "mean", "average", "annual", "all"}
+_REMARKS = {"note", "notes", "comment", "comments", "date", "confidence", "readability", "quality"}
 _NOT_READERS = {
-    *(word for table in TABLES.values() for name in table.column_names for word in words(name)),
-    *("note", "notes", "comment", "comments", "len", "tl", "fl", "wt", "final", "agreed"),
-} - {"age", "m", "t", "g", "n"}
+    *(words(name)[0] for table in TABLES.values() for name in table.column_names),
+    *("id", "len", "tl", "fl", "wt", "final", "agreed"),
+    *_REMARKS,
+} - {"age"}
 
 
 @dataclass
@@ -55,12 +58,18 @@ def wide_columns(
     if not labels:
         return [], f"`wide` is {fills}, but no heading reads as one. List them in `wide_columns`."
     columns = [WideColumn(index, {fills: label}) for index, label in labels.items()]
-    if fills == "month" and list(labels.values()) != sorted(labels.values(), key=int):
+    months = [int(label) for label in labels.values()] if fills == "month" else []
+    if months not in (sorted(months), sorted(months, reverse=True)):
         return columns, (
             "the months do not run from January to December, so a row may span two calendar "
             "years. Put them in calendar order, or list them in `wide_columns` if they do not."
         )
     return columns, _strays(fills, labels, headings)
+
+
+def names_readers(headings: Iterable[str]) -> bool:
+    """Whether a file has a column for each reader, beside any agreed `age`."""
+    return sum(bool(_READER.search(heading_key(heading))) for heading in headings) > 1
 
 
 def _as_listed(
@@ -101,7 +110,11 @@ def _strays(fills: str, labels: Mapping[int, str], headings: Mapping[int, str]) 
 
 def _fitting(fills: str, headings: Mapping[int, str]) -> dict[int, str]:
     if fills == "reader":
-        named = {i: h for i, h in headings.items() if _READER.search(heading_key(h))}
+        named = {
+            index: heading
+            for index, heading in headings.items()
+            if _READER.search(heading_key(heading)) and not _REMARKS & set(words(heading))
+        }
         return named or {
             index: heading
             for index, heading in headings.items()

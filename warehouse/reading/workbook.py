@@ -13,7 +13,7 @@ import polars as pl
 from ..errors import InputError
 from .delivery import quote, quote_all
 from .grid import Grid, Row, cell_name, numbered, trimmed
-from .limits import HEADER_SEARCH_ROWS, MAX_SHEET_CELLS, check_columns, check_unpacked_size
+from .limits import HEADER_SEARCH_ROWS, check_cells, check_columns, check_unpacked_size
 
 # The column and row of a cell that holds something.
 _CELL = rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>'
@@ -89,11 +89,7 @@ def _inspect(path: Path, part: str, where: str) -> list[tuple[int, int, str]]:
                     for column, row, text in _ERROR.findall(xml)
                 ]
     check_columns(columns, where)
-    if rows * columns > MAX_SHEET_CELLS:
-        raise InputError(
-            f"{where} spans {rows:,} rows by {columns:,} columns, above the limit of "
-            f"{MAX_SHEET_CELLS:,} cells. Delete any stray cell far from the table, or save as CSV."
-        )
+    check_cells(rows, columns, where)
     return errors
 
 
