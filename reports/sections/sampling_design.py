@@ -56,6 +56,7 @@ def _frontier(plans: pl.DataFrame, target: float) -> Figure:
             chosen = rows.filter("cheapest")
             axes.plot(chosen["cost"], chosen["mwcv"], "o", color=colour)
         axes.axhline(target, color=BLACK, linestyle=":", linewidth=1, label="Target")
+        axes.locator_params(axis="x", nbins=4)
     # Beyond a few times the cheapest cost the designs run together.
     if (costs := plans.filter("cheapest")["cost"].to_numpy()).any():
         grid[0].set_xlim(0, 3 * costs.max())
