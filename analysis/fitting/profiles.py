@@ -121,7 +121,20 @@ def profile(
         nll = joint
     elif parameters.random.any():
         components["laplace"] = nll - joint
-    return Profile(fit, objective, position, x, nll, components, converged & np.isfinite(nll))
+    found = Profile(fit, objective, position, x, nll, components, converged & np.isfinite(nll))
+    if values is None and refit and (finer := _finer_grid(found, points)) is not None:
+        return profile(fit, position, values=finer.tolist(), tolerance=tolerance)
+    return found
+
+
+def _finer_grid(found: Profile, points: int) -> np.ndarray | None:
+    """More values about the least, if the profile is too steep for those tried to show it."""
+    nll = np.where(found.converged, found.nll, np.inf)
+    near = np.flatnonzero(nll < nll.min() + REACH_SE**2 / 2)
+    if not 0 < len(near) <= 2 < points:
+        return None
+    low, high = found.values[np.clip([near[0] - 1, near[-1] + 1], 0, len(nll) - 1)]
+    return np.union1d(found.values, np.linspace(low, high, points + 1)[1:-1])
 
 
 def _default_grid(fit: Fit, position: int, points: int) -> np.ndarray:

@@ -124,7 +124,7 @@ def _risks(view: View) -> Figure:
             axes.set_ylim(-0.02, 1.02)
             axes.yaxis.set_major_formatter(PercentFormatter(1))
         plotting.whole_ticks(axes)
-    plotting.legend(canvas, columns=6)
+    plotting.legend(canvas, columns=7 if len(scenarios) <= 7 else 4)
     return Figure(canvas, f"The decision table, year by year. Harvest rules are dashed.{cut}", rows)
 
 

@@ -59,7 +59,7 @@ def likelihood_profiles(assessment: Assessment) -> Result:
         tables.append(found.table().join(points, on="value", how="left", maintain_order="left"))
         estimate = float(parameters.natural(fit.x)[position])
         intervals.append((found.label, estimate, parameters.each[position].free, *found.interval()))
-        findings.append(_finding(found))
+        findings.append(profile_finding(found))
         warnings += found.warnings
     schema = {"parameter": str, "estimate": float, "free": bool, "lower": float, "upper": float}
     return Result(
@@ -72,19 +72,24 @@ def likelihood_profiles(assessment: Assessment) -> Result:
     )
 
 
-def _finding(found: Profile) -> str:
+def profile_finding(found: Profile) -> str:
+    """Names each term, such as `index.cpue`, that pulls away from the least total."""
     if not found.converged.any():
         return f"The profile of {found.label} failed."
     values, best = found.values[found.converged], int(found.nll[found.converged].argmin())
     lower, upper = found.interval()
-    low = f"below {values[0]:,.4g}" if lower is None else f"{lower:,.4g}"
-    high = f"above {values[-1]:,.4g}" if upper is None else f"{upper:,.4g}"
+    low = f"below {_number(values[0])}" if lower is None else _number(lower)
+    high = f"above {_number(values[-1])}" if upper is None else _number(upper)
     pulls = []
     for name, nll in found.components.items():
         own = nll[found.converged]
-        if name.startswith(("index.", "composition.")) and own[best] - own.min() > CONFLICT_NLL:
+        if "." in name and own[best] - own.min() > CONFLICT_NLL:
             pulls.append(f"{name} fits better {'above' if own.argmin() > best else 'below'} it")
     return (
-        f"The profile of {found.label} is least at {values[best]:,.4g}, with a 95% interval from "
-        f"{low} to {high}" + "".join(f"; {pull}" for pull in pulls) + "."
+        f"The profile of {found.label} is least at {_number(values[best])}, with a 95% interval "
+        f"from {low} to {high}" + "".join(f"; {pull}" for pull in pulls) + "."
     )
+
+
+def _number(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.12g}"

@@ -37,7 +37,7 @@ def sample_posterior(assessment: Assessment) -> Result:
         "posterior_summary": summary.with_columns(
             pl.when(pl.lit(not failure)).then(estimates), converged=not failure
         ),
-        "mcmc_trace": _long(posterior, derived | draws, [*derived, *worst]),
+        "mcmc_trace": long_draws(posterior, derived | draws, [*derived, *worst]),
     }
     if failure:
         verdict = "The MCMC did not converge, so it gives no estimates."
@@ -51,7 +51,7 @@ def sample_posterior(assessment: Assessment) -> Result:
         limits = np.quantile(seen[name][: len(history["year"])], [0.5, 0.025, 0.975], axis=1)
         history |= dict(zip(columns, limits, strict=True))
     tables["posterior_history"] = pl.DataFrame(history)
-    tables["posterior_draws"] = _long(posterior, draws, draws)
+    tables["posterior_draws"] = long_draws(posterior, draws, draws)
     now = tables["posterior_history"].row(-1, named=True)
     finding = (
         f"By MCMC, spawning biomass in {now['year']} is {now['depletion']:.1%} of the unfished "
@@ -62,9 +62,10 @@ def sample_posterior(assessment: Assessment) -> Result:
     return Result(tables, [finding], posterior.warnings)
 
 
-def _long(
+def long_draws(
     posterior: Posterior, draws: dict[str, np.ndarray], names: Collection[str]
 ) -> pl.DataFrame:
+    """A row for each draw of each quantity named."""
     chain, draw = np.indices(posterior.chains.shape[:2]).reshape(2, -1) + 1
     return pl.concat(
         pl.DataFrame({"chain": chain, "draw": draw, "parameter": name, "value": draws[name]})

@@ -57,7 +57,7 @@ def retrospective(assessment: Assessment) -> Result:
             f"probably too {'high' if rho > 0 else 'low'} as well. Look for a change in catch "
             "reporting, natural mortality or catchability."
         )
-    finding = f"Mohn's rho for spawning biomass is {rho:+.2f} over {len(fitted)} peels."
+    finding = f"Mohn's rho for spawning biomass is {rho:+z.2f} over {len(fitted)} peels."
     return Result(tables, [finding], warnings)
 
 

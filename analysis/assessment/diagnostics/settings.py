@@ -16,7 +16,7 @@ class DiagnosticsSettings(Settings):
         [], description='Parameters to profile, free or fixed, such as "natural_mortality".'
     )
     profile_values: dict[str, list[float]] = Field(
-        {}, description="By parameter: the values for its profile, in place of the default nine."
+        {}, description="By parameter: the values for its profile, in place of the default range."
     )
     retrospective: int = Field(
         0, ge=0, description="Refit without the last year, the last two, and so on up to this many."

@@ -12,6 +12,7 @@ from ...blocks import Block, Figure, Heading, Table
 from ...view import View
 
 MAX_PANELS = 9
+MIN_RESIDUALS = 5
 # A term that changes by less along a profile is not drawn.
 MIN_PROFILE_CHANGE = 0.05
 MAX_PROFILE_CHANGE = 12.0
@@ -105,6 +106,7 @@ def _profiles(view: View, rows: pl.DataFrame) -> list[Block]:
 
 def _residuals(view: View, rows: pl.DataFrame) -> list[Block]:
     sets = rows.drop_nulls("residual").partition_by("data_set")
+    sets = [own for own in sets if own.height >= MIN_RESIDUALS] or sets
     titles = [own["data_set"][0] for own in sets[:MAX_PANELS]]
     canvas, panels = plotting.panels(titles, "Standard normal quantile", "Residual", height_in=1.8)
     for axes, own in zip(panels, sets, strict=False):
@@ -121,7 +123,7 @@ def _residuals(view: View, rows: pl.DataFrame) -> list[Block]:
         "normality_p_value": "p: not normal",
         "runs_p_value": "p: runs",
     }
-    formats = {name: ".2g" if "p_value" in name else ".2f" for name in list(labels)[2:]}
+    formats = {name: ".2g" if "p_value" in name else "z.2f" for name in list(labels)[2:]}
     caption = (
         "Randomised quantile residuals. If the model is right they lie along the line; a steeper "
         f"slope means that the data have too much weight.{_cut(len(sets))}"
@@ -139,7 +141,7 @@ def _residuals(view: View, rows: pl.DataFrame) -> list[Block]:
 def _retrospective(view: View, rows: pl.DataFrame) -> list[Block]:
     rho = dict(view.table("mohns_rho").select("quantity", "rho").iter_rows())
     titles = [
-        title if rho[name] is None else f"{title}\nMohn's rho {rho[name]:+.2f}"
+        title if rho[name] is None else f"{title}\nMohn's rho {rho[name]:+z.2f}"
         for name, title in QUANTITIES.items()
     ]
     canvas, panels = plotting.panels(titles, "Year", "", share_y=False)
@@ -150,7 +152,7 @@ def _retrospective(view: View, rows: pl.DataFrame) -> list[Block]:
             colour = colormaps["viridis"](0.2 + 0.65 * peel / deepest) if peel else plotting.BLACK
             style = {"color": colour, "linewidth": 1 if peel else 2}
             axes.plot(own["year"], own[name], "o-", markevery=[-1], **style)
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.1 * recent[name].to_numpy().max() or 1)
         plotting.whole_ticks(axes)
     caption = (
         "The assessment (black), and as it would have been in earlier years; a dot is each one's "
