@@ -1,0 +1,1 @@
+"""Frames and settings into the arrays of the model."""

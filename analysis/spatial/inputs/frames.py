@@ -1,0 +1,76 @@
+"""The input frames, with their optional columns filled in and in a fixed order."""
+
+from typing import Any
+
+import polars as pl
+
+from ...contract import AnalysisError, with_optional
+from ...sampling.samples import refuse
+
+Frames = dict[str, pl.DataFrame]
+_TEXT, _WHOLE, _REAL = pl.String, pl.Int64, pl.Float64
+_WHEN_WHERE = {"season": _TEXT, "area": _TEXT}
+_CAUGHT = {"area": _TEXT, "fleet": _TEXT}
+# Required columns, then optional ones.
+COLUMNS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+    "cells": (
+        {"cell": _TEXT, "latitude": _REAL, "longitude": _REAL, "depth_m": _REAL, "area": _TEXT},
+        dict.fromkeys(("substrate", "exposure", "port_distance_nmi"), _REAL)
+        | dict.fromkeys(("region", "zone", "closed_to", "land_between"), _TEXT),
+    ),
+    "cell_temperatures": (
+        {"cell": _TEXT, "year": _WHOLE, "month": _WHOLE},
+        {"temperature_c": _REAL},
+    ),
+    "climate": ({"series": _TEXT, "year": _WHOLE}, {"month": _WHOLE, "value": _REAL}),
+    "catches": ({"fleet": _TEXT, "year": _WHOLE, "catch_t": _REAL}, _WHEN_WHERE),
+    "catch_shares": (
+        {"fleet": _TEXT, **_WHEN_WHERE, "share": _REAL},
+        {"year": _WHOLE, "part_of": _TEXT},
+    ),
+    "at_age": (
+        {"quantity": _TEXT, "age": _WHOLE, "value": _REAL},
+        {"fleet": _TEXT, "year": _WHOLE, "plus_group": pl.Boolean},
+    ),
+    "indices": (
+        {"series": _TEXT, "year": _WHOLE, "value": _REAL},
+        {**_WHEN_WHERE, "cv": _REAL, "age": _WHOLE},
+    ),
+    "age_compositions": (
+        {"fleet": _TEXT, "year": _WHOLE, "age": _WHOLE, "proportion": _REAL},
+        {**_WHEN_WHERE, "cell": _TEXT, "sample": _TEXT, "plus_group": pl.Boolean, "cv": _REAL},
+    ),
+    "tows": (
+        {"survey": _TEXT, "station_id": _TEXT, "date": pl.Date},
+        dict.fromkeys(("latitude", "longitude", "eggs", "fish", "swept_km2", "minutes"), _REAL),
+    ),
+    "tow_lengths": ({"station_id": _TEXT, "length_cm": _REAL, "fish": _REAL}, {}),
+    "releases": (
+        {"tag_id": _TEXT, "date": pl.Date, "length_cm": _REAL},
+        {"programme": _TEXT, **_CAUGHT, "depth_m": _REAL, "shot_kg": _REAL},
+    ),
+    "recaptures": ({"tag_id": _TEXT, "date": pl.Date}, _CAUGHT),
+    "scans": ({"date": pl.Date, "length_cm": _REAL, "count": _REAL}, _CAUGHT),
+}
+_NEVER_NEGATIVE = ("catch_t", "share", "proportion", "count", "eggs", "fish", "port_distance_nmi")
+
+
+def tidy(given: dict[str, pl.DataFrame | None]) -> Frames:
+    return {name: _tidy(name, given.get(name)) for name in COLUMNS}
+
+
+def _tidy(name: str, frame: pl.DataFrame | None) -> pl.DataFrame:
+    required, optional = COLUMNS[name]
+    columns = required | optional | {"source_file": _TEXT, "source_line": _WHOLE}
+    if frame is None or frame.is_empty():
+        return pl.DataFrame(schema=columns)
+    if "stock" in frame.columns and frame["stock"].n_unique() > 1:
+        raise AnalysisError(f"{name} holds several stocks. Pass the rows of one.")
+    frame = with_optional(frame.fill_nan(None), **columns)
+    frame = frame.select(pl.col(column).cast(type_) for column, type_ in columns.items())
+    for column in required:
+        refuse(frame.filter(pl.col(column).is_null()), f"every row of {name} needs a {column}.")
+    for column in _NEVER_NEGATIVE:
+        if column in columns:
+            refuse(frame.filter(pl.col(column) < 0), f"{column} in {name} cannot be negative.")
+    return frame.sort(list(columns))

@@ -1,0 +1,72 @@
+"""What every data set gives: its part of the model, and the rows to which that is compared."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from ...abundance.keys import note_filled_classes
+from ...contract import AnalysisError
+from ...sampling.key import build_key, length_class
+from ..model.likelihood import DataSet
+from ..model.observations import Lognormal
+from .stock import Setup
+
+LENGTH_CLASS_CM = 1.0
+# Fewer make a worse key than the otoliths of a longer period do.
+MIN_OTOLITHS = 100
+PADDING = 256
+
+
+class Observed(NamedTuple):
+    data: DataSet
+    weight: float
+    rows: pl.DataFrame
+    """In the order of the predictions."""
+
+
+def lognormal(rows: pl.DataFrame) -> tuple[pl.DataFrame, Lognormal]:
+    """Rows with `observed` and `limit`. A value under its limit is known only to be so."""
+    rows = rows.with_columns(censored=pl.col("observed") < pl.col("limit"))
+    value = rows.select(pl.max_horizontal("observed", "limit")).to_numpy()[:, 0]
+    positive = 1.0 - rows["censored"].to_numpy()
+    count = int(rows["censored"].sum())
+    zeros = np.argsort(positive, kind="stable")[: -(-count // PADDING) * PADDING]
+    return rows, Lognormal(np.log(value), positive, zeros.astype(np.uint32))
+
+
+def shares_at_age(
+    setup: Setup, fish: pl.DataFrame, otoliths: pl.DataFrame, own: pl.Expr, what: str
+) -> np.ndarray:
+    """(row, age from 1) for rows with `step`, `length_cm` and `count` (appendix 1).
+
+    The key is from the first of these that has enough otoliths: those that are `own` in the same
+    season, those in the same year, any in the same year, and those of all years.
+    """
+    if otoliths.is_empty():
+        raise AnalysisError(f"To turn the lengths of {what} into ages, add aged otoliths.")
+    calendar, oldest = setup.calendar, setup.settings.oldest_age
+    if (young := otoliths.filter(pl.col("plus_group"), pl.col("age") < oldest)).height:
+        age = young["age"].min()
+        raise AnalysisError(f"Some otoliths are aged only as {age}+. Set oldest_age = {age}.")
+    classes = fish.select(length_class(LENGTH_CLASS_CM)).to_numpy()[:, 0]
+    steps, shares = fish["step"].to_numpy(), np.zeros((fish.height, oldest))
+    for step in np.unique(steps):
+        year = int(calendar.years[0] + step // len(calendar.seasons))
+        same_year, same_season = pl.col("year") == year, calendar.step_of(pl.col("date")) == step
+        choices = (otoliths.filter(c) for c in (own & same_season, own & same_year, same_year))
+        aged = next((c for c in choices if c["count"].to_numpy().sum() >= MIN_OTOLITHS), None)
+        if aged is None:
+            aged = otoliths
+            setup.ledger.note(
+                f"A year with fewer than {MIN_OTOLITHS} otoliths takes its age-length key from all "
+                "years, which blurs strong and weak year classes.",
+                f"{what} in {year}",
+            )
+        here = steps == step
+        key = build_key(aged, classes[here], np.arange(oldest + 1))
+        at = np.searchsorted(key.classes_cm, classes[here])
+        at_length = np.bincount(at, fish["count"].to_numpy()[here], len(key.classes_cm))
+        note_filled_classes(key, at_length, f"{what} in {year}", setup.ledger)
+        shares[here] = key.proportions[at, 1:]
+    return shares

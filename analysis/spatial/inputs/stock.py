@@ -1,0 +1,124 @@
+"""The population and its fishery, before any observation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ...assessment.inputs import frames as assessment_frames
+from ...assessment.inputs.context import Context
+from ...assessment.inputs.schedules import schedule
+from ...assessment.settings import AssessmentSettings
+from ...contract import AnalysisError
+from ...sampling.ledger import Ledger, listed
+from ...sampling.samples import refuse
+from ..model.effort import Fishery
+from ..model.population import Stock
+from ..settings import SpatialSettings
+from .calendar import Calendar
+from .catches import apportion
+from .frames import Frames
+from .grid import Grid
+from .habitat import build_habitat, optional_column
+
+# A port inside a cell is still some way from its fish, and R^(−υ) is infinite at 0.
+MIN_DISTANCE_NMI = 0.5
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The model's stock, and the names of the positions along its axes."""
+
+    settings: SpatialSettings
+    stock: Stock
+    grid: Grid
+    calendar: Calendar
+    fleets: list[str]
+    regions: list[str]
+    """Empty if the cells have none."""
+    ledger: Ledger
+
+    @property
+    def ages(self) -> np.ndarray:
+        return np.arange(1, self.settings.oldest_age + 1)
+
+
+def build_setup(settings: SpatialSettings, frames: Frames) -> Setup:
+    ledger = Ledger()
+    grid = Grid.of(frames["cells"])
+    if cut_off := grid.cut_off():
+        ledger.note(f"No fish can move between the main grid and cells {listed(cut_off)}.")
+    calendar = Calendar.of(settings, frames["catches"])
+    fleets, catch_t = apportion(
+        frames["catches"], frames["catch_shares"], settings.fleets, grid, calendar, ledger
+    )
+    is_open, area = grid.open_to(fleets), grid.index("area")
+    for fleet, at in np.argwhere(catch_t.any((0, 1))):
+        if not is_open[fleet, area == at].any():
+            raise AnalysisError(
+                f"{fleets[fleet]} has a catch in area {grid.areas[at]}, but closed_to shuts it out "
+                "of every cell there. Correct one or the other."
+            )
+
+    def at_age(quantity: str, fleet: str | None = None, youngest: int = 1) -> np.ndarray:
+        return _schedule(frames["at_age"], quantity, fleet, youngest, settings.oldest_age)
+
+    mortality, weight_t = at_age("natural_mortality", youngest=0), at_age("weight_kg") / 1000
+    spawning_t = at_age("maturity") * weight_t
+    if not (mortality[-1] > 0 and spawning_t.any()):
+        raise AnalysisError(
+            "In at_age, the oldest age needs a natural_mortality above 0, and some age a maturity "
+            "and a weight_kg above 0."
+        )
+    selectivity = np.stack([at_age("selectivity", fleet) for fleet in fleets])
+    for fleet, curve in zip(fleets, selectivity, strict=True):
+        if not curve.max() > 0:
+            raise AnalysisError(f"The selectivity of {fleet} in at_age is 0 at every age.")
+    distance_nmi = optional_column(grid, "port_distance_nmi")
+    if distance_nmi is None:
+        distance_nmi = np.ones(len(grid))
+    log_distance = np.log(np.maximum(distance_nmi, MIN_DISTANCE_NMI))
+    has_regions = optional_column(grid, "region") is not None
+    spawning = calendar.position(settings.spawning_season or calendar.seasons[-1])
+    stock = Stock(
+        neighbour=grid.neighbours,
+        habitat=build_habitat(settings, frames, grid, calendar, spawning, ledger),
+        fishery=Fishery(
+            area=area,
+            selectivity=selectivity / selectivity.max(1, keepdims=True),
+            weight_t=weight_t,
+            log_distance=log_distance - log_distance.mean(),
+            max_harvest_rate=np.array(settings.max_harvest_rate),
+        ),
+        catch_t=catch_t,
+        is_open=np.tile(is_open, (*catch_t.shape[:2], 1, 1)),
+        strength=np.ones(len(calendar.years)),
+        survival=np.exp(-calendar.lengths[:, None] * mortality[1:]),
+        first_survival=np.exp(-mortality[0]),
+        spawning_t=spawning_t,
+        region=grid.index("region") if has_regions else np.zeros(len(grid), np.uint32),
+        juveniles=settings.adult_age - 1,
+        spawning_season=spawning,
+    )
+    return Setup(settings, stock, grid, calendar, fleets, grid.names("region"), ledger)
+
+
+def _schedule(
+    at_age: pl.DataFrame, quantity: str, fleet: str | None, youngest: int, oldest: int
+) -> np.ndarray:
+    """One quantity of `at_age`, read as an assessment reads it."""
+    refuse(
+        at_age.filter(pl.col("quantity") == quantity, pl.col("year").is_not_null()),
+        "{quantity} is given for a year, but the spatial model takes one schedule for all years.",
+    )
+    settings = AssessmentSettings()
+    frames = assessment_frames.Frames.tidy(settings, at_age=at_age)
+    context = Context(settings, frames, np.arange(2), np.arange(youngest, oldest + 1))
+    table = schedule(context, quantity, fleet)
+    if table is None:
+        whose = f" of {fleet}" if fleet else ""
+        raise AnalysisError(
+            f"at_age has no {quantity}{whose}. Add it for ages {youngest} to {oldest}; an age such "
+            "as 5+ covers all older fish."
+        )
+    return table[0]

@@ -1,0 +1,173 @@
+"""Advection and diffusion (eq. 2, 6 and 7), as jumps between a cell and its four neighbours.
+
+Fish jump from i to j at the rate κ B(φ_i − φ_j), with B(x) = x / (eˣ − 1). The pull φ is advection
+times preference, and fish left alone settle to N ∝ exp(φ).
+
+A season's movement is exp(Q) for the generator Q of those jumps. With λ the fastest rate of leaving
+any cell and J = I + Q/λ, exp(Q) = Σ Poisson(k; λ) Jᵏ. Every term is positive and keeps every fish,
+so the sum does too wherever it is cut, and no more fish are misplaced than the tail left out.
+"""
+
+from functools import partial
+from math import lgamma
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from ...assessment.model.arrays import Data
+
+TAIL = 5e-8
+MAX_TERMS = 26
+# The largest λ whose tail fits in MAX_TERMS. Faster movement is taken in several stages.
+MAX_JUMPS = 7.0
+MAX_STAGES = 10_000
+_ORDERS = np.arange(MAX_TERMS)
+_LOG_FACTORIALS = np.array([lgamma(k + 1) for k in _ORDERS])
+
+
+def rows(array: Data, positions: Data) -> Array:
+    """`array[positions]`, for positions known to be in range."""
+    return (
+        jnp.asarray(array).at[positions].get(mode="promise_in_bounds", wrap_negative_indices=False)
+    )
+
+
+def _bernoulli(x: Array) -> tuple[Array, Array, Array]:
+    """B(x), B(−x) and B′(x)."""
+    small, size = jnp.abs(x) < 0.02, jnp.abs(x)
+    uphill = jnp.where(
+        small, 1 - size / 2 + x**2 / 12 * (1 - x**2 / 60), size / (jnp.exp(size) - 1)
+    )
+    value, reverse = uphill + jnp.maximum(-x, 0), uphill + jnp.maximum(x, 0)
+    slope = jnp.where(small, x / 6 * (1 - x**2 / 30) - 1 / 2, value * (1 - reverse) / x)
+    return value, reverse, slope
+
+
+class _Series(NamedTuple):
+    """J and the Poisson weights of one stage. Chances are (kind of fish, direction, cell)."""
+
+    stay: Array
+    leave: Array
+    arrive: Array
+    bend: Array
+    """B′ of each link."""
+    weights: Array
+    last: Array
+    stages: Array
+    fastest: Array
+
+
+def _series(pull: Array, diffusion: Array, neighbour: Data) -> _Series:
+    beside = jnp.stack([rows(own, neighbour) for own in pull])
+    out, back, bend = _bernoulli(pull[:, None] - beside)
+    linked = diffusion[:, None, None] * (neighbour != jnp.arange(neighbour.shape[1]))
+    leaving = sum((linked * out)[:, direction] for direction in range(4))
+    fastest = jnp.maximum(jnp.max(leaving), 1e-3)
+    stages = jnp.clip(jnp.nan_to_num(jnp.ceil(fastest / MAX_JUMPS)), 1, MAX_STAGES)
+    jumps = fastest / stages
+    poisson = jnp.exp(_ORDERS * jnp.log(jumps) - jumps - _LOG_FACTORIALS)
+    # Cutting through a term, not between two, keeps the result continuous in the rates.
+    room = 1 - TAIL - np.tri(MAX_TERMS, k=-1) @ poisson
+    return _Series(
+        stay=jnp.maximum(1 - leaving / fastest, 0),
+        leave=linked * out / fastest,
+        arrive=linked * back / fastest,
+        bend=bend,
+        weights=jnp.clip(room, 0, poisson) / (1 - TAIL),
+        last=(room > 0).sum() - 1,
+        stages=stages.astype(int),
+        fastest=fastest,
+    )
+
+
+def _by_column(by_kind: Array, columns: int, juveniles: int) -> Array:
+    if not juveniles:
+        return by_kind[-1][:, None]
+    return jnp.where(np.arange(columns) < juveniles, by_kind[0][:, None], by_kind[1][:, None])
+
+
+def _jump(fish: Array, stay: Array, cross: Array, neighbour: Data, juveniles: int) -> Array:
+    """J times `fish`, or Jᵀ if `cross` holds the chances of leaving and not of arriving."""
+    spread = partial(_by_column, columns=fish.shape[1], juveniles=juveniles)
+    moved = spread(stay) * fish
+    for direction in range(4):
+        moved += spread(cross[:, direction]) * rows(fish, neighbour[direction])
+    return moved
+
+
+def _stages(fish: Array, count: Array, series: _Series, neighbour: Data, juveniles: int) -> Array:
+    def stage(_: Array, start: Array) -> Array:
+        def horner(done: Array, total: Array) -> Array:
+            jumped = _jump(total, series.stay, series.arrive, neighbour, juveniles)
+            return jumped + rows(series.weights, series.last - 1 - done) * start
+
+        return lax.fori_loop(0, series.last, horner, rows(series.weights, series.last) * start)
+
+    return lax.fori_loop(0, count, stage, fish)
+
+
+@partial(jax.custom_vjp, nondiff_argnums=(4,))
+def move(fish: Array, pull: Array, diffusion: Array, neighbour: Data, juveniles: int = 0) -> Array:
+    """One season's movement of `fish` (cell, column).
+
+    `pull` is (kind of fish, cell) and `diffusion` is by kind: the first `juveniles` columns are of
+    the first kind, and the rest of the last. `neighbour` is (direction, cell): the cell that way,
+    or the cell itself at a shore or edge.
+    """
+    series = _series(pull, diffusion, neighbour)
+    return _stages(fish, series.stages, series, neighbour, juveniles)
+
+
+def _move_and_keep(*arguments: Data) -> tuple[Array, tuple[Data, ...]]:
+    return move(*arguments), arguments[:4]
+
+
+def _move_back(juveniles: int, kept: tuple[Data, ...], slope: Array) -> tuple[Array | None, ...]:
+    """The adjoint. It gathers as the forward step does, and remakes the powers of J rather than
+    keep those of every season, which would not fit in the processor's cache."""
+    fish, pull, diffusion, neighbour = kept
+    series, columns = _series(pull, diffusion, neighbour), fish.shape[1]
+    forward = partial(_jump, stay=series.stay, cross=series.arrive, neighbour=neighbour)
+
+    def power(k: Array, carried: tuple[Array, Array]) -> tuple[Array, Array]:
+        latest = forward(carried[0], juveniles=juveniles)
+        update = lax.dynamic_update_index_in_dim
+        return latest, update(carried[1], latest, k, 0, allow_negative_indices=False)
+
+    def stage(done: Array, carried: tuple[Array, Array]) -> tuple[Array, Array]:
+        outer, by_pull = carried
+        start = _stages(fish, series.stages - 1 - done, series, neighbour, juveniles)
+        blank = jnp.broadcast_to(start, (MAX_TERMS - 1, *fish.shape))
+        highest, powers = lax.fori_loop(1, series.last, power, (start, blank))
+
+        def horner(done: Array, carried: tuple[Array, ...]) -> tuple[Array, ...]:
+            total, by_pull, here = carried
+            k = series.last - 1 - done
+            # A gather that changes nothing: XLA would add in place, and not vectorise that loop.
+            by_pull = rows(by_pull, np.arange(len(fish)))
+            for direction, beside in enumerate(neighbour):
+                # A cell's pull moves the rates both ways along a link, and B′(−x) = −1 − B′(x).
+                bend = _by_column(series.bend[:, direction], columns, juveniles)
+                there = rows(here, beside)
+                by_pull += (rows(total, beside) - total) * (bend * (here - there) - there)
+            jumped = _jump(total, series.stay, series.leave, neighbour, juveniles)
+            # Fetched a turn ahead: XLA does not vectorise a gather from within a slice.
+            following = rows(powers, jnp.maximum(k - 1, 0))
+            return jumped + rows(series.weights, k) * outer, by_pull, following
+
+        first = rows(series.weights, series.last) * outer
+        return lax.fori_loop(0, series.last, horner, (first, by_pull, highest))[:2]
+
+    slope, by_pull = lax.fori_loop(0, series.stages, stage, (slope, jnp.zeros(fish.shape)))
+    kind = np.where(np.arange(columns) < juveniles, 0, len(pull) - 1)
+    of_kind = (kind == np.arange(len(pull))[:, None]).astype(float)
+    # Q is proportional to κ, so κ times the derivative of exp(Q) is exp(Q) Q.
+    by_log = of_kind @ (slope * (forward(fish, juveniles=juveniles) - fish)).sum(0) * series.fastest
+    by_pull = jnp.stack([by_pull @ own for own in of_kind]) * (diffusion / series.fastest)[:, None]
+    return slope, by_pull, by_log / jnp.where(diffusion > 0, diffusion, 1), None
+
+
+move.defvjp(_move_and_keep, _move_back)

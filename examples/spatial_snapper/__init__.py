@@ -1,0 +1,1 @@
+"""A simulated snapper fishery on an invented coast."""
