@@ -1,12 +1,12 @@
 """Breaks between pairs of series, and which series of a pair is to blame for each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..climate.series import Series, anomalies
 from .pairs import MIN_CORRELATION, Months, Pair, known, months_of
-from .steps import Step, find_steps, min_segment
+from .steps import Step, find_cuts, measure_steps, min_segment, shift_at
 
 LEVEL = 0.05
 _NEIGHBOURS = 3
@@ -66,11 +66,11 @@ class Break:
 
     @property
     def shift(self) -> float:
-        return self.step.shift * units_of(self.comparison, self.series)
+        return self.step.shift * _units(self.comparison.pair, self.series)
 
     @property
     def shift_se(self) -> float:
-        return self.step.shift_se * abs(units_of(self.comparison, self.series))
+        return self.step.shift_se * abs(_units(self.comparison.pair, self.series))
 
     def near(self, first: int, last: int) -> bool:
         earliest, latest = self.interval
@@ -81,9 +81,8 @@ class Break:
         return min(nearby, key=lambda month: abs(month - self.month), default=None)
 
 
-def units_of(comparison: Comparison, name: str) -> float:
-    """What a step of 1 in the comparison is, as a shift in this one of its series."""
-    pair = comparison.pair
+def _units(pair: Pair | None, name: str) -> float:
+    """What a step of 1 in the pair's difference is, as a shift in this one of its series."""
     return -1 / pair.scale if pair and name == pair.reference.name else 1.0
 
 
@@ -99,16 +98,29 @@ def compare(
     wanted = {pair.names for pair in related if target in pair.names}
     for record in records:
         wanted.update([pair.names for pair in related if record.name in pair.names][:_NEIGHBOURS])
-    comparisons = []
-    for pair in (pair for pair in pairs if pair.names in wanted):
-        found = find_steps(pair.difference, pair.series.per_year, LEVEL / len(wanted), rng)
-        comparisons.append(Comparison(pair.series, pair, pair.months, *found))
-    for record in records:
-        departures = known(anomalies(record.values))
-        if len(departures) >= 3 * min_segment(record.per_year):
-            found = find_steps(departures, record.per_year, LEVEL / len(records), rng)
-            comparisons.append(Comparison(record, None, months_of(record), *found))
-    return comparisons
+    return [
+        *(_test_pair(pair, LEVEL / len(wanted), rng) for pair in pairs if pair.names in wanted),
+        *(
+            _test_alone(record, LEVEL / len(records), rng)
+            for record in records
+            if len(months_of(record)) >= 3 * min_segment(record.per_year)
+        ),
+    ]
+
+
+def _test_pair(pair: Pair, level: float, rng: np.random.Generator) -> Comparison:
+    per_year = pair.series.per_year
+    p_value, cuts = find_cuts(pair.difference_within, len(pair.months), per_year, level, rng)
+    pair = replace(pair, cuts=tuple(sorted(cuts)))
+    steps = measure_steps(pair.difference, pair.difference_doubt, cuts, per_year)
+    return Comparison(pair.series, pair, pair.months, p_value, steps)
+
+
+def _test_alone(series: Series, level: float, rng: np.random.Generator) -> Comparison:
+    values = known(anomalies(series.values))
+    p_value, cuts = find_cuts(lambda a, b: values[a:b], len(values), series.per_year, level, rng)
+    steps = measure_steps(values, np.zeros_like(values), cuts, series.per_year)
+    return Comparison(series, None, months_of(series), p_value, steps)
 
 
 def assign_breaks(
@@ -163,6 +175,21 @@ def assign_breaks(
             if not any(own.series in c.names and c.spans(own.month) for c in paired):
                 breaks.append(own)
     return sorted(breaks, key=lambda one: (one.series, one.month))
+
+
+def shift_at_splice(comparison: Comparison, name: str, month: int) -> tuple[float, float]:
+    """The shift in one series of a pair at a known date, and its standard error."""
+    pair = comparison.pair
+    assert pair
+    at, margin = int(np.searchsorted(pair.months, month)), min_segment(pair.series.per_year)
+    others = [s.at for s in comparison.steps if not Break(comparison, s, name).near(month, month)]
+    before = [other for other in others if other <= at - margin]
+    after = [other for other in others if other >= at + margin]
+    pair = replace(pair, cuts=(*before, at, *after))
+    span = slice(max(before, default=0), min(after, default=None))
+    values, doubt = pair.difference[span], pair.difference_doubt[span]
+    shift, se = shift_at(values, doubt, at - span.start, pair.series.per_year)
+    return shift * _units(pair, name), se * abs(_units(pair, name))
 
 
 def _own_shift(suspect: Break) -> float:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..climate.series import Array, Series, anomalies, normals
 from ..contract import Z_95
+from .scale import Limits, limits_across_step, limits_from_changes, plausible_ratio, ratio_se
 
 Months = NDArray[np.int64]
 MIN_CORRELATION = 0.3  # below this, one series says too little of another to test or extend it
@@ -21,6 +23,8 @@ class Pair:
 
     series: Series
     reference: Series
+    cuts: tuple[int, ...] = ()
+    """Positions among the shared months at which their difference is known to step."""
 
     @classmethod
     def of(cls, series: Series, reference: Series) -> Self:
@@ -63,21 +67,46 @@ class Pair:
 
     @cached_property
     def scale(self) -> float:
-        """How far the series moves when the climate moves the reference by 1.
+        """How far the series moves when the climate moves the reference by 1."""
+        return self._sign * plausible_ratio(self._stretches, self._limits)
 
-        The ratio of their year-to-year changes, which a shift or a trend hardly touches. A
-        regression slope would be too flat, and leave real warming in the difference as a break.
-        """
-        _, year, count = np.unique(self.months // 12, return_inverse=True, return_counts=True)
-        changes = [np.diff(np.bincount(year, values) / count).std() for values in self.departures]
-        if min(changes) == 0:
-            changes = [values.std() for values in self.departures]
-        return float(np.sign(self.correlation) * changes[0] / changes[1])
+    @property
+    def difference_doubt(self) -> Array:
+        """How the difference would change were the scale off by its standard error."""
+        return ratio_se(self._stretches) * self.departures[1]
 
     @property
     def difference(self) -> Array:
         """What is left of the series' anomalies once the shared climate is taken out."""
         return self.departures[0] - self.scale * self.departures[1]
+
+    def difference_within(self, start: int, stop: int) -> Array:
+        """At the scale that best suits this stretch having no break, of those that a break allows.
+
+        At any other, a part of real warming would be left in the difference and pass for one.
+        """
+        means = self._annual_means(start, stop)
+        ratio = plausible_ratio([means], limits_across_step(means, self._limits))
+        return (self.departures[0] - self._sign * ratio * self.departures[1])[start:stop]
+
+    @cached_property
+    def _stretches(self) -> list[Array]:
+        return [self._annual_means(*ends) for ends in pairwise([0, *self.cuts, len(self.months)])]
+
+    @property
+    def _sign(self) -> float:
+        return -1.0 if self.correlation < 0 else 1.0
+
+    @cached_property
+    def _limits(self) -> Limits:
+        monthly_ratio = self.departures[0].std() / self.departures[1].std()
+        return limits_from_changes(self._annual_means(0, len(self.months)), monthly_ratio)
+
+    def _annual_means(self, start: int, stop: int) -> Array:
+        years = self.months[start:stop] // 12
+        _, year, count = np.unique(years, return_inverse=True, return_counts=True)
+        sums = np.array([np.bincount(year, values[start:stop]) for values in self.departures])
+        return sums / count * [[1], [self._sign]]
 
 
 def known(values: Array) -> Array:

@@ -48,6 +48,7 @@ def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataF
             f"No series follows {', '.join(alone)} closely enough to be a reference (correlation "
             f"{MIN_CORRELATION}). Tested by itself, a series shows only its largest shifts."
         )
+    warnings += _splice_warnings(results["climate_splices"], breaks)
     findings = [_describe(one, spliced, unit_of(climate, one.series)) for one in breaks]
     if not breaks:
         findings.append(
@@ -144,6 +145,20 @@ def _splices(
                     f"{months[0] // 12} to {months[-1] // 12}. Correct it in `splices`."
                 )
     return {name: sorted(set(months)) for name, months in dates.items()}
+
+
+def _splice_warnings(splices: pl.DataFrame, breaks: list[Break]) -> list[str]:
+    """A test at a known date can see a shift that the search over all dates misses."""
+    warnings = []
+    for row in splices.filter(pl.col("lower") * pl.col("upper") > 0).iter_rows(named=True):
+        month = 12 * row["year"] + row["month"] - 1
+        if not any(one.series == row["series"] and one.near(month, month) for one in breaks):
+            warnings.append(
+                f"{row['series']} shifts by {row['shift']:+.2g} (95% interval {row['lower']:+.2g} "
+                f"to {row['upper']:+.2g}) at its splice of {month_name(row['year'], row['month'])}."
+                " The search over all dates did not count it as a break, so it is not taken out."
+            )
+    return warnings
 
 
 def _proxy(

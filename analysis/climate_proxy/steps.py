@@ -6,6 +6,7 @@ years in a way that month-to-month correlation does not reveal. Its distribution
 simulating first-order autoregressive noise like the series' own.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -39,15 +40,22 @@ def min_segment(per_year: int) -> int:
     return max(per_year, 3)
 
 
-def find_steps(
-    values: Array, per_year: int, level: float, rng: np.random.Generator
-) -> tuple[float, list[Step]]:
-    """The p-value for there being any step, and those significant at `level`, in order."""
+def find_cuts(
+    stretch: Callable[[int, int], Array],
+    count: int,
+    per_year: int,
+    level: float,
+    rng: np.random.Generator,
+) -> tuple[float, dict[int, float]]:
+    """The p-value for there being any step, and the rough position and p-value of each.
+
+    `stretch(start, stop)` gives the values to test between two of the `count` positions.
+    """
     margin = min_segment(per_year)
     found: dict[int, float] = {}
 
     def split(start: int, stop: int, level: float) -> float:
-        part = values[start:stop]
+        part = stretch(start, stop)
         if len(part) < 3 * margin or np.ptp(part) < 1e-9:
             return 1.0
         p_value, at = _test(part, per_year, level, rng)
@@ -57,9 +65,14 @@ def find_steps(
             split(start + at, stop, level / 2)
         return p_value
 
-    p_value = split(0, len(values), level)
+    return split(0, count, level), found
+
+
+def measure_steps(values: Array, doubt: Array, cuts: dict[int, float], per_year: int) -> list[Step]:
+    """Date and size each step on the stretch between its neighbours."""
+    margin = min_segment(per_year)
     steps: list[Step] = []
-    for at, stop in pairwise([*sorted(found), len(values)]):
+    for at, stop in pairwise([*sorted(cuts), len(values)]):
         start = steps[-1].at if steps else 0
         part = values[start:stop]
         explained = _explained(part[None], margin)[0]
@@ -67,15 +80,19 @@ def find_steps(
         # The median of the dates' likelihood is off by a year less often than its peak is.
         weight = np.cumsum(np.exp((explained - explained.max()) / (2 * variance)))
         dates = start + margin + np.searchsorted(weight / weight[-1], [0.5, 0.025, 0.975])
-        shift = shift_at(part, dates[0] - start, per_year)
-        steps.append(Step(int(dates[0]), int(dates[1]), int(dates[2]), *shift, found[at]))
-    return p_value, steps
+        shift = shift_at(part, doubt[start:stop], dates[0] - start, per_year)
+        steps.append(Step(int(dates[0]), int(dates[1]), int(dates[2]), *shift, cuts[at]))
+    return steps
 
 
-def shift_at(values: Array, at: int, per_year: int) -> tuple[float, float]:
-    """The change of mean at a given position, and its standard error."""
+def shift_at(values: Array, doubt: Array, at: int, per_year: int) -> tuple[float, float]:
+    """The change of mean at a given position, and its standard error.
+
+    `doubt` is a systematic error of one s.e. in the values, whose own change adds to the error.
+    """
+    shift, drift = (part[at:].mean() - part[:at].mean() for part in (values, doubt))
     variance = _long_run_variance(values, at, per_year) * (1 / at + 1 / (len(values) - at))
-    return float(values[at:].mean() - values[:at].mean()), float(np.sqrt(variance))
+    return float(shift), float(np.sqrt(variance + drift**2))
 
 
 def _test(

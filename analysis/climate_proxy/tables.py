@@ -5,9 +5,8 @@ import polars as pl
 
 from ..climate.series import Series, unit_of
 from ..contract import Z_95
-from .breaks import NO_REFERENCE, Break, Comparison, units_of
+from .breaks import NO_REFERENCE, Break, Comparison, shift_at_splice
 from .pairs import MIN_CORRELATION, Pair, months_of
-from .steps import min_segment, shift_at
 
 _TEXT, _WHOLE, _REAL = pl.String, pl.Int64, pl.Float64
 STEADY, UNTESTED, DOUBTFUL, BROKEN = "steady", "untested", "doubtful", "broken"
@@ -78,30 +77,18 @@ def splice_table(splices: dict[str, list[int]], comparisons: list[Comparison]) -
     rows = []
     for name, months in sorted(splices.items()):
         for month in months:
-            spanning = [c for c in comparisons if c.pair and name in c.names and c.spans(month)]
-            shifts = [_shift_at_splice(comparison, name, month) for comparison in spanning]
-            se, shift, reference = min(shifts, default=(None, None, None))
-            limits = (
-                (None, None)
-                if se is None or shift is None
-                else (shift - Z_95 * se, shift + Z_95 * se)
-            )
-            rows.append((name, *_year_and_month(month, False), reference, shift, *limits))
-    schema = {"series": _TEXT, "year": _WHOLE, "month": _WHOLE, "reference": _TEXT}
-    reals = dict.fromkeys(("shift", "lower", "upper"), _REAL)
-    return pl.DataFrame(rows, schema={**schema, **reals}, orient="row")
-
-
-def _shift_at_splice(comparison: Comparison, name: str, month: int) -> tuple[float, float, str]:
-    pair = comparison.pair
-    assert pair
-    at, margin = int(np.searchsorted(pair.months, month)), min_segment(pair.series.per_year)
-    others = [s.at for s in comparison.steps if not Break(comparison, s, name).near(month, month)]
-    start = max((other for other in others if other <= at - margin), default=0)
-    stop = min((other for other in others if other >= at + margin), default=None)
-    shift, se = shift_at(pair.difference[start:stop], at - start, pair.series.per_year)
-    units = units_of(comparison, name)
-    return se * abs(units), shift * units, next(other for other in pair.names if other != name)
+            measured = [
+                (*shift_at_splice(c, name, month), next(n for n in c.names if n != name))
+                for c in comparisons
+                if c.pair and name in c.names and c.spans(month)
+            ]
+            best = min(measured, key=lambda one: one[1], default=(None, None, None))
+            rows.append((name, *_year_and_month(month, False), *best))
+    schema = {"series": _TEXT, "year": _WHOLE, "month": _WHOLE}
+    schema |= {"shift": _REAL, "shift_se": _REAL, "reference": _TEXT}
+    shift, reach = pl.col("shift"), Z_95 * pl.col("shift_se")
+    table = pl.DataFrame(rows, schema=schema, orient="row")
+    return table.with_columns(lower=shift - reach, upper=shift + reach)
 
 
 def ranking_table(

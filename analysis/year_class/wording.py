@@ -8,6 +8,7 @@ from .study import Study
 
 _LEVEL = 0.05
 _SHORTFALL_Z = -3.0
+_SURPLUS_Z = 5.0
 
 
 def findings(study: Study, predictions: pl.DataFrame) -> list[str]:
@@ -130,6 +131,14 @@ def model_warnings(study: Study, fit: pl.DataFrame, predictions: pl.DataFrame) -
         warnings.append(
             f"The samples hold fewer fish of age {study.min_age} than the model expects, so that "
             "age may not be fully recruited. Try a higher `min_age`."
+        )
+    oldest = fit.filter(pl.col("age") == pl.col("age").max().over("label"))
+    observed, expected = oldest.select(pl.col("observed", "expected").sum()).row(0)
+    surplus_z = oldest["residual"].to_numpy().sum() / np.sqrt(oldest.height)
+    if observed > 2 * expected and surplus_z > _SURPLUS_Z:
+        warnings.append(
+            f"The samples' oldest ages hold {observed / expected:.1f} times the fish expected. If "
+            "they include older fish, mark them as plus groups (such as 20+) or set `max_age`."
         )
     beyond = predictions.filter(pl.col("extrapolated"), pl.col("status") == "too young")
     if beyond.height:

@@ -165,7 +165,9 @@ def _comparisons(
     pairs = sums.select("series", "reference").unique(maintain_order=True).rows()
     shown = sorted(pairs, key=lambda pair: not set(pair) & set(breaks["series"]))[:_MAX_PANELS]
     titles = [f"{_in_unit(name, units)} against {reference}" for name, reference in shown]
-    canvas, grid = panels(titles, "Year", "Cumulative difference", columns=2, share_y=False)
+    # On an axis of its own, mere noise would look as much like a V as a real break does.
+    same_unit = len({units[name] for name, _ in shown}) == 1
+    canvas, grid = panels(titles, "Year", "Cumulative difference", columns=2, share_y=same_unit)
     for axes, (name, reference) in zip(grid, shown, strict=True):
         rows = sums.filter(series=name, reference=reference).with_columns(_TIME)
         axes.plot(rows["time"], rows["comparative_cusum"], color=GREY, lw=0.5, label="Of values")

@@ -21,7 +21,7 @@ from ..view import View
 _MAX_SAMPLES = 12
 _MAX_SERIES = 6
 _YEARS_BEFORE_SAMPLES = 5
-_MODELS = {"Climate alone": "", "With process error": "_process"}
+_MODELS = {"No process error": "", "With process error": "_process"}
 _TESTS = {
     "p_search": ("Whole search, on surrogate climates", True, True),
     "p_window": ("This window, on surrogate climates", True, False),
@@ -97,7 +97,7 @@ def _surrogates(surrogates: pl.DataFrame, scan: pl.DataFrame) -> Figure:
 
 
 def _forecasts(forecasts: pl.DataFrame) -> Figure:
-    canvas, axes = single("Year class", "Log of strength relative to average", height_in=2.8)
+    canvas, axes = single("Year class", "Log strength (average = 0)", height_in=2.8)
     years = forecasts["year_class"]
     axes.axhline(0, color=GREY, label="Average recruitment")
     axes.plot(years, forecasts["observed_log_strength"], "o", color=BLACK, label="In the samples")
@@ -144,7 +144,7 @@ def _relationship(predictions: pl.DataFrame, x_label: str) -> Figure:
     canvas, axes = single(x_label, "Strength (average = 1)")
     band(axes, fitted["climate"], fitted["lower"], fitted["upper"])
     axes.plot(fitted["climate"], fitted["strength"], label="With process error")
-    axes.plot(fitted["climate"], fitted["multinomial_strength"], "--", label="Climate alone")
+    axes.plot(fitted["climate"], fitted["multinomial_strength"], "--", label="No process error")
     axes.plot(*fitted.select("climate", "estimated_strength"), "o", c=BLACK, label="Year classes")
     axes.set_ylim(bottom=0)
     legend(canvas)
@@ -161,7 +161,7 @@ def _profile(profile: pl.DataFrame, parameters: pl.DataFrame, unit: str | None) 
         f"β (per {unit or 'unit of climate'})", "Λ above its least", height_in=2.6
     )
     least = parameters.filter(parameter="nll")["estimate"][0]
-    axes.plot(profile["beta"], profile["nll"] - least, color=VERMILION, label="Climate alone")
+    axes.plot(profile["beta"], profile["nll"] - least, color=VERMILION, label="No process error")
     axes.axhline(1.92, color=GREY, linestyle=":", label="Its 95% limit")
     limits = parameters.filter(parameter="beta_process").select("lower", "upper").row(0)
     axes.axvspan(*limits, color=BLUE, alpha=0.18, lw=0, label="95% interval with process error")
@@ -247,7 +247,7 @@ def _compositions(fit: pl.DataFrame) -> Figure:
     for axes, label in zip(grid, shown, strict=True):
         rows = fit.filter(label=label)
         axes.plot(rows["age"], rows["observed"], "o", color=BLACK, ms=2.5, label="Observed")
-        axes.plot(rows["age"], rows["expected"], label="Climate alone")
+        axes.plot(rows["age"], rows["expected"], color=VERMILION, label="With climate")
         axes.plot(rows["age"], rows["expected_null"], "--", color=GREY, label="No climate")
         whole_ticks(axes)
     legend(canvas)
