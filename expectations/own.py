@@ -58,6 +58,9 @@ def run_own(connection: Connection, check: OwnCheck, columns: list[str]) -> Outc
         """
     ).df()
     row_ids = frame.pop("row_id").to_numpy()
+    if "date" in frame:
+        # pandas will not compare its timestamps with the dates that TOML gives.
+        frame["date"] = frame["date"].dt.date
     try:
         [verdict] = validate(frame, [check.expectation])
     except ExpectationError as error:

@@ -96,7 +96,7 @@ class Models:
     def build(self, database: Path, cache_dir: Path, names: Iterable[str]) -> None:
         """Run these models, and test their keys."""
         if selected := sorted(names):
-            with _using(database):
+            with using(database):
                 options = ["--no-populate-cache", "--indirect-selection", "cautious"]
                 invoke(["build", *options, "--select", *selected], cache_dir, self._manifest)
 
@@ -141,7 +141,7 @@ def invoke(arguments: list[str], cache_dir: Path, manifest: Any = None) -> Any:
 
 
 @contextmanager
-def _using(database: Path) -> Iterator[None]:
+def using(database: Path) -> Iterator[None]:
     """Point the profile at a file, and make dbt let go of it afterwards."""
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 

@@ -95,6 +95,8 @@ class _Load:
         return parsed_models(self.project.cache_dir)
 
     def read(self) -> None:
+        for check in _own_checks(self.project):
+            verify(check, self._columns(check.table))
         with connect(self.database) as connection:
             self.changed = ingest(connection, self.project.directory, self.project.sources)
             load_tables.verify_splice_names(connection, self.project)
@@ -118,8 +120,6 @@ class _Load:
 
     def check(self) -> list[TableCounts]:
         own_checks = _own_checks(self.project)
-        for check in own_checks:
-            verify(check, self._columns(check.table))
         with connect(self.database) as connection:
             for table in SUITES:
                 self._check_table(connection, table, [c for c in own_checks if c.table == table])

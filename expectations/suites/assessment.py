@@ -35,6 +35,14 @@ CATCHES = suite(
     YEAR,
     not_negative("catch_t"),
     not_negative("catch_numbers"),
+    Check(
+        "not_beside_its_parts",
+        "A catch is not given both whole and by season or area",
+        one_of("beside_its_parts", False),
+        "{fleet} also has catches by season or area in {year}, and all are added together. "
+        "If this row is their total, remove it.",
+        action="warn",
+    ),
     no_missing_year("fleet {fleet} of {stock}", "Enter each year's catch, as 0 if there was none."),
 )
 

@@ -11,13 +11,6 @@ caught as (
     full join counted using (station_id, stock)
 ),
 
--- Rejected rows too: a catch that could not be read is unknown, and no zero.
-mentioned as (
-    select station_id, stock from {{ ref('stg_station_catches') }}
-    union
-    select sample_id, stock from {{ ref('int_samples') }} where station_row is not null
-),
-
 -- Absence is a zero only of what the survey records for that stock.
 zeros as (
     select
@@ -45,7 +38,7 @@ tows as (
     from {{ ref('stations') }} as stations
     inner join zeros using (survey)
     left join caught using (station_id, stock)
-    left join mentioned using (station_id, stock)
+    left join {{ ref('int_tow_records') }} as mentioned using (station_id, stock)
     left join {{ ref('strata') }} as strata using (survey, stratum)
     left join {{ source('settings', 'stocks') }} as settings using (stock)
     where valid
