@@ -13,7 +13,7 @@ from ..database import Connection
 from ..tables import TABLES
 from .delivery import FAULT_COLUMNS, Delivery
 
-_ROWS_PER_INSERT = 1_000_000
+_ROWS_PER_INSERT = 500_000
 _ORIGIN = {
     "row_id": "BIGINT",
     "source_id": "INTEGER",
