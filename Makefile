@@ -21,6 +21,7 @@ install: $(READY)
 # The pages of docs/ that are generated from the code.
 docs: $(READY)
 	$(BIN)/python docs/generate.py
+	$(BIN)/python docs/generate_dictionary.py
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

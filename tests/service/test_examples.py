@@ -94,10 +94,10 @@ def test_every_kind_is_reproduced_from_its_stored_inputs(snapper):
 def test_only_what_is_downstream_of_an_edit_runs_again(snapper, tmp_path):
     project = shutil.copytree(snapper, tmp_path / "edited")
     support.edit(project / "data/catches.csv", "SIM 1,2024,trawl,", "SIM 1,2024,trawl,1")
-    assert support.run(project).ran == ["status", "advice"]
+    assert support.run(project).ran == ["assessment", "advice"]
     support.edit(
         project / "tamure.toml", 'kind = "survey_index"', 'kind = "survey_index"\nstock = "x"'
     )
     failed = support.run(project, check=False).failed
-    assert list(failed) == ["survey", "status", "advice"]
-    assert failed["advice"].startswith("It is fed by status, which failed.")
+    assert list(failed) == ["survey", "assessment", "advice"]
+    assert failed["advice"].startswith("It is fed by assessment, which failed.")
