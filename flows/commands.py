@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
+from .dbt import parsed_models
 from .pipeline import Plan, Work, execute
 from .project import read_project
 from .server import connected, start_server
@@ -29,11 +30,11 @@ def load_project(path: str | Path) -> RunSummary:
 
 def _as_flow(plan: Plan, work: Work) -> RunSummary:
     server = start_server()
-    # The slow imports happen while the server starts.
+    # The slow imports, and dbt's parsing, happen while the server starts.
     from .orchestration import run_as_flow
 
     if plan.must_load:
-        import_module("dbt.cli.main")
+        parsed_models(plan.project.cache_dir)
         import_module("great_expectations")
     with connected(server):
         return run_as_flow(plan.project, work)
