@@ -16,7 +16,7 @@ from .inputs.indices import build_indices
 from .inputs.schedules import pooled_growth, rows_of
 from .inputs.stock import build_stock, year_class_series
 from .inputs.variations import Scaling
-from .model.likelihood import Model, components
+from .model.likelihood import Model, components, outputs
 from .settings import AssessmentSettings
 
 
@@ -50,6 +50,12 @@ class Problem:
 
     def objective(self, *, width: int = 8) -> Objective:
         return Objective(components, self.parameters, self.model, width=width)
+
+
+def seen_at(problem: Problem, x: np.ndarray) -> dict[str, np.ndarray]:
+    """All that the model reports at one vector."""
+    reported = problem.objective().report(outputs, x[:, None])
+    return {name: value[..., 0] for name, value in reported.items()}
 
 
 def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -> Problem:

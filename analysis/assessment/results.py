@@ -8,9 +8,9 @@ from scipy import stats
 
 from ..contract import Z_95, AnalysisError, parameter_table
 from ..fitting.uncertainty import Estimate, delta_method, parameter_rows
-from .estimation import Assessment, seen_at
+from .estimation import Assessment
 from .model.likelihood import outputs
-from .problem import Problem
+from .problem import Problem, seen_at
 
 _WITH_ERRORS = ("ssb_t", "ssb0_t", "recruits", "depletion", "strength", "fishing_mortality")
 Seen = dict[str, np.ndarray]

@@ -210,6 +210,10 @@ class AssessmentSettings(AnalysisSettings):
         lt=1,
         description="For `pope`: the largest share of an age that a catch can take.",
     )
+    check_catches: bool = Field(
+        True,
+        description="Refuse an outlying catch that is larger than the stock that the other data imply.",
+    )
     natural_mortality_deviations: Deviations = Field("none", description="Yearly deviations in M.")
     start: StartSettings = Field(StartSettings(), description="The stock in the first year.")
     recruitment: RecruitmentSettings = Field(RecruitmentSettings(), description="Year classes.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import jax
@@ -56,9 +56,16 @@ class Objective:
     """
 
     def __init__(
-        self, model: ModelFunction, parameters: Parameters, data: Any, *, width: int = 8
+        self,
+        model: ModelFunction,
+        parameters: Parameters,
+        data: Any,
+        *,
+        width: int = 8,
+        compiler_options: dict[str, Any] | None = None,
     ) -> None:
         self.model = model
+        self.compiler_options = compiler_options
         self.parameters = parameters
         self.data = jax.device_put(data)
         self.width = width
@@ -81,17 +88,25 @@ class Objective:
         self, x: np.ndarray, columns: np.ndarray | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
         """The objective at each point, and its exact gradient."""
-        return self._in_batches(partial(_value_and_gradient, self.model), x, columns)
+        return self._in_batches(partial(self.compiled(_value_and_gradient), self.model), x, columns)
 
     def components(self, x: np.ndarray, columns: np.ndarray | None = None) -> dict[str, np.ndarray]:
         """The terms that sum to the objective."""
-        return self._in_batches(partial(_components, self.model), x, columns)
+        compiled = self.compiled(_components, _QUICK_TO_COMPILE)
+        return self._in_batches(partial(compiled, self.model), x, columns)
 
     def report(
         self, function: ModelFunction, x: np.ndarray, columns: np.ndarray | None = None
     ) -> dict[str, np.ndarray]:
         """Any other function of the values and data, at each point."""
-        return self._in_batches(partial(_report, function), x, columns)
+        compiled = self.compiled(_report, _QUICK_TO_COMPILE)
+        return self._in_batches(partial(compiled, function), x, columns)
+
+    def compiled(
+        self, function: Callable[..., Any], otherwise: dict[str, Any] | None = None, static: int = 2
+    ) -> Callable[..., Any]:
+        """With the model's own XLA options, if it has any. The first arguments are static."""
+        return _jit(function, static, tuple((self.compiler_options or otherwise or {}).items()))
 
     @property
     def traceable(self) -> Traceable:
@@ -109,6 +124,11 @@ class Objective:
             for part in padded.reshape(-1, self.width)
         ]
         return jax.tree.map(lambda *parts: np.concatenate(parts, axis=-1)[..., :count], *batches)
+
+
+@cache
+def _jit(function: Callable[..., Any], static: int, options: tuple) -> Callable[..., Any]:
+    return jax.jit(function, static_argnums=range(static), compiler_options=dict(options))
 
 
 def _values(layout: _Layout, x: Array, constants: Array) -> Values:
@@ -136,7 +156,6 @@ def _terms(
     return {name: jnp.broadcast_to(term, x.shape[1:]) for name, term in terms.items()}
 
 
-@partial(jax.jit, static_argnums=(0, 1))
 def _value_and_gradient(
     model: ModelFunction, layout: _Layout, x: Array, columns: Array, constants: Array, data: Any
 ) -> tuple[Array, Array]:
@@ -146,14 +165,12 @@ def _value_and_gradient(
     return value, pull_back(jnp.ones_like(value))[0]
 
 
-@partial(jax.jit, static_argnums=(0, 1), compiler_options=_QUICK_TO_COMPILE)
 def _components(
     model: ModelFunction, layout: _Layout, x: Array, columns: Array, constants: Array, data: Any
 ) -> dict[str, Array]:
     return _terms(model, layout, x, constants, _select(data, columns))
 
 
-@partial(jax.jit, static_argnums=(0, 1), compiler_options=_QUICK_TO_COMPILE)
 def _report(
     function: ModelFunction, layout: _Layout, x: Array, columns: Array, constants: Array, data: Any
 ) -> dict[str, Array]:

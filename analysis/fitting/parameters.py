@@ -172,9 +172,9 @@ def _configured(parameter: Parameter, key: str, setting: float | Estimated) -> P
     if setting.upper is None and (upper <= lower or (setting.start is not None and start > upper)):
         upper = math.inf
     prior = None
-    if setting.prior and setting.mean is not None and setting.sd is not None:
-        prior = Prior(setting.prior, setting.mean, setting.sd, lower, upper)
-        if setting.prior == "lognormal" and not parameter.log:
+    if setting.prior:
+        prior = Prior(setting.prior, setting.mean or 0.0, setting.sd or 0.0, lower, upper)
+        if setting.prior in ("lognormal", "log_uniform") and not parameter.log:
             lower = max(lower, 1e-9)
     return replace(
         parameter,

@@ -16,6 +16,8 @@ class Prior(NamedTuple):
     upper: float
 
     def negative_log_density(self, value: Array) -> Array:
+        if self.family == "log_uniform":
+            return jnp.log(value)
         if self.family == "normal":
             return -stats.norm.logpdf(value, self.mean, self.sd)
         if self.family == "lognormal":

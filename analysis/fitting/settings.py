@@ -13,7 +13,7 @@ class Estimated(Settings):
     start: float | None = Field(None, description="Where the search starts.")
     lower: float | None = Field(None, description="Lower bound.")
     upper: float | None = Field(None, description="Upper bound.")
-    prior: Literal["normal", "lognormal", "beta"] | None = Field(
+    prior: Literal["normal", "lognormal", "beta", "log_uniform"] | None = Field(
         None, description="A density for the parameter itself; `beta` spans `lower` to `upper`."
     )
     mean: float | None = Field(None, description="The prior's mean.")
@@ -27,9 +27,9 @@ class Estimated(Settings):
             raise ValueError("lower must be below upper; to fix a parameter, give just a number")
         if self.start is not None and not low <= self.start <= high:
             raise ValueError("start must lie between lower and upper")
-        if self.prior is None:
+        if self.prior in (None, "log_uniform"):
             if self.mean is not None or self.sd is not None:
-                raise ValueError('mean and sd describe a prior: add prior = "normal", for one')
+                raise ValueError('mean and sd go with prior = "normal", "lognormal" or "beta"')
             return self
         if self.mean is None or self.sd is None:
             raise ValueError("a prior needs its mean and sd")

@@ -33,9 +33,11 @@ def with_catch_at_age(frames: Frames) -> Frames:
         raise AnalysisError(
             f"{where(row)}: catches has several fleets, so catch_numbers needs one."
         )
+    oldest = int(numbers["age"].to_numpy().max())
     weights = {
-        (r["quantity"], r["fleet"], r["year"], r["age"]): r["value"]
+        (r["quantity"], r["fleet"], r["year"], age): r["value"]
         for r in at_age.filter(pl.col("quantity").str.ends_with("weight_kg")).iter_rows(named=True)
+        for age in range(r["age"], max(r["age"], oldest if r["plus_group"] else 0) + 1)
     }
 
     def weight_kg(row: dict) -> float:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from scipy.special import ndtr
+from scipy.stats import norm
 
 from ...contract import AnalysisError, match_code
 from ...fitting.parameters import Parameter
@@ -54,11 +54,17 @@ class Curves:
             self.built[key] = self._fixed(key, self._ready_made[key]) if ready else self._build(key)
         return key
 
-    def above_length(self, name: str, min_length_cm: float) -> str:
+    def above_length(self, name: str, min_length_cm: float, *, by_weight: bool) -> str:
         """The share of each age longer than a length, which is normal about the growth curve."""
         context = self._context
         mean_cm = schedules.from_growth(context, "length_cm")
-        share = ndtr((mean_cm - min_length_cm) / (context.settings.length_cv * mean_cm))
+        cv = context.settings.length_cv
+        z = (min_length_cm / mean_cm - 1) / cv
+        share = norm.sf(z)
+        if by_weight:
+            # The longer fish of an age are its heavier ones: the tail's share of length cubed.
+            tail = 3 * cv + 3 * cv**2 * z + cv**3 * (z**2 + 2)
+            share += tail * norm.pdf(z) / (1 + 3 * cv**2)
         self.built[name] = self._fixed(name, np.tile(share, (len(context.years), 1)))
         return name
 

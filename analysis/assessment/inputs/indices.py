@@ -61,17 +61,18 @@ def _usable(
         rows.filter(pl.col("age").is_null() != (rows["age"][0] is None)),
         "has values both with and without an age. Give the two kinds different series names.",
     )
-    if rows["cv"].is_not_null().any():
-        refuse(
-            rows.filter(pl.col("cv").is_null()),
-            "has a cv for some values but not this one. Give all of them one, or none.",
-        )
     youngest, oldest = int(context.ages[0]), int(context.ages[-1])
     age = pl.col("age")
     rows = leave_out(rows, pl.col("value") <= 0, "a lognormal error cannot give 0")
     rows = leave_out(
         rows, ~age.is_between(youngest, oldest), f"the model's ages are {youngest} to {oldest}"
     )
+    rows = rows.with_columns(pl.col("cv").fill_null(pl.lit(settings.cv, pl.Float64)))
+    if rows["cv"].is_not_null().any():
+        refuse(
+            rows.filter(pl.col("cv").is_null()),
+            f"has a cv for some values but not this one. Add it, or set indices.{name}.cv.",
+        )
     timing = settings.year_fraction
     time = pl.col("year_fraction") if timing in (None, "mean") else pl.lit(timing, pl.Float64)
     rows = rows.with_columns(year_fraction=time.fill_null(MID_YEAR))
@@ -97,13 +98,14 @@ def _index(
     if at_age:
         ages, plus = rows["age"].to_numpy()[:, None], rows["plus_group"].to_numpy()[:, None]
         per_fish *= np.where(plus, context.ages >= ages, context.ages == ages)
-    if (settings.unit or ("fish" if at_age else "t")) == "t":
+    by_weight = (settings.unit or ("fish" if at_age else "t")) == "t"
+    if by_weight:
         needed = np.isin(context.years, rows["year"].to_numpy())
         stock_kg = 1000 * stock.weight_t[..., 0]
         per_fish *= schedules.weight_seen_by(context, name, stock_kg, needed, fleet=False)[years]
         per_fish /= 1000
 
-    curve = _curve(curves, name, settings, rows)
+    curve = _curve(curves, name, settings, rows, by_weight)
     absolute = bool(rows["absolute"][0]) if settings.absolute is None else settings.absolute
     if at_age and curve == "all":
         slots = sorted(rows["age"].unique())
@@ -157,13 +159,15 @@ def _index(
     )
 
 
-def _curve(curves: Curves, name: str, settings: IndexSettings, rows: pl.DataFrame) -> str:
+def _curve(
+    curves: Curves, name: str, settings: IndexSettings, rows: pl.DataFrame, by_weight: bool
+) -> str:
     if settings.selectivity or curves.has(name):
         return curves.get(settings.selectivity or name)
     if rows["age"][0] is not None:
         return curves.get("all")
     if (min_length_cm := rows["min_length_cm"][0]) is not None and curves.knows_lengths:
-        return curves.above_length(name, min_length_cm)
+        return curves.above_length(name, min_length_cm, by_weight=by_weight)
     raise AnalysisError(
         f"Which fish does the index {name} follow? Set indices.{name}.selectivity to a fleet, or "
         'to "all" or "mature".'

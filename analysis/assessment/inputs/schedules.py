@@ -74,7 +74,8 @@ def from_growth(context: Context, column: str) -> np.ndarray:
     if lacking := [age for age in context.ages if not known.get(age, 0) > 0]:
         raise AnalysisError(
             f"The growth analysis gives no positive {column} for age {year_ranges(lacking)}. "
-            "Change min_age or oldest_age; for weights, the stock needs length_weight_a and _b."
+            "Raise its schedule_max_age, or change min_age or oldest_age here. For weights, the "
+            "stock needs length_weight_a and length_weight_b."
         )
     return np.array([known[age] for age in context.ages])
 
