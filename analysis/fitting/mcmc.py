@@ -179,9 +179,10 @@ def _run_chain(chain: _Chain) -> np.ndarray:
         state, records = jax.tree.unflatten(jax.tree.structure(state), leaves), list(done)
         _log.info("Chain %d resumes at iteration %d", chain.number + 1, len(records))
     objective, whitening = chain.objective.traceable, jax.device_put(chain.whitening)
+    iterate = chain.objective.compiled(_iterate, static=1)
     total, logged = settings.warmup + settings.draws, time.monotonic()
     while len(records) < total:
-        state = jax.device_get(_iterate(settings, objective, whitening, state))
+        state = jax.device_get(iterate(settings, objective, whitening, state))
         records.append(np.hstack([state.num_steps, state.diverging, state.z]))
         last = len(records) == total
         if last or len(records) % ITERATIONS_PER_CHECKPOINT == 0:
@@ -243,7 +244,6 @@ def _initial_state(settings: SamplerSettings, start: ParamInfo, key: Array) -> H
     return _kernel(settings, jnp.sum, start, key)[0]
 
 
-@partial(jax.jit, static_argnums=0)
 def _iterate(
     settings: SamplerSettings, objective: Traceable, whitening: Whitening, state: HMCState
 ) -> HMCState:

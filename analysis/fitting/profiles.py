@@ -108,7 +108,8 @@ def profile(
     )
     if not parameter.free:
         freed = parameters.changed([position], free=True)
-        objective = Objective(objective.model, freed, objective.data, width=objective.width)
+        same = {"width": objective.width, "compiler_options": objective.compiler_options}
+        objective = Objective(objective.model, freed, objective.data, **same)
     x = np.repeat(fit.x[:, None], len(grid), axis=1)
     x[position] = grid
     nll, converged = None, np.ones(len(grid), bool)
