@@ -107,7 +107,7 @@ def suite(table: str, *checks: Check, parents: dict[str, str] | None = None) -> 
                 "parent_accepted",
                 "The row that it belongs to was accepted",
                 is_null("rejected_parent"),
-                "it belongs to {rejected_parent}, which was rejected. Mend that row.",
+                "the row belongs to {rejected_parent}, which was rejected. Mend that row.",
             )
         )
     # Last among the rejections, so that a row that is wrong in itself is told so.
@@ -116,7 +116,9 @@ def suite(table: str, *checks: Check, parents: dict[str, str] | None = None) -> 
 
 def _unique(table: str) -> list[Check]:
     key = ", ".join(TABLES[table].key)
-    reason = f"it has the same key ({key}) as {{duplicate_of}}. Remove or correct one of the two."
+    reason = (
+        f"the row has the same key ({key}) as {{duplicate_of}}. Remove or correct one of the two."
+    )
     return [Check("unique", f"No two rows share {key}", is_null("duplicate_of"), reason)] * bool(
         key
     )

@@ -68,7 +68,7 @@ def run_own(connection: Connection, check: OwnCheck, columns: list[str]) -> Outc
     described = _describe(check)
     if verdict.failing:
         blamed = literal(shown[0]) if len(shown) == 1 else "null::varchar"
-        reason = check.reason or f"it fails your expectation {described}. Check the row."
+        reason = check.reason or f"the row fails your expectation {described}. Check it."
         connection.register(
             "failing", pl.DataFrame({"row_id": row_ids[verdict.failing]}).to_arrow()
         )

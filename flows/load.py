@@ -20,8 +20,8 @@ from ..warehouse.files import code_fingerprint
 from ..warehouse.reading.discover import files_fingerprint
 from ..warehouse.reading.ingest import ingest
 from ..warehouse.tables import TABLES
-from . import load_tables
-from .dbt import PROJECT_DIR, Models, parsed_models
+from . import dbt, load_tables
+from .dbt import PROJECT_DIR, SHARED_MODELS, Models, parsed_models
 from .feed import fingerprint
 from .project import Project
 
@@ -74,7 +74,9 @@ def load_fingerprint(project: Project) -> str:
 def _rules_fingerprint(project: Project) -> str:
     """All but the files that decides what is curated."""
     code = (PROJECT_DIR, Path(ledger.__file__).parent)
-    own_code = [Path(module).read_text("utf-8") for module in (__file__, load_tables.__file__)]
+    own_code = [
+        Path(module).read_text("utf-8") for module in (__file__, dbt.__file__, load_tables.__file__)
+    ]
     settings = (project.stocks, project.quality, project.climate)
     return fingerprint(*settings, code_fingerprint(*code), own_code)
 
@@ -177,6 +179,7 @@ class _Load:
         with connect(self.database) as connection:
             existing = _relation_names(connection)
             before = _spellings(connection) if "intermediate.codes" in existing else {}
+            needed |= {name for name in SHARED_MODELS if models.relations[name].name in existing}
             # What is no longer needed must not keep the rows of a file that has gone.
             gone = (models.relations[name] for name in stale - needed - models.curated)
             _execute(connection, (f"drop {r.type} {r.name}" for r in gone if r.name in existing))

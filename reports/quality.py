@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ..warehouse.database import Connection
+from ..warehouse.tables import TABLES
 from .page import render, write_page
 
 REJECTIONS_SHOWN = 1000
@@ -31,6 +32,7 @@ def write_quality_report(
             and table_name in (select table_name from raw.sources where rows_read > 0)
         """,
     )
+    tables.sort(key=lambda table: list(TABLES).index(table["table_name"]))
     checks = _rows(
         connection,
         "from quality.checks where run_id = (select max(run_id) from quality.tables) "

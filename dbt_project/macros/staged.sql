@@ -6,7 +6,7 @@
 #}
 {% macro staged(table, columns, measurement=none, decimal_ages=false) %}
 {%- set readers = {
-    'number': (parse_number, 'a number. Write digits alone, or leave it blank if unknown.'),
+    'number': (parse_number, 'a number. Write it in digits, with no unit.'),
     'integer': (parse_integer, 'a whole number.'),
     'age': (parse_number if decimal_ages else parse_integer,
         'an age in ' ~ ('' if decimal_ages else 'whole ') ~ 'years. Write it as 7, or as 20+ for a plus group.'),

@@ -20,7 +20,7 @@ CLIMATE = suite(
         "year_known",
         "The row has a date or a year",
         not_null("year"),
-        "it has neither a date nor a year. Enter one.",
+        "the row has neither a date nor a year. Enter one.",
         "year",
     ),
     YEAR,

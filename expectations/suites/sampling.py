@@ -50,7 +50,7 @@ _SAMPLE = (
         "year_known",
         "The row or its sample gives the year",
         not_null("year"),
-        "it has neither a sample_id nor a year. Enter one.",
+        "the row has neither a sample_id nor a year. Enter one.",
         "year",
     ),
     YEAR,

@@ -188,7 +188,7 @@ def test_each_fault_is_found_and_nothing_else(planted):
     found = set(rows(project, f"select source_file, source_line, check_name from {FLAGS}"))
     split = {flag for flag in found if flag[2] == "sample_in_one_file"}
     assert len(split) == 1
-    assert sorted(found - split) == sorted(expected)
+    assert (found - split - expected, expected - found) == (set(), set())
 
 
 def test_every_kind_of_check_has_a_planted_fault(planted):
@@ -228,7 +228,7 @@ def test_reasons_give_cause_and_cure(planted):
     [(_, _, duplicate)] = reasons["catches", "unique"]
     assert "data/catches.csv line 2." in duplicate
     [(_, _, child)] = reasons["tag_recaptures", "parent_accepted"]
-    assert child.startswith("it belongs to data/tag_releases.csv line 62, which was rejected")
+    assert child.startswith("the row belongs to data/tag_releases.csv line 62, which was rejected")
 
 
 def test_the_gate_names_files_and_lines(planted):

@@ -56,4 +56,4 @@ select
     dated.year = given_year as year_agrees
 from dated
 left join (select * from {{ ref('int_station_catches') }} where duplicate_of is null) as catches
-    on sample_id = catches.station_id and dated.stock = catches.stock
+    on dated.station_row = catches.station_row and dated.stock = catches.stock
