@@ -106,7 +106,8 @@ def compare(folder: Path, optimiser: str, prepared: dict, fits: dict) -> dict[st
             converged.append(ours.converged)
     gap, distance, good = map(np.concatenate, (gaps, distances, converged))
     return {
-        "agreeing": int((good & (np.abs(gap) < SAME_NLL) & (distance < SAME_ESTIMATE)).sum()),
+        # Where a stock's size runs away, the likelihood has a limit but the estimates have none.
+        "agreeing": int(((np.abs(gap) < SAME_NLL) & (~good | (distance < SAME_ESTIMATE))).sum()),
         "tamure_failed": int((~good).sum()),
         "tmb_found_better": int((gap > SAME_NLL).sum()),
         "tamure_found_better": int((gap < -SAME_NLL).sum()),

@@ -133,11 +133,11 @@ def compare_models(assessment: Assessment) -> Result:
             "mean_recruits": values[parameters.in_blocks("mean_recruits")][0],
             "depletion": seen["depletion"][len(problem.reported_years) - 1, 0],
         }
-        if has_effects and simpler and fits[simpler].converged[0]:
+        if has_effects and simpler and fits[simpler].verdicts.peaked[0]:
             statistic = max(2 * (fits[simpler].nll[0] - fitted.nll[0]), 0)
             freedom = (effects & parameters.free).sum()
             row |= {"statistic": statistic, "p_value": stats.chi2.sf(statistic, freedom)}
-            row |= _calibrated(problem, model, fits[simpler], statistic, warnings)
+            row |= _calibrated(problem, model, fits[simpler], start, statistic, warnings)
         for variation in _driven(problem.model):
             for covariate in variation.covariates:
                 effect: dict[str, Any] = {"covariate": covariate.name}
@@ -175,7 +175,12 @@ def _driven(model: Model) -> list[Variation]:
 
 
 def _calibrated(
-    problem: Problem, model: str, null: Fits, statistic: float, warnings: list[str]
+    problem: Problem,
+    model: str,
+    null: Fits,
+    start: np.ndarray,
+    statistic: float,
+    warnings: list[str],
 ) -> dict[str, Any]:
     """Appendix III: the same test with random series of the same variance and autocorrelation."""
     hold = held_in(problem, model)
@@ -193,14 +198,15 @@ def _calibrated(
         drawn = np.nan_to_num(surrogates(values, count, rng))
         series |= {c.name: drawn[:, :, i].T for i, c in enumerate(variation.covariates)}
     objective = replace(problem, model=with_covariates(problem.model, series)).objective()
-    fits = fit_many(objective, null.x[:, 0], hold=hold, check_hessian=False, tolerance=1e-3)
-    failed = int((~fits.converged).sum())
+    start = null.x[:, 0] if null.converged[0] else start
+    fits = fit_many(objective, start, hold=hold, check_hessian=False, tolerance=1e-3)
+    failed = int((~fits.verdicts.peaked).sum())
     if failed:
         warnings.append(
             f"{failed} of {count} surrogate fits of the {model} model did not converge. They count "
             "as beating the real series, so the calibrated p-value errs high."
         )
-    simulated = np.where(fits.converged, 2 * (null.nll[0] - fits.nll), np.inf)
+    simulated = np.where(fits.verdicts.peaked, 2 * (null.nll[0] - fits.nll), np.inf)
     return {
         "calibrated_p_value": surrogate_p_value(statistic, simulated),
         "failed_surrogates": failed,

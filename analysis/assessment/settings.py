@@ -212,7 +212,7 @@ class AssessmentSettings(AnalysisSettings):
     )
     check_catches: bool = Field(
         True,
-        description="Refuse an outlying catch that is larger than the stock that the other data imply.",
+        description="Refuse an outlying catch larger than the stock that other data imply.",
     )
     natural_mortality_deviations: Deviations = Field("none", description="Yearly deviations in M.")
     start: StartSettings = Field(StartSettings(), description="The stock in the first year.")

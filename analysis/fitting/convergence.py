@@ -35,6 +35,8 @@ class Verdicts:
     """One row per problem."""
 
     status: np.ndarray
+    peaked: np.ndarray
+    """Whether the likelihood can rise no further, even if that leaves a parameter undetermined."""
     culprit: np.ndarray
     """The position, among those searched, of the parameter most at fault."""
     partner: np.ndarray
@@ -67,6 +69,8 @@ def judge(
         for row in np.flatnonzero(singular):
             flattest = np.abs(np.linalg.eigh(scaled[row]).eigenvectors[:, 0])
             order = np.argsort(-flattest)[:2]
+            if essential[order[-1]] and flattest[order[-1]] > 0.1:
+                order = order[::-1]
             if not moving[row]:
                 culprit[row] = order[0]
                 partner[row] = order[-1] if flattest[order[-1]] > 0.1 else order[0]
@@ -82,8 +86,9 @@ def judge(
     ran_away = lost.any(1)
     status[ran_away] = Status.RAN_AWAY
     culprit[ran_away] = lost.argmax(1)[ran_away]
-    status[~np.isfinite(search.value + search.gradient.sum(1))] = Status.NOT_FINITE
-    return Verdicts(status, culprit, partner)
+    finite = np.isfinite(search.value + search.gradient.sum(1))
+    status[~finite] = Status.NOT_FINITE
+    return Verdicts(status, finite & ~moving, culprit, partner)
 
 
 def _singular(scaled: np.ndarray) -> np.ndarray:

@@ -64,7 +64,7 @@ def run_scenario(settings: SimulationStudySettings, name: str) -> pl.DataFrame:
             beta = fitted.x[parameters.in_blocks(f"beta.{NAME}")][0]
             p_value = stats.chi2.sf(2 * (fits[simpler].nll - fitted.nll), 1)
             if not has_deviations:
-                calibrated = _beats_surrogates(settings, problem, data, fits, usable, rng)
+                calibrated = _beats_surrogates(settings, problem, data, fits, start, usable, rng)
         elif has_deviations:
             deviations = fitted.x[parameters.in_blocks("deviation.recruitment")]
             beta, p_value = regression(deviations, data.covariate)
@@ -93,9 +93,10 @@ def run_scenario(settings: SimulationStudySettings, name: str) -> pl.DataFrame:
 
 
 def _null_failure(model: str, fits: Fits, replicate: int) -> str | None:
-    """A null model that can only just give the catches is still the best of its kind."""
-    failure = fits.failure(replicate)
-    return failure and f"The {model} model, which its test needs, failed. {failure}"
+    """A test needs only the null model's best likelihood, however poor its estimates."""
+    if fits.verdicts.peaked[replicate]:
+        return None
+    return f"The {model} model, which its test needs, failed. {fits.failure(replicate)}"
 
 
 def _status(values: Values, model: Model) -> Values:
@@ -108,6 +109,7 @@ def _beats_surrogates(
     problem: Problem,
     data: Simulated,
     fits: dict[str, Fits],
+    start: np.ndarray,
     usable: np.ndarray,
     rng: np.random.Generator,
 ) -> np.ndarray:
@@ -120,22 +122,23 @@ def _beats_surrogates(
     allowed = int(SIGNIFICANCE * (settings.surrogates + 1)) - 1
     matched = np.zeros(settings.replicates, int)
     hold = held_in(problem, "environmental")
-    for _ in range(settings.surrogates):
+    start = np.where(null.converged, null.x, start)
+    for drawn in surrogates(data.covariate, settings.surrogates, rng):
         unsettled = np.flatnonzero(usable & (matched <= allowed))
         if not unsettled.size:
             break
-        series = {NAME: by_year_class(surrogates(data.covariate, 1, rng)[0])}
+        series = {NAME: by_year_class(drawn)}
         swapped = replace(problem, model=with_covariates(problem.model, series))
         refits = fit_many(
             objective_of(swapped),
-            null.x[:, unsettled],
+            start[:, unsettled],
             columns=unsettled,
             hold=hold,
             curvature=_typical_curvature(real, usable),
             check_hessian=False,
             tolerance=1e-2,
         )
-        matched[unsettled] += ~refits.converged | (refits.nll <= real.nll[unsettled])
+        matched[unsettled] += ~refits.verdicts.peaked | (refits.nll <= real.nll[unsettled])
     return matched <= allowed
 
 

@@ -65,7 +65,7 @@ class SimulationStudySettings(AnalysisSettings):
     index_sigma: float = Field(0.6, gt=0, description="Error of the log abundance index.")
     sample_size: int = Field(50, ge=1, description="Fish aged in a year.")
     surrogates: int = Field(
-        99, ge=19, description="Random series that calibrate the environmental model's test."
+        39, ge=19, description="Random series that calibrate the environmental model's test."
     )
 
     @model_validator(mode="after")

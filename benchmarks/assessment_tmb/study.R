@@ -49,6 +49,9 @@ for (scenario in arguments[-(1:2)]) {
     object <- MakeADFun(c(data, first), blank, map = map, DLL = "study", silent = TRUE)
     free <- !names_in_order %in% held
     x <- fitted[[models[[model]]$from]]
+    # As in Tamure, a fit that ran away is no start for the next.
+    lost <- x[1, ] > fitted$start[1, ] + 5
+    x[, lost] <- fitted$start[, lost]
     nll <- slope <- numeric(ncol(x))
     for (r in seq_len(ncol(x))) {
       began <- cpu()

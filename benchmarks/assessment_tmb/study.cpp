@@ -48,8 +48,11 @@ Type objective_function<Type>::operator()() {
         nll -= sample_size(y) * proportions(y * ages + a) * log(numbers(a) / total);
     }
     Type wanted = catch_t(y) / biomass;
-    Type rate = CppAD::CondExpGt(wanted, max_exploitation, max_exploitation, wanted);
-    Type overreach = log(wanted / rate);
+    // Beyond its cap the rate bends smoothly toward 1, and a penalty starts.
+    Type cap = max_exploitation, room = Type(1) - cap;
+    Type beyond = CppAD::CondExpGt(wanted, cap, wanted - cap, Type(0));
+    Type rate = wanted - beyond + room * beyond / (room + beyond);
+    Type overreach = log(Type(1) + beyond / cap);
     nll += overreach_penalty * overreach * overreach;
 
     Type alive = (Type(1) - rate) * survival;

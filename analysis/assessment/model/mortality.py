@@ -54,11 +54,12 @@ class Fishery:
 
 
 def exploitation(
-    fishery: Fishery, year: Year, numbers: Array, catch_t: Array
+    fishery: Fishery, year: Year, numbers: Array, catch_t: Array, *, smooth: bool = False
 ) -> tuple[Array, Array]:
     """Pope's rates that take the catch (Maunder & Starr 1998, eq. 1.3–1.6), and the overreach.
 
     That is, by fleet, how many times the catch exceeds the most that can be taken; at least 1.
+    Rates stop at `max_exploitation`, or if `smooth` bend there toward 1, as a search needs.
     """
     rates: dict[int, Array] = {}
     overreach: dict[int, Array] = {}
@@ -75,6 +76,9 @@ def exploitation(
             peak = (wanted[:, None, :] * selectivity).sum(0).max(0)
         excess = jnp.maximum(peak / fishery.max_exploitation, 1)
         taken = wanted / excess
+        if smooth:
+            cap = fishery.max_exploitation
+            taken *= 1 + (1 - cap) * (excess - 1) / (1 - cap + cap * (excess - 1))
         left = left * (1 - (taken[:, None, :] * selectivity).sum(0))
         for position, fleet in enumerate(fleets):
             rates[fleet], overreach[fleet] = taken[position][None], excess[None]

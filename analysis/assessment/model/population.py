@@ -104,7 +104,7 @@ def run(values: Values, stock: Stock) -> History:
         if baranov:
             rates, overreach = fishing, jnp.ones_like(fishing)
         else:
-            rates, overreach = mortality.exploitation(fishery, year, numbers, fishing)
+            rates, overreach = mortality.exploitation(fishery, year, numbers, fishing, smooth=True)
         if recruitment.curve != "constant":
             # The last `age` years' spawning biomass, oldest first.
             ssb_t = mortality.spawning_biomass(fishery, year, numbers, rates)
