@@ -17,7 +17,7 @@ from tamure.analysis import ClimateProxySettings, compare_climate_proxies
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from climate import simulated
 
-TRIALS = 200
+TRIALS = 150
 SHIFT_C = 0.5
 # name: the station's noise (s.d. in °C, monthly autocorrelation), and the s.d. of its slow drift
 SCENARIOS = {

@@ -19,6 +19,7 @@ class Series:
     first_year: int
     values: Array
     """A row per calendar year, of 12 months or of one annual value. NaN where there is none."""
+    unit: str | None = None
 
     @property
     def per_year(self) -> int:
@@ -52,7 +53,7 @@ class Series:
 def read_series(climate: pl.DataFrame, name: str) -> Series:
     """A series from rows of (series, year, month, value). An annual one has no months."""
     name = match_code(name, climate["series"].unique(), "climate series")
-    rows = with_optional(climate, month=pl.Int64).filter(
+    rows = with_optional(climate, month=pl.Int64, unit=pl.String).filter(
         pl.col("series") == name, pl.col("value").cast(pl.Float64).is_finite()
     )
     if rows.is_empty():
@@ -76,12 +77,7 @@ def read_series(climate: pl.DataFrame, name: str) -> Series:
         )
     values = np.full((years.max() - years.min() + 1, 1 if annual else 12), np.nan)
     values[years - years.min(), months - 1] = rows["value"].to_numpy()
-    return Series(name, int(years.min()), values)
-
-
-def unit_of(climate: pl.DataFrame, name: str) -> str | None:
-    units = with_optional(climate, unit=pl.String).filter(pl.col("series") == name)["unit"]
-    return min(units.drop_nulls(), default=None)
+    return Series(name, int(years.min()), values, min(rows["unit"].drop_nulls(), default=None))
 
 
 def normals(values: Array) -> Array:

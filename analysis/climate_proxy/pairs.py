@@ -1,6 +1,6 @@
 """Two series over the months that they share. A month is numbered 12·year + month − 1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Self
@@ -15,6 +15,8 @@ from .scale import Limits, limits_across_step, limits_from_changes, plausible_ra
 
 Months = NDArray[np.int64]
 MIN_CORRELATION = 0.3  # below this, one series says too little of another to test or extend it
+# Neighbours in one unit warm and cool about equally, unless the data rule that out.
+_SAME_UNIT_SCALES = (0.9, 1.1)
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,9 @@ class Pair:
         first, last = series.first_year, series.last_year
         both = np.array([series.values, reference.between(first, last)])
         both[:, np.isnan(both).any(axis=0)] = np.nan
-        return cls(Series(series.name, first, both[0]), Series(reference.name, first, both[1]))
+        return cls(
+            replace(series, values=both[0]), replace(reference, first_year=first, values=both[1])
+        )
 
     @property
     def names(self) -> tuple[str, str]:
@@ -100,7 +104,10 @@ class Pair:
     @cached_property
     def _limits(self) -> Limits:
         monthly_ratio = self.departures[0].std() / self.departures[1].std()
-        return limits_from_changes(self._annual_means(0, len(self.months)), monthly_ratio)
+        limits = limits_from_changes(self._annual_means(0, len(self.months)), monthly_ratio)
+        lower, upper = max(limits[0], _SAME_UNIT_SCALES[0]), min(limits[1], _SAME_UNIT_SCALES[1])
+        alike = self.series.unit == self.reference.unit and lower <= upper
+        return (lower, upper) if alike else limits
 
     def _annual_means(self, start: int, stop: int) -> Array:
         years = self.months[start:stop] // 12

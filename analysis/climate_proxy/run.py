@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..climate.series import Series, month_name, read_series, unit_of
+from ..climate.series import Series, month_name, read_series
 from ..contract import Z_95, AnalysisError, Result, match_code, parameter_table, with_optional
 from . import tables
 from .breaks import Break, assign_breaks, compare
@@ -34,7 +34,7 @@ def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataF
     breaks = assign_breaks(comparisons, spliced, target_name)
     tested = [comparison.pair for comparison in comparisons if comparison.pair]
     results = {
-        "climate_series": tables.series_table(records, climate),
+        "climate_series": tables.series_table(records),
         "climate_correlations": tables.correlation_table(pairs),
         "climate_cusums": pl.concat(cumulative_sums(record) for record in records),
         "climate_break_tests": tables.comparison_table(comparisons),
@@ -49,7 +49,8 @@ def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataF
             f"{MIN_CORRELATION}). Tested by itself, a series shows only its largest shifts."
         )
     warnings += _splice_warnings(results["climate_splices"], breaks)
-    findings = [_describe(one, spliced, unit_of(climate, one.series)) for one in breaks]
+    units = {record.name: record.unit for record in records}
+    findings = [_describe(one, spliced, units[one.series]) for one in breaks]
     if not breaks:
         findings.append(
             "No break was found." if comparisons else "No series is long enough to test."

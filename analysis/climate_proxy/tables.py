@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from ..climate.series import Series, unit_of
+from ..climate.series import Series
 from ..contract import Z_95
 from .breaks import NO_REFERENCE, Break, Comparison, shift_at_splice
 from .pairs import MIN_CORRELATION, Pair, months_of
@@ -12,7 +12,7 @@ _TEXT, _WHOLE, _REAL = pl.String, pl.Int64, pl.Float64
 STEADY, UNTESTED, DOUBTFUL, BROKEN = "steady", "untested", "doubtful", "broken"
 
 
-def series_table(records: list[Series], climate: pl.DataFrame) -> pl.DataFrame:
+def series_table(records: list[Series]) -> pl.DataFrame:
     rows = []
     for record in records:
         months = months_of(record)
@@ -20,7 +20,7 @@ def series_table(records: list[Series], climate: pl.DataFrame) -> pl.DataFrame:
         rows.append(
             {
                 "series": record.name,
-                "unit": unit_of(climate, record.name),
+                "unit": record.unit,
                 "annual": record.annual,
                 "first_year": record.first_year,
                 "last_year": record.last_year,

@@ -174,10 +174,15 @@ class Multinomial:
                 done.nll[ended], done.beta_se[ended] = (nll - gain)[ends], information[ends] ** -0.5
                 if ends.all():
                     return done
-                rows, terms, observed, beta, zeta, best, beta_step, zeta_step = (
-                    array[~ends]
-                    for array in (rows, terms, observed, beta, zeta, best, beta_step, zeta_step)
+                going = ~ends
+                rows, terms, observed, best = (
+                    rows[going],
+                    terms[going],
+                    observed[going],
+                    best[going],
                 )
+                beta, beta_step = beta[going], beta_step[going]
+                zeta, zeta_step = zeta[going], zeta_step[going]
         raise AnalysisError(
             "The multinomial fit did not converge. Look for a sample with nearly all its fish at "
             "one age, or a climate value far from the rest."

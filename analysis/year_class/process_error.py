@@ -8,6 +8,7 @@ Laplace's approximation. The others are at their joint mode given σ.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from scipy import linalg, stats
@@ -81,7 +82,9 @@ class ProcessError:
             return self._laplace(sigma)[0] - self.best.nll - Z_95**2 / 2
 
         lower, upper = (
-            brentq(excess, self.best.sigma, end, xtol=1e-5) if excess(end) > 0 else None
+            cast(float, brentq(excess, self.best.sigma, end, xtol=1e-5))
+            if excess(end) > 0
+            else None
             for end in SIGMA_RANGE
         )
         return lower or 0.0, upper

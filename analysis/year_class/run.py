@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ..climate.series import read_series, unit_of
+from ..climate.series import read_series
 from ..climate.windows import year_ranges
 from ..contract import Result, with_optional
 from . import tables, wording
@@ -32,7 +32,7 @@ def fit_year_class(
 
     by_sample = tables.sample_table(study, samples, settings.max_age)
     fit = fit_table(study, np.random.default_rng(settings.seed))
-    predictions = tables.prediction_table(study, unit_of(climate, study.window.series.name))
+    predictions = tables.prediction_table(study)
     results = {
         "parameters": tables.parameters(study),
         "year_class_samples": by_sample,

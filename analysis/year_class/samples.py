@@ -47,7 +47,9 @@ class Samples:
         rank = used.cumsum(axis=1)
         keep = ((fish > 0) & (rank > 1)).any(axis=1)
         keep &= ((fish > 0) & (rank < rank[:, -1:])).any(axis=1)
-        return replace(self, about=self.about.filter(keep), fish=fish[keep], used=used[keep])
+        return replace(
+            self, about=self.about.filter(np.asarray(keep)), fish=fish[keep], used=used[keep]
+        )
 
     def within(self, min_age: int, max_age: int | None) -> Mask:
         oldest = np.inf if max_age is None else max_age

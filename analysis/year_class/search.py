@@ -59,7 +59,7 @@ class Scan:
 
 def scan_windows(samples: Samples, windows: list[Window]) -> Scan:
     climate = np.array([window.means(samples.year_classes) for window in windows])
-    covered = ~np.isnan(climate).any(axis=0)
+    covered = np.isfinite(climate.sum(axis=0))
     common = samples.only(covered)
     subject = windows[0].name if len(windows) == 1 else "all the windows scanned"
     with_fish = common.year_classes[common.fish.any(axis=0)]

@@ -121,7 +121,7 @@ def profile_table(study: Study) -> pl.DataFrame:
     return pl.DataFrame({"beta": betas, "nll": nll})
 
 
-def prediction_table(study: Study, unit: str | None) -> pl.DataFrame:
+def prediction_table(study: Study) -> pl.DataFrame:
     """Strengths for every year class that has a climate, scaled to average 1 over those fitted."""
     window, process, samples = study.window, study.process, study.final.model.samples
     years = covered_year_classes(window.series, window.start_month, window.months)
@@ -147,7 +147,7 @@ def prediction_table(study: Study, unit: str | None) -> pl.DataFrame:
             "status": np.where(fitted, "fitted", young),
             "series": window.series.name,
             "climate": climate,
-            "unit": pl.Series([unit] * len(years), dtype=pl.String),
+            "unit": pl.Series([window.series.unit] * len(years), dtype=pl.String),
             "extrapolated": (climate < climate[fitted].min()) | (climate > climate[fitted].max()),
             "strength": strength(process.beta),
             "lower": median / spread,

@@ -123,7 +123,8 @@ def _strengths(predictions: pl.DataFrame) -> Figure:
     young = predictions.filter(pl.col("status") == "too young")
     if young.height:
         axes.plot(young["year_class"], young["strength"], "D", label="Too young to be sampled")
-    axes.vlines(*fitted.select("year_class", "estimated_lower", "estimated_upper"), BLACK, lw=0.6)
+    limits = fitted["estimated_lower"], fitted["estimated_upper"]
+    axes.vlines(fitted["year_class"], *limits, color=BLACK, lw=0.6)
     axes.plot(
         *fitted.select("year_class", "estimated_strength"), "o", c=BLACK, label="With samples"
     )

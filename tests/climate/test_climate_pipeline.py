@@ -92,6 +92,7 @@ def test_the_papers_sna_2_samples_with_napier_temperatures(tmp_path):
     by_sample = query(project, "from latest.year_class_samples order by year")
     assert by_sample["total_mortality"].to_list() == pytest.approx([0.2561, 0.2071], abs=1e-4)
     assert by_sample["ages_without_climate"].to_list() == [13, 12]
+    assert "only if the window was chosen before the samples were seen" in texts(project, "sna2")
 
 
 @pytest.fixture(scope="module")
