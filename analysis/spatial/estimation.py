@@ -3,6 +3,7 @@
 import logging
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,6 +11,7 @@ from scipy import stats
 
 from ..contract import AnalysisError
 from ..fitting.fit import Fit, fit
+from ..fitting.objective import Objective
 from ..fitting.parameters import Parameter
 from ..fitting.profiles import profile
 from .model.likelihood import Alone, outputs
@@ -24,20 +26,24 @@ MAX_DRAW_ROUNDS = 200
 _log = logging.getLogger(__name__)
 
 
-def find_mode(problem: Problem, start: np.ndarray | None = None) -> Fit:
-    objective = problem.objective()
-    _log.info(
-        "Compiling the spatial model, then fitting %d parameters", problem.parameters.free.sum()
+def find_mode(
+    problem: Problem, start: np.ndarray | None = None, curvature: np.ndarray | None = None
+) -> Fit:
+    objective, parameters = problem.objective(), problem.parameters
+    _log.info("Compiling the spatial model, then fitting %d parameters", parameters.free.sum())
+    return fit(
+        objective,
+        _large_enough(objective, parameters.start if start is None else start.copy()),
+        curvature=curvature,
+        tolerance=TOLERANCE,
+        max_iterations=problem.settings.max_iterations,
     )
-    start = _large_enough(problem) if start is None else start
-    limit = problem.settings.max_iterations
-    return fit(objective, start, tolerance=TOLERANCE, max_iterations=limit)
 
 
-def _large_enough(problem: Problem) -> np.ndarray:
+def _large_enough(objective: Objective, start: np.ndarray) -> np.ndarray:
     """The start, with recruits raised until no area runs out of fish, which makes a cliff."""
-    parameters, objective = problem.parameters, problem.objective()
-    start, (size,) = parameters.start, parameters.find("mean_recruits")
+    parameters = objective.parameters
+    (size,) = parameters.find("mean_recruits")
     recruits = parameters.each[size]
     while (
         recruits.free and not recruits.start_is_set and start[size] + 0.5 < parameters.upper[size]
@@ -77,7 +83,7 @@ def information(problem: Problem, mode: Fit, slices: pl.DataFrame | None) -> pl.
     """How far the data narrow each prior, on the search scale, and which data set does most."""
     parameters, se = problem.parameters, np.sqrt(np.diag(mode.covariance))
     ratios = {
-        p.label: None if mode.at_bound[i] else se[i] / _prior_sd(p)
+        p.label: None if mode.at_bound[i] else se[i] / prior_on_search_scale(p).std()
         for i, p in enumerate(parameters.each)
         if p.free
     }
@@ -116,14 +122,14 @@ def _search_scale(problem: Problem, label: str, values: pl.Series) -> np.ndarray
     return x - x.mean()
 
 
-def _prior_sd(parameter: Parameter) -> float:
-    """On the search scale and within the bounds; for a prior of another shape, roughly."""
+def prior_on_search_scale(parameter: Parameter) -> Any:
+    """A SciPy distribution: exact for the default priors, and rough for one of another shape."""
     prior = parameter.prior
     lower, upper = (parameter.to_search_scale(v) for v in (parameter.lower, parameter.upper))
     if prior is None:
-        return (upper - lower) / math.sqrt(12)
+        return stats.uniform(lower, upper - lower)
     mean, sd = prior.mean, prior.sd
     if parameter.log:
         sd = math.sqrt(math.log1p((prior.sd / prior.mean) ** 2))
         mean = math.log(prior.mean) - sd**2 / 2
-    return float(stats.truncnorm.std((lower - mean) / sd, (upper - mean) / sd, mean, sd))
+    return stats.truncnorm((lower - mean) / sd, (upper - mean) / sd, mean, sd)

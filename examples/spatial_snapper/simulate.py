@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ...analysis.fitting.parameters import Parameters
 from ...analysis.spatial.inputs.frames import tidy
 from ...analysis.spatial.inputs.grid import Grid
 from ...analysis.spatial.inputs.stock import Setup, build_setup
@@ -63,6 +64,12 @@ class Simulation:
         otoliths = otoliths.with_columns(pl.col("year").fill_null(pl.col("date").dt.year()))
         renamed = {name.removeprefix("tag_"): table for name, table in tables.items()}
         return renamed | {"tows": tows, "tow_lengths": lengths, "otoliths": otoliths}
+
+
+def true_vector(parameters: Parameters) -> np.ndarray:
+    """On the search scale."""
+    values = np.concatenate([np.atleast_1d(TRUTH[block.key]) for block in parameters.blocks])
+    return np.array([p.to_search_scale(v) for p, v in zip(parameters.each, values, strict=True)])
 
 
 def example_settings(**changes: Any) -> SpatialSettings:

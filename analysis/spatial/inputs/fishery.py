@@ -130,6 +130,7 @@ def _level(setup: Setup, rows: pl.DataFrame, level: str, age_groups: np.ndarray)
         (rows["number"] * age_groups.shape[1] + rows["group"]).to_numpy().astype(np.uint32),
         rows["cv"].to_numpy(),
         np.array([rule.cv_intercept, rule.cv_slope, own.cv_multiplier]),
+        (int(step.min()), int(step.max()) + 1),
     )
     return Observed(data, own.weight, rows)
 

@@ -134,38 +134,41 @@ def fish(
 
 def _fish_and_keep(*arguments: Data) -> tuple[tuple[Array, Fishing], tuple[Data, ...]]:
     survivors, fishing = fish(*arguments)
-    return (survivors, fishing), (*arguments, fishing)
+    numbers, mu, _, catch_t, _, fishery = arguments
+    kept = (numbers, mu, catch_t, fishery, fishing.harvest_rate > 0, fishing.log_effort)
+    return (survivors, fishing), kept
 
 
 def _fish_back(kept: tuple[Data, ...], slopes: tuple[Array, Fishing]) -> tuple[Array | None, ...]:
     """The adjoint, by the implicit function theorem: it needs no iteration."""
-    numbers, mu, _, catch_t, _, fishery, fishing = kept
+    numbers, mu, catch_t, fishery, fished, log_effort = kept
     area, member = fishery.area, membership(fishery.area, catch_t.shape[1])
-    effort = jnp.exp(fishing.log_effort)
+    effort = jnp.where(fished, jnp.exp(log_effort), 0)
+    rates = _taken(effort)
     # How the harvest rate answers to a cell's appeal while u is held.
-    response = jnp.where(fishing.harvest_rate > 0, effort * jnp.exp(-effort) / (effort + mu), 0)
+    response = effort * (1 - rates) / (effort + mu)
 
     def remake(numbers: Array, fleet: tuple[Array, Array]) -> tuple[Array, Array]:
         return numbers * escapement(*fleet), numbers
 
     def turn(slope: Array, fleet: tuple[Data, ...]) -> tuple[Array, Array]:
-        found, selectivity, catch_t, response, did, direct = fleet
+        found, selectivity, catch_t, rate, response, direct = fleet
+        vulnerable_t = found @ (selectivity * fishery.weight_t) + TRACE_T
         by_rate = direct.harvest_rate - (slope * found) @ selectivity
-        fished = did.harvest_rate > 0
-        open_t = member @ jnp.where(fished, did.vulnerable_t, 0)
+        open_t = member @ jnp.where(rate > 0, vulnerable_t, 0)
         cap = jnp.where(catch_t > fishery.max_harvest_rate * open_t, fishery.max_harvest_rate, 0)
-        by_catch = member @ (by_rate * response) / (member @ (did.vulnerable_t * response) + 1e-300)
+        by_catch = member @ (by_rate * response) / (member @ (vulnerable_t * response) + 1e-300)
         by_catch = rows(by_catch, area)
-        by_appeal = response * (by_rate - by_catch * did.vulnerable_t)
-        by_biomass = direct.vulnerable_t + by_appeal / did.vulnerable_t
-        by_biomass += by_catch * (fished * rows(cap, area) - did.harvest_rate)
-        slope *= escapement(did.harvest_rate, selectivity)
+        by_appeal = response * (by_rate - by_catch * vulnerable_t)
+        by_biomass = direct.vulnerable_t + by_appeal / vulnerable_t
+        by_biomass += by_catch * ((rate > 0) * rows(cap, area) - rate)
+        slope *= escapement(rate, selectivity)
         return slope + by_biomass[:, None] * (selectivity * fishery.weight_t), by_appeal
 
-    found = lax.scan(remake, numbers, (fishing.harvest_rate, fishery.selectivity))[1]
-    fleets = (found, fishery.selectivity, catch_t, response, fishing, slopes[1])
+    found = lax.scan(remake, numbers, (rates, fishery.selectivity))[1]
+    fleets = (found, fishery.selectivity, catch_t, rates, response, slopes[1])
     slope, by_appeal = lax.scan(turn, slopes[0], fleets, reverse=True)
-    by_mu = -by_appeal.ravel() @ fishing.log_effort.ravel()
+    by_mu = -by_appeal.ravel() @ log_effort.ravel()
     return slope, by_mu, -by_appeal @ fishery.log_distance, None, None, None
 
 

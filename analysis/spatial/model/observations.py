@@ -5,12 +5,13 @@ A zero has no logarithm. It counts as a value below a limit, with the chance of 
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.scipy.special import log_ndtr
 
 from ...assessment.model.arrays import Data, normal_nll, part, static
-from .effort import escapement
+from .effort import Fishing, escapement
 from .movement import rows
 from .population import History, Stock
 
@@ -89,8 +90,8 @@ class Tows:
     cv: Data
 
     def compare(self, stock: Stock, history: History) -> Comparison:
-        numbers = history.numbers.reshape(-1, len(self.per_fish))
-        abundance = rows(numbers, self.position) @ self.per_fish
+        # Summing ages first spares the gradient a scatter into a copy of all the numbers.
+        abundance = rows((history.numbers @ self.per_fish).ravel(), self.position)
         return self.observed.compare_scaled(abundance, log_sd(self.cv))
 
 
@@ -109,11 +110,11 @@ class CatchRates:
     fleet: int = static()
 
     def compare(self, stock: Stock, history: History) -> Comparison:
-        def total(by_fleet: Array) -> Array:
-            by_place = by_step(by_fleet)[:, self.fleet] @ self.cells.T
-            return ((self.steps @ by_place) * self.place).sum(1)
+        def total(by_cell: Array) -> Array:
+            return ((self.steps @ (by_cell @ self.cells.T)) * self.place).sum(1)
 
-        abundance = total(history.fishing.catch_t) / (total(history.fishing.harvest_rate) + TRACE)
+        own = Fishing(*(by_step(by_fleet)[:, self.fleet] for by_fleet in history.fishing))
+        abundance = total(own.catch_t) / (total(own.harvest_rate) + TRACE)
         return self.observed.compare_scaled(abundance, log_sd(self.cv))
 
 
@@ -137,19 +138,26 @@ class Compositions:
     """As given, or 0 to use the rule."""
     rule: Data
     """Intercept and slope of ln c.v. against ln proportion, and the multiplier of every c.v."""
+    span: tuple[int, int] = static()
+    """The first step sampled, and one past the last."""
 
     def compare(self, stock: Stock, history: History) -> Comparison:
         selectivity = stock.fishery.selectivity
-        rates = rows(by_step(history.fishing.harvest_rate), self.step)
         fleets = jnp.arange(len(selectivity))
-        earlier = rates * (fleets < self.fleet[:, None])[..., None]
-        found = rows(by_step(history.numbers), self.step)
-        for fleet in range(len(selectivity) - 1):
-            found *= escapement(earlier[:, fleet], selectivity[fleet])
-        own = (rates * (fleets == self.fleet[:, None])[..., None]).sum(1)
-        caught = (self.cells * own[:, None]) @ found * rows(selectivity, self.fleet)[:, None]
-        sampled = self.sources @ caught.reshape(-1, caught.shape[-1])
-        shares = sampled / (sampled.sum(1, keepdims=True) + TRACE**2) @ self.age_groups
+
+        # One turn at a time, and remade for the gradient: memory is slower than this arithmetic.
+        @jax.checkpoint
+        def catch(turn: tuple[Array, ...]) -> Array:
+            found, rates, fleet = turn
+            for earlier in range(len(selectivity) - 1):
+                found *= escapement(rates[earlier] * (earlier < fleet), selectivity[earlier])
+            return (self.cells * ((fleets == fleet) @ rates)) @ found * rows(selectivity, fleet)
+
+        sampled = (history.numbers, history.fishing.harvest_rate)
+        turns = (rows(by_step(x)[slice(*self.span)], self.step - self.span[0]) for x in sampled)
+        caught = lax.map(catch, (*turns, self.fleet))
+        in_sample = self.sources @ caught.reshape(-1, caught.shape[-1])
+        shares = in_sample / (in_sample.sum(1, keepdims=True) + TRACE**2) @ self.age_groups
         log_share = jnp.log(rows(shares.ravel(), self.position) + TRACE)
         intercept, slope, multiplier = self.rule
         cv = jnp.where(self.cv > 0, self.cv, jnp.exp(intercept + slope * log_share))

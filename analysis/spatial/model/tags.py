@@ -1,5 +1,6 @@
 """Tagged adults, which move and die with the rest (section 6.5)."""
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -57,13 +58,17 @@ class Programme:
         def group(own: tuple[Array, Array]) -> Array:
             home, per_fish = own
 
+            @jax.checkpoint
+            def joining(numbers: Array, per_fish: Array) -> Array:
+                return home[:, None] * numbers * per_fish
+
             def step(tags: Array, given: tuple[Array, ...]) -> tuple[Array, Array]:
                 season, pull, survival, escaping, numbers, per_fish = given
                 tags = jnp.where(season == 0, birthday(tags, jnp.zeros(len(tags))), tags)
                 tags = move(tags, pull, history.diffusion[1:], stock.neighbour) * survival
-                return tags * escaping + home[:, None] * numbers * per_fish, areas @ tags
+                return tags * escaping + joining(numbers, per_fish), areas @ tags
 
-            start = home[:, None] * numbers[0] * per_fish[0]
+            start = joining(numbers[0], per_fish[0])
             return lax.scan(step, start, (*shared, per_fish[1:]))[1]
 
         tagged = lax.map(group, (self.home, per_fish.swapaxes(0, 1)))
