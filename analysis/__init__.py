@@ -29,7 +29,7 @@ _KINDS = {
 }
 _MODULES = {
     name: f".{kind}.{module}"
-    for kind, names in _KINDS.items()
+    for kind, names in (_KINDS | {"grid": ("build_grid", "GridSettings")}).items()
     for name, module in zip(names, ("run", "settings"), strict=True)
 }
 

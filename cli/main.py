@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -30,6 +31,7 @@ FormatOption = Annotated[
     typer.Option("--format", help="Default: by the ending of --output, or else a table."),
 ]
 HERE = Path(".")
+_file = partial(typer.Option, metavar="FILE")
 
 
 @app.command()
@@ -159,6 +161,46 @@ def serve(
         from ..flows.service import serve_project
 
         serve_project(project, port)
+
+
+@app.command()
+def grid(
+    bathymetry: Annotated[
+        Path, _file(help="Points: latitude, longitude, and depth_m or elevation_m.")
+    ],
+    areas: Annotated[Path, _file(help="GeoJSON polygons of the areas that catches are given by.")],
+    area_property: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The property that names each area.")
+    ] = None,
+    ports: Annotated[Path | None, _file(help="Points: latitude and longitude.")] = None,
+    land: Annotated[Path | None, _file(help="GeoJSON polygons, for a finer coast.")] = None,
+    cell_minutes: Annotated[float, typer.Option(help="A cell's side.")] = 5,
+    max_depth_m: Annotated[float, typer.Option(help="Deeper water is not habitat.")] = 100,
+    min_cover: Annotated[float, typer.Option(help="A cell's least share of habitat.")] = 0.5,
+    keep_isolated: Annotated[
+        bool, typer.Option("--keep-isolated", help="Keep cells cut off from the main grid.")
+    ] = False,
+    project: ProjectOption = HERE,
+    output: Annotated[Path | None, _file(help="Default: the project's data/cells.csv.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
+) -> None:
+    """Make the spatial model's cells from bathymetry, areas and ports."""
+    from .grid import write_grid
+
+    with _plain_errors():
+        write_grid(
+            bathymetry=bathymetry,
+            areas=areas,
+            area_property=area_property,
+            ports=ports,
+            land=land,
+            output=output or project / "data" / "cells.csv",
+            overwrite=overwrite,
+            cell_minutes=cell_minutes,
+            max_depth_m=max_depth_m,
+            min_cover=min_cover,
+            keep_isolated=keep_isolated,
+        )
 
 
 def main() -> None:

@@ -1,0 +1,1 @@
+"""Making the `cells` table from bathymetry, area polygons and ports."""
