@@ -2,8 +2,10 @@
 
 import hashlib
 import json
+import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -74,6 +76,22 @@ def jobs_fingerprint(jobs: list[Job]) -> str:
     )
 
 
+def named_files_fingerprint(project: Project) -> str:
+    """Of the files that analyses name. One that cannot be read fails only its own analysis."""
+    digests = {}
+    for analysis in project.analyses.values():
+        for settings in analysis.variants.values():
+            for path in find_kind(analysis.kind).files(settings):
+                with suppress(OSError):
+                    content = _named_file(project, path).read_bytes()
+                    digests[path] = hashlib.sha256(content).hexdigest()
+    return fingerprint(digests)
+
+
+def _named_file(project: Project, path: str) -> Path:
+    return project.directory / os.path.expanduser(path.replace("\\", "/"))
+
+
 class WarehouseFeed:
     """The `Feed` of a run."""
 
@@ -109,6 +127,9 @@ class WarehouseFeed:
         if run_id is None:
             raise AnalysisError(f"{name} has no results yet.")
         return read_result(self._connection, table, run_id, name, variant)
+
+    def file(self, path: str) -> Path:
+        return _named_file(self._project, path)
 
     def kind_of(self, reference: str) -> str:
         return self._project.analyses[split_reference(reference)[0]].kind

@@ -4,6 +4,7 @@ import pkgutil
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
 import polars as pl
@@ -28,6 +29,10 @@ class Feed(Protocol):
         """A result table of another analysis, which must be of one of these kinds."""
         ...
 
+    def file(self, path: str) -> Path:
+        """Where a file named in the settings is. It must be listed by `files`."""
+        ...
+
     def kind_of(self, reference: str) -> str: ...
 
     def settings_of(self, reference: str) -> Any:
@@ -45,6 +50,8 @@ class Kind(Generic[S]):
     """What a row is, for every result table that it may write but `parameters`."""
     upstream: Callable[[S], Iterable[str]] = lambda settings: ()
     """The analyses that feed it."""
+    files: Callable[[S], Iterable[str]] = lambda settings: ()
+    """The files that `inputs` reads, as the settings name them. A run notices an edit to one."""
     headline: tuple[str, ...] = ()
     """The parameters that `tamure diff` shows. The default is all."""
 

@@ -14,7 +14,7 @@ from ..warehouse.history import last_run, record, standings
 from ..warehouse.publishing import draft, only_run
 from .analyses import Analyses
 from .checkpoints import clear_checkpoints
-from .feed import fingerprint, package_versions, science_fingerprint
+from .feed import fingerprint, named_files_fingerprint, package_versions, science_fingerprint
 from .load import load, load_fingerprint
 from .pages import forget_pages, refresh_pages
 from .project import Project
@@ -88,9 +88,9 @@ def execute(
 def _plan(project: Project, command: str, chosen: set[str]) -> Plan:
     loading = load_fingerprint(project)
     analyses = [(name, a.kind, a.written) for name, a in project.analyses.items()]
-    whole = fingerprint(
-        loading, science_fingerprint(), analyses, project.stocks, project.title, project.simulated
-    )
+    about = (project.stocks, project.title, project.simulated)
+    files = named_files_fingerprint(project)
+    whole = fingerprint(loading, science_fingerprint(), analyses, files, *about)
     previous, behind = None, set()
     if database_path(project.directory).exists():
         with open_published(project.directory) as connection:

@@ -86,7 +86,7 @@ def _match_files(project_dir: Path, sources: Sequence[Source]) -> tuple[list[Inp
         name = _name(path, root)
         if table := _table_by_name(path.relative_to(root / "data")):
             files.append(InputFile(path, name, Source(table=table, path=name)))
-        else:
+        elif path.suffix.lower() != ".geojson":  # polygons are read by what names them
             unread.append(name)
     return files, unread
 

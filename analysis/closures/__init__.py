@@ -1,0 +1,1 @@
+"""Closures and catch cuts, projected with the spatial model over its posterior draws."""

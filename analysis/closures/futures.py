@@ -1,0 +1,197 @@
+"""Possible futures of the stock, run with the spatial model. Every scenario meets the same ones."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple, Self
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import polars as pl
+
+from ..assessment.model.arrays import Data
+from ..contract import AnalysisError
+from ..projection.results import SHORTFALL
+from ..sampling.ledger import listed
+from ..spatial.inputs.habitat import optional_column
+from ..spatial.inputs.stock import Setup
+from ..spatial.model.habitat import Values
+from ..spatial.model.likelihood import COMPILER_OPTIONS, taken_t
+from ..spatial.model.population import State, Stock, run
+from ..spatial.parameters import as_values, declare
+from .settings import ClosuresSettings
+
+_compiled = partial(jax.jit, compiler_options=COMPILER_OPTIONS)
+
+
+class Present(NamedTuple):
+    """Where one draw of the parameters leaves the stock."""
+
+    state: State
+    ssb_t: Data
+    ssb0_t: Data
+    recent_catch_t: Data
+    """(season, fleet, cell), in a mean recent year."""
+    recent_effort: Data
+    """(fleet,)"""
+    took_past_catch: Data
+
+
+class Future(NamedTuple):
+    values: Values
+    present: Present
+    weather: Data
+    """(year,): the past year whose temperatures it has."""
+    strength: Data
+
+
+class Paths(NamedTuple):
+    """What happened. Each has a leading axis of draws."""
+
+    ssb_t: Data
+    """(year,)"""
+    catch_t: Data
+    """(year, fleet)"""
+    effort: Data
+    """(year, fleet)"""
+    effort_nmi: Data
+    """(year, fleet): effort times its distance from port."""
+    cell_effort: Data
+    """(fleet, cell), in a mean year."""
+    cell_catch_t: Data
+
+
+@dataclass(frozen=True)
+class Projector:
+    stock: Stock
+    catch_t: np.ndarray
+    """(season, fleet, area), in a mean recent year."""
+    distance_nmi: np.ndarray | None
+    within_area: bool
+    futures: list[Future]
+
+    @classmethod
+    def of(
+        cls, settings: ClosuresSettings, setup: Setup, draws: list[Values], rng: np.random.Generator
+    ) -> Self:
+        stock, fitted = setup.stock, len(setup.calendar.years)
+        recent = np.arange(fitted) >= fitted - settings.recent_years
+        catch_t = stock.catch_t[recent].mean(0)
+        if not catch_t.any():
+            raise AnalysisError(
+                f"Nothing was caught in the last {recent.sum()} years, so there is no catch to "
+                "project. Raise recent_years."
+            )
+        on_device, sigma = jax.device_put(stock), settings.recruitment_sigma
+        futures = [
+            Future(
+                values,
+                jax.device_get(_present(values, on_device, recent / recent.sum())),
+                own.integers(fitted, size=settings.years),
+                own.lognormal(-(sigma**2) / 2, sigma, settings.years),
+            )
+            for values, own in zip(draws, rng.spawn(len(draws)), strict=True)
+        ]
+        distance_nmi = optional_column(setup.grid, "port_distance_nmi")
+        return cls(stock, catch_t, distance_nmi, settings.displacement == "within_area", futures)
+
+    @property
+    def present(self) -> Present:
+        """With a leading axis of draws."""
+        return _stacked([future.present for future in self.futures])
+
+    def project(self, closed: np.ndarray, catch_multiplier: float) -> Paths:
+        """`closed` is (season, fleet, cell)."""
+        is_open = self.stock.is_open[-1] & ~closed
+        distance_nmi = (
+            np.zeros(closed.shape[-1]) if self.distance_nmi is None else self.distance_nmi
+        )
+        stock, paths = jax.device_put(self.stock), []
+        for future in self.futures:
+            catch_t = catch_multiplier * self._displaced(future.present.recent_catch_t, closed)
+            paths.append(jax.device_get(_project(future, stock, catch_t, is_open, distance_nmi)))
+        stacked = _stacked(paths)
+        if not all(np.isfinite(array).all() for array in stacked):
+            raise AnalysisError(
+                f"The model breaks down at {catch_multiplier:g} times the recent catch, as the "
+                "stock dies out. Lower catch_multipliers or years."
+            )
+        return stacked
+
+    def _displaced(self, recent_t: np.ndarray, closed: np.ndarray) -> np.ndarray:
+        """The catch to take by (season, fleet, area).
+
+        What closed cells gave is shared among a fleet's areas in proportion to what their open
+        cells gave. A season with no grounds left passes its catch to the other seasons.
+        """
+        if self.within_area or not closed.any():
+            return self.catch_t
+        member = np.eye(self.catch_t.shape[-1])[self.stock.fishery.area]
+        kept_t = self.catch_t * _ratio((recent_t * ~closed) @ member, recent_t @ member)
+        for axes in ((2,), (0, 2)):
+            kept_t *= _ratio(*(t.sum(axes, keepdims=True) for t in (self.catch_t, kept_t)))
+        return kept_t
+
+
+def parameter_draws(setup: Setup, draws: pl.DataFrame) -> list[Values]:
+    """The rows of `spatial_draws` as the model takes them, in the order of `draw`."""
+    declared = declare(setup)
+    if draws.is_empty() or not {"draw", "parameter", "value"} <= set(draws.columns):
+        raise AnalysisError("spatial_draws needs rows of draw, parameter and value.")
+    if differ := set(declared.labels) ^ set(draws["parameter"]):
+        raise AnalysisError(
+            f"The draws are not of this model: they differ in {listed(sorted(differ))}. Pass the "
+            "settings and frames with which it was fitted."
+        )
+    wide = draws.sort("draw").pivot(
+        "parameter", index="draw", values="value", aggregate_function="first"
+    )
+    matrix = wide.select(pl.col(wide.columns[1:]).cast(pl.Float64))[declared.labels].to_numpy()
+    if matrix.size != draws.height or not np.isfinite(matrix).all():
+        raise AnalysisError("Every draw of spatial_draws needs one value of every parameter.")
+    return [as_values(declared, np.array(row)) for row in matrix]
+
+
+@_compiled
+def _present(values: Values, stock: Stock, recent: Data) -> Present:
+    history = run(values, stock)
+    return Present(
+        history.final,
+        history.ssb_t[-1],
+        history.ssb0_t,
+        jnp.tensordot(recent, history.fishing.catch_t, 1),
+        recent @ history.fishing.effort.sum((1, 3)),
+        taken_t(stock, history).sum() >= (1 - SHORTFALL) * stock.catch_t.sum(),
+    )
+
+
+@_compiled
+def _project(
+    future: Future, stock: Stock, catch_t: Data, is_open: Data, distance_nmi: Data
+) -> Paths:
+    years = len(future.weather)
+    ahead = replace(
+        stock,
+        catch_t=jnp.broadcast_to(catch_t, (years, *catch_t.shape)),
+        is_open=jnp.broadcast_to(is_open, (years, *is_open.shape)),
+        strength=future.strength,
+        habitat=replace(stock.habitat, temperature_c=stock.habitat.temperature_c[future.weather]),
+    )
+    history = run(future.values, ahead, future.present.state)
+    caught_t, effort = history.fishing.catch_t.sum(1), history.fishing.effort.sum(1)
+    return Paths(
+        history.ssb_t,
+        caught_t.sum(2),
+        effort.sum(2),
+        effort @ distance_nmi,
+        effort.mean(0),
+        caught_t.mean(0),
+    )
+
+
+def _stacked(each: list[Data]) -> Data:
+    return jax.tree.map(lambda *arrays: np.stack(arrays), *each)
+
+
+def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom > 0)

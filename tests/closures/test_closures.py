@@ -1,0 +1,329 @@
+"""On a small simulated coast, with draws made by hand round its true parameters."""
+
+import logging
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+import pytest
+import shapely
+from pydantic import ValidationError
+
+import support
+import tamure.analysis
+from tamure.analysis import AnalysisError, ClosuresSettings, Result, evaluate_closures
+from tamure.analysis.closures.scenarios import given_scenarios
+from tamure.analysis.parallel import spreading_with
+from tamure.analysis.spatial.inputs.frames import tidy
+from tamure.analysis.spatial.inputs.stock import build_setup
+from tamure.analysis.spatial.parameters import as_values, declare
+from tamure.analysis.spatial.results import draws_table
+from tamure.examples.spatial_snapper import plain_model, simulate
+from tamure.flows.reproduce import reproduce_run
+from tamure.reports.html import blocks_html
+from tamure.reports.results import view_of
+from tamure.reports.sections.closures import section
+from tamure.warehouse import query
+from tamure.warehouse.database import open_published
+
+SIZES = {"cells": 40, "areas": 3, "first_year": 1992}
+YEARS = 8
+STOCK_FRAMES = ("cells", "catches", "catch_shares", "at_age", "cell_temperatures", "climate")
+
+
+class World:
+    """Every year has the same temperatures, so that the future is known."""
+
+    def __init__(self):
+        tables = simulate.simulate(**SIZES).tables
+        self.varying = {name: tables[name] for name in STOCK_FRAMES}
+        usual = tables["cell_temperatures"].filter(year=1999).drop("year")
+        years = pl.DataFrame({"year": range(1992, 2000)})
+        self.frames = self.varying | {"cell_temperatures": usual.join(years, how="cross")}
+        self.spatial = simulate.example_settings()
+        self.setup = build_setup(self.spatial, tidy(self.frames))
+        declared = declare(self.setup)
+        x = np.tile(simulate.true_vector(declared)[:, None], 5)
+        x[declared.find("mean_recruits")] += np.linspace(-0.2, 0.2, 5)
+        self.draws = draws_table(declared, x, "normal")
+        self.values = [as_values(declared, column) for column in declared.natural(x).T]
+
+    def evaluate(self, frames=None, **settings):
+        given = {"spatial": self.spatial, "spatial_draws": self.draws, **self.frames}
+        defaults = {"years": YEARS, "draws": 5, "catch_multipliers": [1], "catch_cuts": []}
+        return evaluate_closures(ClosuresSettings(**defaults | settings), **given | (frames or {}))
+
+    def in_one_run(self, values, closed, scale):
+        """The past and the future together, in the NumPy model."""
+        stock = self.setup.stock
+
+        def then(past, future):
+            return np.concatenate([past, [future] * YEARS])
+
+        temperature_c = stock.habitat.temperature_c
+        whole = replace(
+            stock,
+            catch_t=then(stock.catch_t, scale * stock.catch_t[-3:].mean(0)),
+            is_open=then(stock.is_open, stock.is_open[-1] & ~closed),
+            strength=then(stock.strength, 1),
+            habitat=replace(stock.habitat, temperature_c=then(temperature_c, temperature_c[-1])),
+        )
+        return plain_model.run(values, whole)
+
+    def polygon(self, cells):
+        """A GeoJSON shape that covers most of each cell, and nothing of the others."""
+        at = self.frames["cells"].filter(pl.col("cell").is_in(cells))
+        squares = shapely.buffer(
+            shapely.points(at["longitude"], at["latitude"]), 0.035, cap_style="square"
+        )
+        return shapely.to_geojson(shapely.union_all(squares))
+
+
+@pytest.fixture(scope="module")
+def world():
+    return World()
+
+
+def figure(result, scenario, quantity, fleet=None, **where):
+    rows = result.tables["closure_outcomes"].filter(scenario=scenario, quantity=quantity, **where)
+    return rows.row(by_predicate=pl.col("fleet").eq_missing(fleet), named=True)
+
+
+def test_projections_match_one_unbroken_run_of_the_numpy_model(world):
+    cells = [str(n) for n in range(15, 22)]
+    closure = {"cells": cells, "fleets": ["Longline"], "seasons": ["spring", "summer"]}
+    result = world.evaluate(
+        closures={"box": closure},
+        catch_cuts=[0.2],
+        catch_multipliers=[1.3],
+        displacement="within_area",
+        soft_limit=0.27,
+    )
+    closed = np.zeros((4, 6, 40), bool)
+    closed[[0, 3], 0] = np.isin(world.setup.grid.ids, cells)
+    cases = {
+        "status quo": (closed & False, 1.3),
+        "20% cut": (closed & False, 1.04),
+        "box": (closed, 1.3),
+    }
+    distance_nmi = world.setup.grid.cells["port_distance_nmi"].to_numpy()
+    last, risks = {}, set()
+    for name, case in cases.items():
+        runs = [world.in_one_run(values, *case) for values in world.values]
+        depletion = np.array([run.ssb_t[-YEARS:] / run.ssb0_t for run in runs])
+        rows = result.tables["closure_projection"].filter(scenario=name)
+        assert rows["year"].to_list() == list(range(2000, 2000 + YEARS))
+        found = rows.select("depletion_lower", "depletion", "depletion_upper").to_numpy().T
+        assert found == pytest.approx(np.quantile(depletion, [0.025, 0.5, 0.975], axis=0), rel=1e-5)
+        last[name] = depletion[:, -1]
+        change = np.median(last[name] - last["status quo"])
+        assert figure(result, name, "depletion")["change"] == pytest.approx(change, abs=1e-6)
+        risk = result.tables["closure_risks"].filter(
+            scenario=name, event="below_soft_limit", period="any_year"
+        )
+        assert risk["probability"].item() == (depletion < 0.27).any(1).mean()
+        risks.add(risk["probability"].item())
+
+        rate = np.array([run.harvest_rate[:, 0] for run in runs])
+        catch_t = (rate * [run.vulnerable_t[:, 0] for run in runs]).sum(2)
+        effort = -np.log1p(-rate)
+        future, recent = slice(-4 * YEARS, None), slice(-4 * (YEARS + 3), -4 * YEARS)
+        cpue = [catch_t[:, at].sum(1) / effort[:, at].sum((1, 2)) for at in (future, recent)]
+        travel_nmi = effort[:, future].sum(1) @ distance_nmi / effort[:, future].sum((1, 2))
+        for quantity, draws in (("catch_rate", cpue[0] / cpue[1]), ("travel_nmi", travel_nmi)):
+            estimate = figure(result, name, quantity, "longline")["estimate"]
+            assert estimate == pytest.approx(np.median(draws), rel=1e-5)
+    assert risks - {0, 1}
+
+
+def test_the_catch_of_a_closed_area_or_season_is_displaced_or_else_reported(world):
+    closures = {
+        "area": {"areas": ["a2"]},
+        "spring": {"areas": ["North", "South"], "seasons": ["spring"]},
+        "no longlines": {"areas": ["North", "South"], "fleets": ["longline"]},
+        "both": {"includes": ["area", "no longlines"]},
+    }
+    catch_t = world.setup.stock.catch_t[-3:].mean(0)
+    moved = world.evaluate(closures=closures, catch_multipliers=[0.5])
+    stuck = world.evaluate(closures=closures, catch_multipliers=[0.5], displacement="within_area")
+    longline_t = catch_t[:, 0].sum()
+    lost_t = {
+        "area": (0, catch_t[..., 1].sum()),
+        "spring": (0, catch_t[3].sum()),
+        "no longlines": (longline_t, longline_t),
+        "both": (longline_t, longline_t + catch_t[:, 1:, 1].sum()),
+    }
+    for name, amounts_t in lost_t.items():
+        for result, lost in zip((moved, stuck), amounts_t, strict=True):
+            assert figure(result, name, "catch_not_taken_t")["estimate"] == pytest.approx(lost / 2)
+            taken_t = figure(result, name, "catch_t")["estimate"]
+            assert taken_t == pytest.approx((catch_t.sum() - lost) / 2)
+    effort = moved.tables["closure_effort"].filter(scenario="area")
+    assert effort.filter(~pl.col("is_open"))["effort"].sum() == 0
+    shut = effort.group_by("cell").agg(pl.col("is_open").any()).filter(~pl.col("is_open"))
+    assert set(world.frames["cells"].filter(area="A2")["cell"]) <= set(shut["cell"])
+    displaced = moved.tables["closure_scenarios"].filter(scenario="area")["catch_displaced"].item()
+    assert displaced == pytest.approx(catch_t[..., 1].sum() / catch_t.sum())
+    assert figure(moved, "no longlines", "catch_rate", "longline")["estimate"] is None
+    assert any("cannot be taken" in warning for warning in moved.warnings)
+    assert any("leaves no grounds to longline" in warning for warning in moved.warnings)
+
+
+def test_a_refuge_buffers_a_limit_that_is_far_too_high(world):
+    result = world.evaluate(closures={"south": {"areas": ["South"]}}, catch_multipliers=[4])
+    assert figure(result, "south", "depletion")["change_lower"] > 0.05
+    years = result.tables["closure_projection"]
+    limit_t = result.tables["closure_scenarios"]["catch_limit_t"][0]
+    total_t = (years["catch_t"] + years["catch_not_taken_t"]).to_numpy()
+    assert total_t == pytest.approx(limit_t, rel=1e-4)
+    assert years["p_catch_not_taken"][-1] == 1
+
+
+def test_every_scenario_meets_the_same_futures_wherever_it_runs(world):
+    def through_pickle(function, items):
+        return [pickle.loads(pickle.dumps(function(pickle.loads(pickle.dumps(i))))) for i in items]
+
+    shut = world.frames["cells"].filter(closed_to="all")["cell"].to_list()
+    settings = {"closures": {"idle": {"cells": shut}}, "recruitment_sigma": 0.6}
+    result = world.evaluate(world.varying, **settings)
+    idle = figure(result, "idle", "ssb_t")
+    assert (idle["change_lower"], idle["change_upper"]) == pytest.approx((0, 0), abs=1e-4)
+    assert any("idle changes nothing" in warning for warning in result.warnings)
+    for changed in ({"seed": 2}, {"recruitment_sigma": 0}):
+        other = world.evaluate(world.varying, **settings | changed)
+        assert figure(other, "idle", "ssb_t")["estimate"] != pytest.approx(idle["estimate"])
+    frames = world.varying | {"spatial_draws": world.draws}
+    with spreading_with(through_pickle):
+        again = world.evaluate({name: rows.reverse() for name, rows in frames.items()}, **settings)
+    assert all(table.equals(again.tables[name]) for name, table in result.tables.items())
+
+
+def test_the_search_finds_the_best_of_all_pairs_of_cells(world):
+    grid = world.setup.grid
+    pairs = {(i, int(j)) for beside in grid.neighbours for i, j in enumerate(beside) if i < j}
+    closures = {f"{i}-{j}": {"cells": [grid.ids[i], grid.ids[j]]} for i, j in sorted(pairs)}
+    one = world.draws.filter(draw=3)
+    result = world.evaluate(
+        {"spatial_draws": one},
+        closures=closures,
+        searches={"best": {"size": 0.05, "candidates": 200}},
+    )
+    gains = result.tables["closure_outcomes"].filter(quantity="depletion")["change"]
+    assert gains[-1] == gains[:-1].max() > 0
+    assert any("No exchange of one cell improves it" in finding for finding in result.findings)
+    assert any("kept 1 draws" in warning for warning in result.warnings)
+
+
+def test_the_search_does_not_win_by_stopping_the_fishery(world):
+    search = {"size": 0.5, "candidates": 30, "draws": 1}
+    searches = {"free": search | {"max_catch_loss": 1}, "held": search | {"max_catch_loss": 0.02}}
+    result = world.evaluate(searches=searches, catch_multipliers=[1.5], draws=2)
+    last = result.tables["closure_search"].group_by("scenario").last()
+    free, held = (last.row(by_predicate=pl.col("scenario") == n, named=True) for n in searches)
+    assert held["catch_loss"] <= 0.02 < free["catch_loss"]
+    assert held["depletion"] < free["depletion"]
+
+
+def closed_by(world, geometry, **closure):
+    settings = ClosuresSettings(closures={"x": {"polygons": "x.geojson"} | closure})
+    polygons = pl.DataFrame({"closure": "x", "geometry": [geometry]})
+    closed = given_scenarios(settings, world.setup, polygons, [])[-1].closed
+    return set(np.array(world.setup.grid.ids)[closed.any((0, 1))])
+
+
+def test_polygons_close_the_cells_that_they_mostly_cover(world):
+    shape = world.polygon(["7", "8", "30"])
+    assert closed_by(world, shape) == {"7", "8", "30"}
+    with pytest.raises(AnalysisError, match="at most 71% of a cell"):
+        closed_by(world, shape, min_cover=0.8)
+    with pytest.raises(AnalysisError, match="cover no part of the grid"):
+        closed_by(world, shapely.box(164, 35, 168, 38).wkt)
+
+
+@pytest.mark.parametrize(
+    ("closure", "message"),
+    [
+        ({"cells": [1, 999]}, "closures.x: these are not in cells: 999"),
+        ({"cells": [1], "fleets": ["longlines"]}, 'Did you mean "longline"'),
+        ({"cells": [1], "seasons": ["monsoon"]}, 'no season "monsoon"'),
+        ({"areas": ["A9"]}, 'no area, region or zone "A9"'),
+        ({"polygons": "x.geojson"}, "no row whose closure is"),
+    ],
+)
+def test_unknown_names_are_refused(world, closure, message):
+    with pytest.raises(AnalysisError, match=message):
+        world.evaluate(closures={"x": closure})
+
+
+def test_draws_must_be_whole_and_of_this_model(world):
+    for draws, message in (
+        (world.draws.filter(pl.col("parameter") != "beta"), "differ in beta"),
+        (world.draws.slice(1), "one value of every parameter"),
+    ):
+        with pytest.raises(AnalysisError, match=message):
+            world.evaluate({"spatial_draws": draws}, closures={"x": {"cells": [1]}})
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({}, "nothing to evaluate"),
+        ({"closures": {"x": {"fleets": ["trawl"]}}}, "say what to close"),
+        ({"closures": {"x": {"includes": ["y"]}}}, "must be another of the closures"),
+        ({"closures": {"x": {"cells": [1]}}, "searches": {"x": {}}}, "two scenarios"),
+    ],
+)
+def test_settings_that_make_no_sense(settings, message):
+    with pytest.raises(ValidationError, match=message):
+        ClosuresSettings(**settings)
+
+
+PROJECT = f"""
+[stock."SIM 2"]
+seasons = {{ summer = [1, 2, 3], autumn = [4, 5, 6], winter = [7, 8, 9], spring = [10, 11, 12] }}
+
+[analysis.spatial]
+kind = "spatial"
+fleets = ["longline", "pair_trawl", "single_trawl", "danish_seine", "other", "recreational"]
+exposure = {{ juvenile = [1, 0.5, 0.25], spawning = [1, 0.5, 0.25], resting = [0.25, 1, 0.5] }}
+
+[analysis.options]
+kind = "closures"
+years = {YEARS}
+draws = 5
+closures.reserve.polygons = "data/reserve.geojson"
+"""
+
+
+def test_in_a_project_an_edited_polygon_is_noticed(world, tmp_path, monkeypatch, caplog):
+    # The fit is too slow for a test, so it alone is replaced, by the draws made by hand.
+    fitted = Result({"spatial_draws": world.draws})
+    monkeypatch.setattr(tamure.analysis, "fit_spatial", lambda *_, **__: fitted)
+    tables = {
+        name: rows.with_columns(stock=pl.lit("SIM 2")) if name[:2] in ("ca", "at") else rows
+        for name, rows in world.frames.items()
+    }
+    project = support.make_project(tmp_path, PROJECT, **tables)
+    reserve = project / "data" / "reserve.geojson"
+
+    def closed():
+        return set(query(project, "select cell from latest.closure_cells")["cell"])
+
+    reserve.write_text(world.polygon(["7", "8"]))
+    with caplog.at_level(logging.WARNING, "tamure"):
+        support.run(project)
+    assert "reserve.geojson" not in caplog.text
+    assert closed() == {"7", "8"}
+    assert not support.run(project).changed
+    reserve.write_text(world.polygon(["20"]))
+    assert support.run(project).ran == ["options"]
+    assert closed() == {"20"}
+
+    with open_published(project) as connection:
+        blocks = section(view_of(connection, "options", 2)[1])
+    assert blocks_html("options", blocks).count("<img") == 4
+
+    reserve.unlink()
+    assert "data/reserve.geojson cannot be opened" in str(support.run(project, check=False).failed)
+    assert [done.faults for done in reproduce_run(project, 1)] == [[], []]
