@@ -29,6 +29,7 @@ BARE_READ = """
 import sys, time, duckdb
 started = time.perf_counter()
 with duckdb.connect(sys.argv[1]) as connection:
+    connection.execute("set enable_progress_bar = false")
     connection.execute("create table lengths as from read_csv(?)", [sys.argv[2]])
 print(time.perf_counter() - started)
 """
@@ -37,6 +38,7 @@ print(time.perf_counter() - started)
 @dataclass(frozen=True)
 class Measured:
     seconds: float
+    cpu_seconds: float
     peak_gb: float
     output: str
 
@@ -49,7 +51,8 @@ def measure(*command: str | Path) -> Measured:
     if status:
         sys.exit(output)
     unit_bytes = 1 if sys.platform == "darwin" else 1024
-    return Measured(time.perf_counter() - started, usage.ru_maxrss * unit_bytes / 1e9, output)
+    seconds, cpu_seconds = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
+    return Measured(seconds, cpu_seconds, usage.ru_maxrss * unit_bytes / 1e9, output)
 
 
 def write_project(directory: Path, rows: int) -> int:
@@ -106,12 +109,12 @@ def main() -> None:
         project = root / str(10**7)
         lengths = project / "data" / "lengths.csv"
         # The faster of two, so that a slow moment does not flatter the load.
-        bare_seconds = min(
-            float(
-                measure(sys.executable, "-c", BARE_READ, root / f"bare{n}.duckdb", lengths).output
-            )
+        bare = [
+            measure(sys.executable, "-c", BARE_READ, root / f"bare{n}.duckdb", lengths)
             for n in range(2)
-        )
+        ]
+        bare_seconds = min(float(read.output) for read in bare)
+        bare_cpu_seconds = min(read.cpu_seconds for read in bare)
         (project / "data" / "catches.csv").write_text("stock,year,fleet,catch_t\nSNA 1,1990,a,1\n")
         again = measure(TAMURE, "load", "--project", project)
     results = {
@@ -120,6 +123,7 @@ def main() -> None:
         "load_1m_seconds": medium.seconds,
         "load_10m_seconds": large.seconds,
         "times_bare_read": (large.seconds - small.seconds) / bare_seconds,
+        "times_bare_read_in_cpu": (large.cpu_seconds - small.cpu_seconds) / bare_cpu_seconds,
         "times_1m": large.seconds / medium.seconds,
         "peak_gb": large.peak_gb,
         "adding_a_small_file_seconds": again.seconds,

@@ -137,17 +137,13 @@ class _Load:
 
     def curate(self, counts: list[TableCounts]) -> None:
         models = self.models
+        empty = (models.relations[name] for name in self.to_empty)
         with connect(self.database) as connection:
-            _execute(
-                connection, (load_tables.create_empty(models.relations[m]) for m in self.to_empty)
-            )
+            _execute(connection, map(load_tables.create_empty, empty))
         self._build(self.to_build & models.after_checks())
-        described = (self.to_build | self.to_empty) & models.curated
+        new = (models.relations[name] for name in (self.to_build | self.to_empty) & models.curated)
         with connect(self.database) as connection:
-            _execute(
-                connection,
-                (sql for m in described for sql in load_tables.comments(models.relations[m])),
-            )
+            _execute(connection, map(load_tables.comments, new))
             ledger.reconcile(connection, counts)
             load_tables.verify_splice_overlaps(connection, self.project)
             self._write_page(connection)
@@ -155,10 +151,10 @@ class _Load:
     def _follow_rules(self, connection: Connection) -> None:
         """Start afresh from `raw` if the settings or the code have changed."""
         rules, existing = _rules_fingerprint(self.project), _relation_names(connection)
-        if "settings.rules" in existing and connection.execute(
-            "from settings.rules"
-        ).fetchall() == [(rules,)]:
-            return
+        if "settings.rules" in existing:
+            [(followed,)] = connection.execute("from settings.rules").fetchall()
+            if followed == rules:
+                return
         self.changed = set(TABLES)
         for schema in ("curated", "intermediate", "staging"):
             connection.execute(f"drop schema if exists {schema} cascade; create schema {schema}")
@@ -170,7 +166,7 @@ class _Load:
         for table in self.models.quality_tables:
             if table.name not in existing:
                 connection.execute(load_tables.create_empty(table))
-            connection.execute(";".join(load_tables.comments(table)))
+            connection.execute(load_tables.comments(table))
 
     def _stage_changed(self) -> dict[tuple[str, str], str]:
         """Plan what to build, and build what the checks read. Returns the former spellings."""

@@ -103,14 +103,15 @@ def create_empty(relation: Relation) -> str:
     return f"create or replace {relation.type} {relation.name} as select {columns} limit 0"
 
 
-def comments(relation: Relation) -> list[str]:
-    return [
+def comments(relation: Relation) -> str:
+    statements = [
         f"comment on {relation.type} {relation.name} is {literal(relation.description)}",
         *(
             f"comment on column {relation.name}.{identifier(name)} is {literal(description)}"
             for name, (_, description) in relation.columns.items()
         ),
     ]
+    return ";".join(statements)
 
 
 def _splice_error(project: Project, name: str, cause: str) -> InputError:

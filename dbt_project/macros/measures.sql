@@ -135,3 +135,32 @@
         'sample_weight_kg',
     ]) }}
 {% endmacro %}
+
+{# By stock, a line through the medians of the outer thirds, which gross faults cannot tilt. #}
+{% macro resistant_line(relation, x, y) %}
+    with points as (
+        select
+            stock,
+            {{ x }} as x,
+            {{ y }} as y,
+            x <= quantile_disc(x, 0.33) over (partition by stock) as low,
+            x >= quantile_disc(x, 0.67) over (partition by stock) as high
+        from {{ relation }}
+        where {{ x }} is not null and {{ y }} is not null
+    ),
+
+    slopes as (
+        select
+            stock,
+            (median(y) filter (high) - median(y) filter (low))
+                / nullif(median(x) filter (high) - median(x) filter (low), 0) as slope
+        from points
+        group by stock
+        having count(*) >= 10
+    )
+
+    select stock, slope, median(y - slope * x) as intercept
+    from points
+    inner join slopes using (stock)
+    group by stock, slope
+{% endmacro %}

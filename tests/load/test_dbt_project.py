@@ -45,19 +45,18 @@ def test_unit_tests_pass_and_cover_every_derived_table(clean, tmp_path):
     assert derived <= {test["model"] for test in written}
 
 
-def test_a_broken_key_stops_the_build(clean, tmp_path):
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        ("insert into intermediate.strata from intermediate.strata", "unique_key_strata"),
+        ("alter table intermediate.strata alter area_km2 type varchar", "data type mismatch"),
+    ],
+)
+def test_a_broken_key_or_contract_stops_the_build(clean, tmp_path, damage, message):
     database = shutil.copy(clean / "tamure.duckdb", tmp_path)
     with duckdb.connect(database) as connection:
-        connection.execute("insert into intermediate.strata from intermediate.strata")
-    with pytest.raises(RuntimeError, match="unique_key_strata"):
-        dbt.parsed_models(tmp_path).build(database, tmp_path, ["strata"])
-
-
-def test_a_broken_contract_stops_the_build(clean, tmp_path):
-    database = shutil.copy(clean / "tamure.duckdb", tmp_path)
-    with duckdb.connect(database) as connection:
-        connection.execute("alter table intermediate.strata alter area_km2 type varchar")
-    with pytest.raises(RuntimeError, match="data type mismatch"):
+        connection.execute(damage)
+    with pytest.raises(RuntimeError, match=message):
         dbt.parsed_models(tmp_path).build(database, tmp_path, ["strata"])
 
 

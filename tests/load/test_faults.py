@@ -15,6 +15,7 @@ from tamure.warehouse.tables import TABLES
 
 # Each planted row is the table's first clean row with these changes, and a new id unless given.
 BY_YEAR = {"sample_id": None, "year": 1990}
+JACK = {**BY_YEAR, "stock": "JMA 1", "age": None}
 PLANTED = [
     ("landings", None, {"landing_id": "light", "weight_kg": 5}),
     ("landings", None, {"landing_id": "both"}),
@@ -90,6 +91,12 @@ PLANTED = [
     ("otoliths", "age_whole", {"length_cm": 30, "age": 6.5, "weight_g": None}),
     ("otoliths", "unique", {"fish_id": "0001"}),
     ("otoliths", None, {"fish_id": "0100", "stock": "GUR 1", **BY_YEAR}),
+    # A stock with no curve: its weights in kilograms must not put the sound ones in doubt.
+    *(("otoliths", None, {**JACK, "length_cm": n, "weight_g": n**3 / 100}) for n in range(20, 40)),
+    *(
+        ("otoliths", "weight_fits_length", {**JACK, "length_cm": n, "weight_g": n**3 / 100_000})
+        for n in (37, 38, 39)
+    ),
     ("readings", "fish_unambiguous", {"fish_id": "0100"}),
     ("readings", "age_possible", {"fish_id": "0101", "age": 71}),
     ("readings", "readable", {"age": 2.5}),

@@ -41,25 +41,9 @@ logs as (
     from limited
 ),
 
-weight_fits as (
-    select
-        stock,
-        regr_intercept(log_weight, log_length) as log_a,
-        regr_slope(log_weight, log_length) as b
-    from logs
-    group by stock
-    having regr_count(log_weight, log_length) >= 10 and isfinite(b)
-),
+weight_fits as ({{ resistant_line('logs', 'log_length', 'log_weight') }}),
 
-growth_fits as (
-    select
-        stock,
-        regr_intercept(log_length, youth) as log_linf,
-        regr_slope(log_length, youth) as slope
-    from logs
-    group by stock
-    having regr_count(log_length, youth) >= 10 and isfinite(slope)
-),
+growth_fits as ({{ resistant_line('logs', 'youth', 'log_length') }}),
 
 age_classes as (
     select stock, youth, median(log_length) as typical
@@ -71,10 +55,14 @@ age_classes as (
 residuals as (
     select
         logs.* exclude (log_length, log_weight, youth),
-        coalesce(nullif(curve_weight_g, 0), exp(log_a + b * log_length)) as expected_weight_g,
-        exp(coalesce(typical, log_linf + slope * youth)) as expected_length_cm,
-        log_weight - ln(nullif(expected_weight_g, 0)) as weight_residual,
-        log_length - coalesce(typical, log_linf + slope * youth) as length_residual
+        coalesce(
+            ln(nullif(curve_weight_g, 0)), weight_fits.intercept + weight_fits.slope * log_length
+        ) as expected_log_weight,
+        coalesce(typical, growth_fits.intercept + growth_fits.slope * youth) as expected_log_length,
+        exp(expected_log_weight) as expected_weight_g,
+        exp(expected_log_length) as expected_length_cm,
+        log_weight - expected_log_weight as weight_residual,
+        log_length - expected_log_length as length_residual
     from logs
     left join weight_fits using (stock)
     left join growth_fits using (stock)
