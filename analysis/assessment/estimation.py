@@ -113,7 +113,7 @@ def _scale_unfitted_indices(problem: Problem, fit: Fit) -> tuple[Problem, Fit]:
         return problem, fit
     x = fit.x.copy()
     match_catchability(problem, x[:, None], fit.objective.report(outputs, x[:, None]), which)
-    for position in np.flatnonzero(which):
+    for position in np.flatnonzero(which).tolist():
         parameters = parameters.changed([position], start=float(np.exp(x[position])))
     problem = replace(problem, parameters=parameters)
     return problem, replace(fit, x=x, objective=problem.objective())

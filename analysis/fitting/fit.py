@@ -45,7 +45,7 @@ class Fits:
             Status(self.verdicts.status[column]),
             parameters.each[position],
             parameters.each[self.searched[self.verdicts.partner[column]]],
-            parameters.natural(self.x[:, column])[position],
+            float(parameters.natural(self.x[:, column])[position]),
             self.search.gradient[column, culprit],
             self.search.evaluations[column],
         )

@@ -116,11 +116,10 @@ class Objective:
         self, compiled: Callable[..., Any], x: np.ndarray, columns: np.ndarray | None
     ) -> Any:
         count = x.shape[1]
-        if columns is None:
-            columns = np.arange(count) % self.replicates
+        met = np.arange(count) % self.replicates if columns is None else columns
         padded = np.minimum(np.arange(count + -count % self.width), count - 1)
         batches = [
-            compiled(self._layout, x[:, part], columns[part], self._constants, self.data)
+            compiled(self._layout, x[:, part], met[part], self._constants, self.data)
             for part in padded.reshape(-1, self.width)
         ]
         return jax.tree.map(lambda *parts: np.concatenate(parts, axis=-1)[..., :count], *batches)
@@ -162,7 +161,7 @@ def _value_and_gradient(
     data = _select(data, columns)
     value, pull_back = jax.vjp(lambda x: sum(_terms(model, layout, x, constants, data).values()), x)
     # Points do not interact, so the gradient of their sum holds the gradient of each.
-    return value, pull_back(jnp.ones_like(value))[0]
+    return jnp.asarray(value), pull_back(jnp.ones_like(value))[0]
 
 
 def _components(

@@ -10,14 +10,15 @@ from ..contract import Settings
 class Estimated(Settings):
     """A parameter that is estimated. A plain number in its place fixes it."""
 
-    start: float | None = Field(None, description="Where the search starts.")
-    lower: float | None = Field(None, description="Lower bound.")
-    upper: float | None = Field(None, description="Upper bound.")
+    start: float | None = Field(default=None, description="Where the search starts.")
+    lower: float | None = Field(default=None, description="Lower bound.")
+    upper: float | None = Field(default=None, description="Upper bound.")
     prior: Literal["normal", "lognormal", "beta", "log_uniform"] | None = Field(
-        None, description="A density for the parameter itself; `beta` spans `lower` to `upper`."
+        default=None,
+        description="A density for the parameter itself; `beta` spans `lower` to `upper`.",
     )
-    mean: float | None = Field(None, description="The prior's mean.")
-    sd: float | None = Field(None, gt=0, description="The prior's standard deviation.")
+    mean: float | None = Field(default=None, description="The prior's mean.")
+    sd: float | None = Field(default=None, gt=0, description="The prior's standard deviation.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -23,22 +23,26 @@ Statistic = Literal[
 
 
 class ScenarioSettings(Settings):
-    beta: float = Field(1, description="The true effect of the covariate on log recruitment.")
+    beta: float = Field(
+        default=1, description="The true effect of the covariate on log recruitment."
+    )
     composition_years: tuple[int, int] | None = Field(
-        None, description="First and last year with ages, counted from 1. The default is all."
+        default=None,
+        description="First and last year with ages, counted from 1. The default is all.",
     )
     profile: bool = Field(
-        False, description="Also find each fit's likelihood-profile interval for mean recruitment."
+        default=False,
+        description="Also find each fit's likelihood-profile interval for mean recruitment.",
     )
     published: dict[TestedModel, dict[Statistic, float]] = Field(
-        {}, description="Another study's figures by model, to show beside this one's."
+        default={}, description="Another study's figures by model, to show beside this one's."
     )
 
 
 class SimulationStudySettings(AnalysisSettings):
-    replicates: int = Field(500, ge=2, description="Data sets simulated for each scenario.")
+    replicates: int = Field(default=500, ge=2, description="Data sets simulated for each scenario.")
     scenarios: dict[str, ScenarioSettings] = Field(
-        {
+        default={
             "A": ScenarioSettings(profile=True),
             "B": ScenarioSettings(composition_years=(1, 10)),
             "C": ScenarioSettings(composition_years=(11, 20)),
@@ -47,25 +51,29 @@ class SimulationStudySettings(AnalysisSettings):
         min_length=1,
         description="By name. The default is the paper's four.",
     )
-    years: int = Field(20, ge=5, description="Years of fishing, from an unfished stock.")
-    ages: int = Field(10, ge=3, description="Age classes, from 1; the last is a plus group.")
-    natural_mortality: float = Field(0.2, gt=0, description="M, which the fits know.")
-    growth_k: float = Field(0.1, gt=0, description="k in weight = (1 − exp(−k·age))³.")
-    mean_recruits: float = Field(1000, gt=0, description="The true mean recruitment.")
+    years: int = Field(default=20, ge=5, description="Years of fishing, from an unfished stock.")
+    ages: int = Field(
+        default=10, ge=3, description="Age classes, from 1; the last is a plus group."
+    )
+    natural_mortality: float = Field(default=0.2, gt=0, description="M, which the fits know.")
+    growth_k: float = Field(default=0.1, gt=0, description="k in weight = (1 − exp(−k·age))³.")
+    mean_recruits: float = Field(default=1000, gt=0, description="The true mean recruitment.")
     exploitation: tuple[Exploitation, Exploitation] = Field(
-        (0.01, 0.3),
+        default=(0.01, 0.3),
         description="Share caught in the first and last years; a straight line between.",
     )
-    covariate_sd: float = Field(0.6, gt=0, description="Spread of the covariate.")
+    covariate_sd: float = Field(default=0.6, gt=0, description="Spread of the covariate.")
     recruitment_sigma: float = Field(
-        0.6,
+        default=0.6,
         gt=0,
         description="Spread of the other deviations in log recruitment, which the fits know.",
     )
-    index_sigma: float = Field(0.6, gt=0, description="Error of the log abundance index.")
-    sample_size: int = Field(50, ge=1, description="Fish aged in a year.")
+    index_sigma: float = Field(default=0.6, gt=0, description="Error of the log abundance index.")
+    sample_size: int = Field(default=50, ge=1, description="Fish aged in a year.")
     surrogates: int = Field(
-        39, ge=19, description="Random series that calibrate the environmental model's test."
+        default=39,
+        ge=19,
+        description="Random series that calibrate the environmental model's test.",
     )
 
     @model_validator(mode="after")

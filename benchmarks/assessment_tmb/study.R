@@ -21,8 +21,12 @@ minimise <- function(object, start, lower, upper) {
                   control = list(iter.max = 1000, eval.max = 2000))
     c(fit$objective, fit$par)
   } else {
-    fit <- optim(start, object$fn, object$gr, method = "L-BFGS-B", lower = lower, upper = upper,
-                 control = list(pgtol = tolerance, factr = 0, maxit = 1000, lmm = 20))
+    # optim stops with an error if it steps where the likelihood is not finite.
+    fit <- tryCatch(
+      optim(start, object$fn, object$gr, method = "L-BFGS-B", lower = lower, upper = upper,
+            control = list(pgtol = tolerance, factr = 0, maxit = 1000, lmm = 20)),
+      error = function(e) list(value = object$fn(start), par = start)
+    )
     c(fit$value, fit$par)
   }
 }
@@ -60,7 +64,7 @@ for (scenario in arguments[-(1:2)]) {
       seconds <- seconds + cpu() - began
       nll[r] <- best[1]
       x[free, r] <- best[-1]
-      slope[r] <- max(abs(object$gr(best[-1])))
+      slope[r] <- max(abs(object$gr(best[-1])[best[-1] > lower[free] & best[-1] < upper[free]]))
     }
     fitted[[model]] <- x
     write.table(rbind(nll, slope, x), file.path(scenario, paste0(model, ".", optimiser)),

@@ -68,8 +68,9 @@ class Frames:
 
     @classmethod
     def tidy(cls, settings: AssessmentSettings, **given: pl.DataFrame | None) -> Self:
-        tables = {name: _tidy(name, given.pop(name, None), settings.stock) for name in COLUMNS}
-        return cls(**tables, **given)._in_areas(settings.areas)
+        tables = {name: _tidy(name, given.get(name), settings.stock) for name in COLUMNS}
+        frames: dict[str, Any] = given | tables
+        return cls(**frames)._in_areas(settings.areas)
 
     def _in_areas(self, areas: list[str] | None) -> Self:
         if areas is None:

@@ -160,7 +160,7 @@ def _recruitment(
     if settings.known_strengths:
         strengths = year_class_series(context, settings.known_strengths)[1]
         outside = (classes < first) | (classes > last)
-        known = np.array([strengths.get(year, 0.0) for year in classes]) * outside
+        known = np.array([strengths.get(year, 0.0) for year in classes.tolist()]) * outside
         if (lacking := classes[outside & (known <= 0)]).size:
             context.warnings.append(
                 f"{settings.known_strengths} has no strength for {year_ranges(lacking)}, which "
