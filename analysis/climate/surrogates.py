@@ -30,7 +30,7 @@ def surrogates(
     turns = np.exp(2j * np.pi * rng.random((count, len(spectrum))))
     turns[:, 0] = 1
     if len(years) % 2 == 0:  # the highest frequency is real, so it can only change sign
-        turns[:, -1] = np.where(turns[:, -1].real < 0, -1, 1)
+        turns[:, -1] = np.where(np.real(turns[:, -1]) < 0, -1, 1)
     drawn = np.fft.irfft(turns[:, :, None] * spectrum, n=len(years), axis=1)
     return np.where(missing, np.nan, fixed + drawn).reshape(count, *np.shape(values))
 

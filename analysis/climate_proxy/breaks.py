@@ -38,7 +38,7 @@ class Comparison:
 
     def spans(self, month: int) -> bool:
         margin = min_segment(self.series.per_year)
-        return margin <= np.searchsorted(self.months, month) <= len(self.months) - margin
+        return margin <= int(np.searchsorted(self.months, month)) <= len(self.months) - margin
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def _slopes(values: Array) -> Limits | None:
     spreads = values.std(axis=1)
     if spreads.min() <= 1e-12:
         return None
-    agreement = np.clip(np.corrcoef(values)[0, 1], 0.5, 1)
+    agreement = np.clip(np.corrcoef(values[0], values[1])[0, 1], 0.5, 1)
     reach = np.exp(np.sqrt((1 - agreement**2) / values.shape[1])) / agreement
     return spreads[0] / spreads[1] / reach, spreads[0] / spreads[1] * reach
 

@@ -129,7 +129,7 @@ def ranking_table(
                 "score": pair and pair.correlation**2 * coverage,
             }
         )
-    reals = dict.fromkeys(("correlation", "overlap_years", "score"), _REAL)
+    reals = {"correlation": _REAL, "overlap_years": _REAL, "score": _REAL}
     order = [~pl.col("usable"), "coarser", pl.col("stationarity") == BROKEN, -pl.col("score")]
     table = pl.DataFrame(rows, schema_overrides=reals).sort(*order, "series", nulls_last=True)
     return table.drop("coarser").with_row_index("rank", 1).cast({"rank": _WHOLE})
