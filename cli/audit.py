@@ -16,11 +16,14 @@ def show_difference(difference: Difference, first: int, second: int, *, everythi
     }
     if difference.analyses:
         parts["Analyses"] = difference.analyses
+    # Of analyses that were not run again, nothing is known but that their inputs have changed.
+    quiet = "no change among the analyses that ran" if difference.analyses else "no change"
     for title, lines in parts.items():
         shown = lines if everything else lines[:_SHOWN_LINES]
         if len(shown) < len(lines):
             shown = [*shown, f"and {len(lines) - len(shown)} more, which --all shows"]
-        print(title, *(f"  {line}" for line in shown or ["no change"]), sep="\n", end="\n\n")
+        shown = shown or [quiet if title == "Input rows" else "no change"]
+        print(title, *(f"  {line}" for line in shown), sep="\n", end="\n\n")
     names = ("analysis", "parameter", f"run {first}", f"run {second}", "change")
     table = [
         (
@@ -32,7 +35,7 @@ def show_difference(difference: Difference, first: int, second: int, *, everythi
         )
         for moved in difference.results
     ]
-    lines = text_table(names, table).splitlines() if table else ["no change"]
+    lines = text_table(names, table).splitlines() if table else [quiet]
     print("Results", *(f"  {line}" for line in lines), sep="\n")
 
 

@@ -12,6 +12,7 @@ from typing import Annotated
 import duckdb
 import typer
 
+from ..warehouse.database import refusal_file
 from ..warehouse.errors import GateError, InputError
 from ..warehouse.offline import keep_offline
 from .output import Format, show_progress, show_query, show_summary
@@ -117,6 +118,8 @@ def runs(project: ProjectOption = HERE, format_: FormatOption = None) -> None:
         from meta.runs order by run_id"""
     with _plain_errors():
         show_query(project, query, format_, None)
+        if (refusal := refusal_file(project)).exists():
+            logging.getLogger(__name__).warning(refusal.read_text(encoding="utf-8"))
 
 
 @app.command()

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from ..warehouse.database import database_path, open_published
+from ..warehouse.database import as_frame, database_path, open_published
 from ..warehouse.errors import InputError
 from ..warehouse.files import replacing
 
@@ -75,8 +75,8 @@ def show_summary(summary: RunSummary) -> None:
 def show_query(project: Path, query: str, chosen: Format | None, output: Path | None) -> None:
     ending = output.suffix.lstrip(".").lower() if output else ""
     chosen = chosen or Format.__members__.get(ending, Format.table)
-    if output and output.resolve() == database_path(project).resolve():
-        raise InputError("--output names the warehouse itself. Choose another file.")
+    if output:
+        _check_output(project, output.resolve())
     with open_published(project) as connection:
         try:
             relation = connection.sql(query)
@@ -88,6 +88,14 @@ def show_query(project: Path, query: str, chosen: Format | None, output: Path | 
             scratch.write_text(text, encoding="utf-8")
     else:
         sys.stdout.write(text)
+
+
+def _check_output(project: Path, output: Path) -> None:
+    if output == database_path(project).resolve():
+        raise InputError("--output names the warehouse itself. Choose another file.")
+    inputs = (project / "data").resolve(), (project / "tamure.toml").resolve()
+    if output.exists() and any(output.is_relative_to(path) for path in inputs):
+        raise InputError(f"--output would overwrite {output}, an input. Choose another file.")
 
 
 def text_table(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
@@ -123,10 +131,12 @@ def _export(relation: duckdb.DuckDBPyRelation, chosen: Format, output: Path | No
     from ..warehouse import export
 
     if chosen is Format.csv:
-        return export.to_csv(relation.pl())
+        return export.to_csv(as_frame(relation))
     if output is None:
         raise InputError(f"--format {chosen} needs a file: add --output FILE.{chosen}.")
-    (export.write_xlsx if chosen is Format.xlsx else export.write_parquet)(relation.pl(), output)
+    (export.write_xlsx if chosen is Format.xlsx else export.write_parquet)(
+        as_frame(relation), output
+    )
     return ""
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..warehouse.database import Connection, open_published
-from ..warehouse.history import find_run, rows, version_inputs, versions_at
+from ..warehouse.history import caveats_at, find_run, rows, version_inputs, versions_at
 from ..warehouse.inputs import changed_rows
 from ..warehouse.results import read_result
 from .kind import find_kind
@@ -70,7 +70,8 @@ def diff_runs(path: str | Path, first: int, second: int, *, everything: bool = F
                     for label in after
                     if label not in before
                 ),
-                *_failures(connection, first, second),
+                *caveats_at(connection, first),
+                *caveats_at(connection, second),
             ],
             results=[
                 Movement(label, *moved)
@@ -90,14 +91,6 @@ def _file_changes(before: dict[str, str], after: dict[str, str]) -> list[str]:
         f"{name} was {'added' if name not in before else 'changed' if name in after else 'removed'}"
         for name in before | after
         if before.get(name) != after.get(name)
-    ]
-
-
-def _failures(connection: Connection, *run_ids: int) -> list[str]:
-    failures = rows(connection, "from meta.failures where run_id in ? order by all", list(run_ids))
-    return [
-        f"{row['analysis']} failed in run {row['run_id']}, so its results there are older ones"
-        for row in failures
     ]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .. import reports
-from ..warehouse.database import open_published
+from ..warehouse.database import open_published, refusal_file
 from ..warehouse.files import code_fingerprint
 from ..warehouse.history import last_run
 from .feed import fingerprint
@@ -17,6 +17,14 @@ log = logging.getLogger(__name__)
 def forget_pages(project: Project) -> None:
     """A load rewrites the quality report even when it fails and publishes nothing."""
     (project.cache_dir / "quality.html.shows").unlink(missing_ok=True)
+
+
+def show_refusal(project: Project, message: str) -> None:
+    """Readers of the results must learn that newer data were turned away."""
+    refusal_file(project.directory).write_text(message, encoding="utf-8")
+    (project.cache_dir / "index.html.shows").unlink(missing_ok=True)
+    if (page := project.directory / "reports" / "index.html").exists():
+        _draw_results(project, page, message)
 
 
 def refresh_pages(project: Project, *, results: bool) -> Path:
@@ -46,9 +54,9 @@ def _draw_quality(project: Project, path: Path) -> None:
         write_quality_report(connection, path, title=project.title, simulated=project.simulated)
 
 
-def _draw_results(project: Project, path: Path) -> None:
+def _draw_results(project: Project, path: Path, refusal: str | None = None) -> None:
     from ..reports.results import write_results_report
 
     log.info("Writing the report")
     with open_published(project.directory) as connection:
-        write_results_report(connection, path, project.cache_dir / "sections")
+        write_results_report(connection, path, project.cache_dir / "sections", refusal)

@@ -8,15 +8,15 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from ..warehouse.database import Connection, connect, database_path, open_published
-from ..warehouse.errors import InputError
+from ..warehouse.database import Connection, connect, database_path, open_published, refusal_file
+from ..warehouse.errors import GateError, InputError
 from ..warehouse.history import last_run, record, standings
 from ..warehouse.publishing import draft, only_run
 from .analyses import Analyses
 from .checkpoints import clear_checkpoints
 from .feed import fingerprint, named_files_fingerprint, package_versions, science_fingerprint
 from .load import load, load_fingerprint
-from .pages import forget_pages, refresh_pages
+from .pages import forget_pages, refresh_pages, show_refusal
 from .project import Project
 from .settling import wait_until_settled
 from .steps import Steps
@@ -72,6 +72,7 @@ def execute(
         def work(steps: Steps) -> RunSummary:
             if plan.has_work:
                 _build(plan, steps)
+            refusal_file(project.directory).unlink(missing_ok=True)
             page = project.directory / "reports" / "quality.html"
             if report:
                 page = steps.step(
@@ -114,7 +115,12 @@ def _load(plan: Plan, database: Path, run_id: int, steps: Steps) -> str:
         return "The data had not changed."
     forget_pages(plan.project)
     log.info("Loading the data")
-    loaded = load(database, plan.project, run_id, step=steps.step)
+    try:
+        loaded = load(database, plan.project, run_id, step=steps.step)
+    except (GateError, InputError) as error:
+        if plan.last_run is not None:
+            show_refusal(plan.project, f"The load at {_now()} UTC failed. {error}")
+        raise
     if load_fingerprint(plan.project) != plan.load_fingerprint:
         raise InputError(
             "A data file changed while it was being read, so nothing was published. "
@@ -157,6 +163,13 @@ def _record_run(
         "fingerprint": plan.fingerprint,
     }
     record(connection, "runs", run)
+    connection.execute(
+        "create table if not exists meta.run_analyses (run_id integer, analysis varchar, status varchar, latest_run_id integer)"
+    )  # DEVSHIM
+    connection.execute(
+        "insert into meta.run_analyses select ?, analysis, status, latest_run_id from meta.analyses",
+        [run_id],
+    )
     connection.execute(
         "insert into meta.files select distinct ?, source_file, sha256 from raw.sources", [run_id]
     )

@@ -1,5 +1,6 @@
 """`tamure reproduce`: running stored versions again from their stored inputs."""
 
+import logging
 import math
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,12 +12,14 @@ import polars as pl
 from ..analysis.contract import AnalysisError
 from ..warehouse.database import Connection, open_published
 from ..warehouse.errors import InputError
-from ..warehouse.history import find_run, version_inputs, versions_at
+from ..warehouse.history import caveats_at, find_run, version_inputs, versions_at
 from ..warehouse.inputs import stored_frame
 from ..warehouse.results import read_result, result_tables
 from .feed import Job
 from .kind import find_kind
 from .steps import compute
+
+log = logging.getLogger(__name__)
 
 TOLERANCE = 1e-6
 # A value this far below its column's median is compared at that size, as it may be all rounding.
@@ -38,6 +41,8 @@ def reproduce_run(path: str | Path, run_id: int) -> list[Reproduction]:
     """Every variant of the results as they stood after a run. Nothing is written."""
     with open_published(path) as connection:
         find_run(connection, run_id)
+        for caveat in caveats_at(connection, run_id):
+            log.warning(caveat)
         versions = versions_at(connection, run_id)
         if not versions:
             raise InputError(f"No analysis had results by run {run_id}, so none can be reproduced.")

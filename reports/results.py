@@ -42,7 +42,10 @@ _TOPICS = {
 }
 
 
-def write_results_report(connection: Connection, path: Path, cache_dir: Path) -> None:
+def write_results_report(
+    connection: Connection, path: Path, cache_dir: Path, refusal: str | None
+) -> None:
+    """`refusal` is why a load since the last run was not published."""
     run = last_run(connection)
     assert run is not None
     order = {kind: position for position, kind in enumerate(_TOPICS)}
@@ -56,6 +59,7 @@ def write_results_report(connection: Connection, path: Path, cache_dir: Path) ->
         title=run["title"],
         simulated=run["simulated"],
         run=run,
+        refusal=refusal,
         packages=json.loads(run["packages"]),
         entries=entries,
     )

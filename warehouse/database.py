@@ -32,6 +32,11 @@ def database_path(project: str | Path) -> Path:
     return path if path.is_file() else path / FILE_NAME
 
 
+def refusal_file(project: Path) -> Path:
+    """Says why the last load failed, which the warehouse cannot, as it was left untouched."""
+    return project / ".tamure" / "refused.txt"
+
+
 def open_published(project: str | Path) -> Connection:
     """Open a project's warehouse for reading."""
     path = database_path(project)
@@ -65,6 +70,19 @@ def fetch_frame(connection: Connection, sql: str, parameters: object = None) -> 
     relation = connection.sql(sql, params=parameters)
     if relation is None:
         raise InputError("That statement gives no rows. Write a query, such as a select.")
+    return as_frame(relation)
+
+
+def as_frame(relation: duckdb.DuckDBPyRelation) -> pl.DataFrame:
+    """Intervals become text, since polars has no type for their months and days."""
+    columns = list(zip(relation.columns, map(str, relation.types), strict=True))
+    if any("INTERVAL" in type_ for _, type_ in columns):
+        relation = relation.project(
+            ", ".join(
+                f"#{position}{'::varchar' if 'INTERVAL' in type_ else ''} as {identifier(name)}"
+                for position, (name, type_) in enumerate(columns, 1)
+            )
+        )
     return relation.pl()
 
 

@@ -51,13 +51,34 @@ def find_run(connection: Connection, run_id: int) -> dict[str, Any]:
 
 
 def versions_at(connection: Connection, run_id: int) -> list[dict[str, Any]]:
-    """The variants of each analysis's newest version as of a run."""
+    """The variants of the project's analyses, as `latest` held them after a run."""
     return rows(
         connection,
-        "from meta.versions where run_id <= ? "
-        "qualify run_id = max(run_id) over (partition by analysis) order by analysis, position",
+        "select versions.* from meta.versions join meta.run_analyses as stood "
+        "on versions.analysis = stood.analysis and versions.run_id = stood.latest_run_id "
+        "where stood.run_id = ? and status != 'removed' order by versions.analysis, position",
         run_id,
     )
+
+
+def caveats_at(connection: Connection, run_id: int) -> list[str]:
+    """A sentence for each analysis whose results did not match the data after a run."""
+    behind = rows(
+        connection,
+        "from meta.run_analyses where run_id = ? and status in ('failed', 'stale', 'pending') "
+        "order by analysis",
+        run_id,
+    )
+    return [
+        f"{row['analysis']} {'had failed' if row['status'] == 'failed' else 'had not been rerun'} "
+        f"as of run {run_id}, so "
+        + (
+            f"its results are those of run {old}."
+            if (old := row["latest_run_id"])
+            else "it has no results."
+        )
+        for row in behind
+    ]
 
 
 def version_inputs(connection: Connection, version: Mapping[str, Any]) -> dict[str, str]:

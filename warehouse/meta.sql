@@ -45,6 +45,14 @@ comment on table meta.analyses is
 attempt did); stale (inputs, settings or code have changed since); pending (never run); or removed
 (from the settings).';
 
+create table meta.run_analyses (
+    run_id integer not null,
+    analysis varchar not null,
+    status varchar not null,
+    latest_run_id integer
+);
+comment on table meta.run_analyses is 'How each analysis stood in meta.analyses after each run.';
+
 create table meta.failures (
     run_id integer not null,
     analysis varchar not null,

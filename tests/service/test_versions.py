@@ -85,7 +85,9 @@ def test_a_failed_analysis_keeps_its_results_and_stops_no_other(project):
     assert "What follows is from run 2, and out of date" in summary.report.read_text()
     difference = diff_runs(project, 2, 3)
     assert "analysis.south.plus_age: (none) -> 5" in difference.settings
-    assert difference.analyses == ["north failed in run 3, so its results there are older ones"]
+    assert difference.analyses == [
+        "north had failed as of run 3, so its results are those of run 2."
+    ]
     assert "north" in support.run(project, check=False).failed
 
     small_fishery(project, broken.replace('"nort"', '"north"'), small_fish=210)
@@ -98,6 +100,7 @@ def test_results_behind_their_data_say_so(project):
     support.edit(project / "data/lengths.csv", "SOUTH,2020,30,50", "SOUTH,2020,30,60")
     assert load_project(project).stale == ["north", "south"]
     assert "Out of date." in (project / "reports/index.html").read_text()
+    assert diff_runs(project, 2, 3).analyses[0].startswith("north had not been rerun as of run 3")
     summary = support.run(project, only=["north"])
     assert (summary.ran, summary.stale, north_share(project)) == (["north"], ["south"], 0.5)
     (project / "tamure.toml").write_text(TWO_STOCKS.split("[analysis.south]")[0])
@@ -112,9 +115,11 @@ def test_a_failed_load_publishes_nothing_and_its_report_goes_when_it_is_mended(p
     with pytest.raises(GateError, match=r"data/catches\.csv line 2: catch_t is -5"):
         support.run(project)
     assert (project / "tamure.duckdb").read_bytes() == before and "catches.csv" in page.read_text()
+    assert "Newer data were refused" in (project / "reports/index.html").read_text()
+    assert "catch_t is -5" in tamure("runs", cwd=project).stderr
     catches.unlink()
     assert not load_project(project).changed
-    assert "catches.csv" not in page.read_text()
+    assert "catches.csv" not in page.read_text() + (project / "reports/index.html").read_text()
 
 
 def test_diff_shows_the_row_and_what_it_did(history):
@@ -159,6 +164,7 @@ def test_sql_in_each_format(history, tmp_path):
     assert pl.read_parquet(tmp_path / "a.parquet").equals(query(history, sql))
     sheet = fastexcel.read_excel(tmp_path / "a.xlsx").load_sheet(0).to_polars()
     assert sheet.row(0)[:2] == ("a,b", 1.5)
+    assert query(history, "select 1 as n, interval 90 seconds as took").row(0) == (1, "00:01:30")
     runs = json.loads(tamure("runs", "--format", "json", cwd=history).stdout)
     assert [(run["run_id"], run["status"]) for run in runs] == [(1, "succeeded"), (2, "succeeded")]
 
@@ -170,6 +176,7 @@ def test_sql_in_each_format(history, tmp_path):
         (["sql", "from curated.lenghts"], "lengths"),
         (["sql", "select 1", "--format", "xlsx"], "needs a file"),
         (["sql", "select 1", "--output", "tamure.duckdb"], "the warehouse itself"),
+        (["sql", "select 1", "--output", "data/lengths.csv"], "would overwrite"),
         (["sql", "select 1", "--project", "data"], "There is no warehouse"),
         (["run", "--only", "nort"], "Did you mean north?"),
         (["load", "--project", "data"], "There is no tamure.toml"),
