@@ -15,6 +15,7 @@ from ..fitting.objective import Values
 
 CATCH_TOLERANCE = 1e-9
 MAX_CATCH_ITERATIONS = 300
+RATIO_ITERATIONS = 15
 
 
 @part
@@ -88,7 +89,13 @@ def advance(
 @jax.jit
 def catch_at(world: World, year: Year, numbers: Array, fishing_mortality: Array) -> Array:
     """Tonnes, with the fleets' rates in the ratio that gives each its share."""
-    rates = _rates_at(world, year, numbers, fishing_mortality)
+
+    def closer(_: int, rates: Array) -> Array:
+        return _rates_at(world, year, numbers, fishing_mortality, rates)
+
+    # The ratio depends a little on the rates, as fleets take each other's fish.
+    none = jnp.zeros_like(world.catch_shares * fishing_mortality)
+    rates = jax.lax.fori_loop(0, RATIO_ITERATIONS, closer, none)
     return mortality.catch_weight(world.stock.fishery, year, numbers, rates).sum(0)
 
 
@@ -100,9 +107,9 @@ def spawning_now(world: World, year: Year, numbers: Array) -> Array:
 
 @jax.jit
 def equilibrium(world: World, year: Year, numbers: Array, fishing_mortality: Array) -> Equilibrium:
-    """The fleets' rates keep the ratio that gives each its share of a catch from `numbers`."""
+    """Fleets keep the ratio of rates that gives each its share of a small catch from `numbers`."""
     stock = world.stock
-    rates = _rates_at(world, year, numbers, fishing_mortality)
+    rates = _rates_at(world, year, numbers, fishing_mortality, 0 * world.catch_shares)
     at_age, spawning_t = population.spawning_per_recruit(stock, year, rates)
     # The stock-recruit curve stays as fitted, even if today's fish are not those of B0.
     unfished_t = world.ssb0_t / world.values["mean_recruits"][0]
@@ -118,9 +125,12 @@ def _apical(fishery: Fishery, year: Year, rates: Array) -> Array:
     return -jnp.log(mortality.escapement(fishery, year, rates).min(0)) + 0.0
 
 
-def _rates_at(world: World, year: Year, numbers: Array, fishing_mortality: Array) -> Array:
+def _rates_at(
+    world: World, year: Year, numbers: Array, fishing_mortality: Array, near: Array
+) -> Array:
+    """In the ratio that gives each fleet its share of the catch when the rates are `near`."""
     fishery = world.stock.fishery
-    pattern = world.catch_shares / (_per_rate(fishery, year, numbers, 0 * world.catch_shares))
+    pattern = world.catch_shares / _per_rate(fishery, year, numbers, near)
     pattern /= (pattern[:, None] * year.selectivity).sum(0).max(0)
     if fishery.equation == "baranov":
         return fishing_mortality * pattern
@@ -138,9 +148,8 @@ def _rates_at(world: World, year: Year, numbers: Array, fishing_mortality: Array
 def _per_rate(fishery: Fishery, year: Year, numbers: Array, rates: Array) -> Array:
     """Each fleet's tonnes per unit of its rate."""
     caught = [mortality.catchable(fishery, year, rates, f) for f in range(len(fishery.fleets))]
-    return (numbers * jnp.stack(jnp.broadcast_arrays(*caught)) * year.catch_weight_t).sum(
-        1
-    ) + 1e-100
+    per_fish_t = jnp.stack(jnp.broadcast_arrays(*caught)) * year.catch_weight_t
+    return (numbers * per_fish_t).sum(1) + 1e-100
 
 
 def _baranov_rates(fishery: Fishery, year: Year, numbers: Array, wanted_t: Array) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from ..assessment.diagnostics.draws import outputs_at
+from ..assessment.model.arrays import Data
 from ..assessment.problem import Problem
 from ..contract import AnalysisError
 from ..fitting.parameters import Parameters
@@ -22,7 +23,7 @@ class Ensemble:
 
     problem: Problem
     uncertainty: str
-    values: dict[str, np.ndarray]
+    values: dict[str, Data]
     numbers: np.ndarray
     """By age, at the start of the year after the last catch."""
     ssb_t: np.ndarray

@@ -117,7 +117,7 @@ def tonnes(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.10g} t"
 
 
-def _chance(probability: float) -> str:
+def _chance(probability: float | np.floating) -> str:
     """Draws cannot show that anything is certain."""
     if probability < 0.01:
         return "under 1%"

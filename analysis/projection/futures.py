@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from ..assessment.model.arrays import Data
 from ..assessment.model.variation import Variation
 from ..climate.windows import window_means
 from ..contract import AnalysisError
@@ -148,7 +149,7 @@ def _expected(
     if not covariates:
         return 1.0
 
-    def response(series: list[np.ndarray]) -> np.ndarray:
+    def response(series: list[Data]) -> np.ndarray:
         pairs = zip(variation.covariates, series, strict=True)
         return np.exp(np.sum([c.effect(ensemble.values, own) for c, own in pairs], axis=0))
 

@@ -11,8 +11,9 @@ import polars as pl
 from scipy import special, stats
 
 from ...contract import Result
-from ..estimation import Assessment, seen_at
+from ..estimation import Assessment
 from ..model.observations import Composition
+from ..problem import seen_at
 
 # Many series are tested, so a warning needs strong evidence.
 SIGNIFICANCE = 0.01

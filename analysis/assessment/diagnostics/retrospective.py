@@ -9,9 +9,9 @@ import polars as pl
 
 from ...contract import AnalysisError, Result
 from ...parallel import spread
-from ..estimation import Assessment, estimate, seen_at
+from ..estimation import Assessment, estimate
 from ..inputs.codes import find_code
-from ..problem import Problem, build_problem
+from ..problem import Problem, build_problem, seen_at
 
 QUANTITIES = ("ssb_t", "fishing_mortality", "recruits")
 # The usual limits of concern, for the spawning biomass of a long-lived stock.

@@ -10,9 +10,10 @@ from scipy import stats
 from ...contract import Result
 from ...fitting.fit import fit_many
 from ..comparison import failures
-from ..estimation import Assessment, seen_at
+from ..estimation import Assessment
 from ..model.likelihood import Model, outputs
 from ..model.observations import Composition
+from ..problem import seen_at
 from .optimum import status
 from .residuals import SIGNIFICANCE, spread_keys
 from .retrospective import QUANTITIES
