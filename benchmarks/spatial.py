@@ -51,7 +51,7 @@ def seasons(
 
 
 def movement_job(stock: Stock, fish: np.ndarray, copies: int) -> Callable[[], object]:
-    """Spring movement on `copies` of the coast, joined end to end, so that cells keep their size."""
+    """Spring movement on `copies` of the coast, joined end to end: cells keep their size."""
     cells = len(fish)
     neighbour = np.hstack([stock.neighbour + copy * cells for copy in range(copies)])
     for end in range(cells, copies * cells, cells):

@@ -24,7 +24,8 @@ def main(count: int) -> None:
         start[free] = [
             prior_on_search_scale(p).rvs(random_state=rng) for p in parameters.each if p.free
         ]
-        opening = f"Start {number}, {np.median(np.abs(start - mode.x)[free] / se):.0f} s.e. away (median):"
+        distance = np.median(np.abs(start - mode.x)[free] / se)
+        opening = f"Start {number}, a median of {distance:.0f} s.e. away:"
         try:
             found = find_mode(problem, start)
         except AnalysisError as error:

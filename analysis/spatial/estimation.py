@@ -11,9 +11,11 @@ from scipy import stats
 
 from ..contract import AnalysisError
 from ..fitting.fit import Fit, fit
+from ..fitting.mcmc import Posterior, sample
 from ..fitting.objective import Objective
 from ..fitting.parameters import Parameter
 from ..fitting.profiles import profile
+from ..fitting.sampler_settings import SamplerSettings
 from .model.likelihood import Alone, outputs
 from .problem import Problem
 
@@ -111,9 +113,9 @@ def likelihood_slices(problem: Problem, mode: Fit) -> pl.DataFrame:
     )
 
 
-def for_sampling(problem: Problem, mode: Fit) -> Fit:
-    """The sampler changes scale by itself, so it takes the density of the reported values."""
-    return replace(mode, objective=problem.objective(search_scale=False))
+def sample_posterior(problem: Problem, mode: Fit, settings: SamplerSettings) -> Posterior:
+    sampled = replace(mode, objective=problem.objective(for_sampler=True))
+    return sample(sampled, settings, seed=problem.settings.seed, skewed=True)
 
 
 def _search_scale(problem: Problem, label: str, values: pl.Series) -> np.ndarray:

@@ -4,7 +4,6 @@ import numpy as np
 import polars as pl
 
 from ..contract import Result
-from ..fitting.mcmc import sample
 from . import diagnostics, estimation
 from .findings import findings, misfits
 from .problem import build_problem
@@ -71,7 +70,7 @@ def fit_spatial(
         draws = estimation.normal_draws(mode, settings.draws, settings.seed)
         tables["spatial_draws"] = draws_table(problem.parameters, draws, "normal")
     else:
-        posterior = sample(estimation.for_sampling(problem, mode), wanted.mcmc, seed=settings.seed)
+        posterior = estimation.sample_posterior(problem, mode, wanted.mcmc)
         checks.insert(0, diagnostics.posterior_result(problem, mode, posterior))
         if posterior.failure is None:
             # Shuffled, so that the first few draws are as good as any.

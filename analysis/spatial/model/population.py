@@ -37,6 +37,8 @@ class Stock:
     """(age,): maturity times weight, to which eggs are proportional."""
     region: Data
     """(cell,): whose initial fishing mortality applies."""
+    adjoint_tail: Data
+    """See `movement.move`."""
     juveniles: int = static()
     """How many ages, from 1, move as juveniles."""
     spawning_season: int = static()
@@ -81,7 +83,9 @@ def season(
     is_open: Array,
 ) -> tuple[Array, tuple[Array, Fishing]]:
     """The survivors of one season, the fish that the fleets found, and what the fleets did."""
-    found = move(numbers, pull, diffusion(values), stock.neighbour, stock.juveniles) * survival
+    found = survival * move(
+        numbers, pull, diffusion(values), stock.neighbour, stock.juveniles, stock.adjoint_tail
+    )
     survivors, fishing = fish(
         found, values["interference"], values["travel"], catch_t, is_open, stock.fishery
     )
