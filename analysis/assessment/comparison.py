@@ -62,7 +62,7 @@ def fit_models(problem: Problem, objective: Objective, start: np.ndarray) -> dic
 def failures(fits: Fits, seen: Mapping[str, np.ndarray]) -> list[str | None]:
     """Why each fit cannot be used, if it cannot."""
     overreached = seen["overreach"].max((0, 1)) > 1
-    return [CATCH_NOT_TAKEN if over else fits.failure(i) for i, over in enumerate(overreached)]
+    return [CATCH_NOT_TAKEN if over else fits.cause(i) for i, over in enumerate(overreached)]
 
 
 def regression(deviations: np.ndarray, covariate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -226,7 +226,7 @@ def _verdict(table: pl.DataFrame) -> list[str]:
         )
     if bare := tested.get("environmental"):
         lines.append(
-            f"Without process error, p = {bare['calibrated_p_value']:.2g} against surrogate series. "
-            "That model's plain likelihood-ratio test cannot be trusted."
+            f"Without process error, p = {bare['calibrated_p_value']:.2g} against surrogate "
+            "series. That model's plain likelihood-ratio test cannot be trusted."
         )
     return lines

@@ -26,6 +26,14 @@ class Status(IntEnum):
     RAN_AWAY = 4
 
 
+BRIEFLY = {
+    Status.NOT_FINITE: "The likelihood is not finite at the start.",
+    Status.STILL_MOVING: "The search did not settle in {}.",
+    Status.NOT_IDENTIFIED: "The data do not determine {}.",
+    Status.RAN_AWAY: "The data do not determine {}.",
+}
+
+
 class ConvergenceError(AnalysisError):
     """A fit did not converge."""
 
@@ -104,7 +112,7 @@ def explain(
     status: Status, culprit: Parameter, partner: Parameter, value: float, slope: float, steps: int
 ) -> str:
     name = culprit.label
-    pin = f'fix it or give it a prior under parameters (as in "{name}" = {value:.3g})'
+    pin = f'fix it or give it a prior, with the key "{name}" under parameters'
     cure = f"{culprit.cure} Or {pin}." if culprit.cure else f"To cure it, {pin}."
     if status == Status.NOT_FINITE:
         return (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..contract import AnalysisError
-from .convergence import MAX_LOG_SE, ConvergenceError, Status, Verdicts, explain, judge
+from .convergence import BRIEFLY, MAX_LOG_SE, ConvergenceError, Status, Verdicts, explain, judge
 from .laplace import Marginal
 from .objective import Objective
 from .optimiser import Evaluate, Search, hessian, minimise
@@ -35,7 +35,15 @@ class Fits:
     def converged(self) -> np.ndarray:
         return self.verdicts.status == Status.CONVERGED
 
+    def cause(self, column: int) -> str | None:
+        """Why a fit failed, in a few words that are the same for like failures."""
+        if self.converged[column]:
+            return None
+        culprit = self.objective.parameters.each[self.searched[self.verdicts.culprit[column]]]
+        return BRIEFLY[Status(self.verdicts.status[column])].format(culprit.label)
+
     def failure(self, column: int) -> str | None:
+        """Why a fit failed, in full and with a cure."""
         if self.converged[column]:
             return None
         parameters = self.objective.parameters

@@ -30,7 +30,7 @@ def run_simulation_study(settings: SimulationStudySettings) -> Result:
     return Result(
         {name: table for name, table in tables.items() if not table.is_empty()},
         _findings(summary, coverage, fits),
-        _warnings(settings, summary, coverage),
+        _warnings(summary, coverage),
     )
 
 
@@ -138,20 +138,24 @@ def _findings(summary: pl.DataFrame, coverage: pl.DataFrame, fits: pl.DataFrame)
             f"In scenario {name} the 95% interval for mean recruitment holds the truth in "
             f"{by_model(rows, 'percent_within', '{:.0f}%')} of data sets."
         )
-    failed = fits.filter(pl.col("failure").is_not_null()).height
-    return [*lines, f"{failed:,} of the {fits.height:,} fits failed."]
+    failed = fits.drop_nulls("failure")
+    count = f"{failed.height:,} of the {fits.height:,} fits failed"
+    if nulls := failed.filter(model="constant").height:
+        count += f", {nulls:,} of them of the constant model, which serves only in tests"
+    return [*lines, f"{count}."]
 
 
-def _warnings(
-    settings: SimulationStudySettings, summary: pl.DataFrame, coverage: pl.DataFrame
-) -> list[str]:
-    failed = [
-        f"Scenario {row['scenario']}, {row['model']}: {row['failed']} of {settings.replicates} "
-        "fits failed and are left out of the averages. simulation_fits gives each reason."
-        for row in summary.filter(pl.col("failed") > 0).iter_rows(named=True)
-    ]
-    return failed + [
-        f"Scenario {row['scenario']}, {row['model']}: {row['not_found']} profiles did not reach a "
-        "limit, and are left out of the coverage."
-        for row in coverage.filter(pl.col("not_found") > 0).iter_rows(named=True)
-    ]
+def _warnings(summary: pl.DataFrame, coverage: pl.DataFrame) -> list[str]:
+    warnings = []
+    worst = summary.sort("failed", maintain_order=True).row(-1, named=True)
+    if worst["failed"]:
+        warnings.append(
+            f"Failed fits are left out of the averages: at most {worst['failed']} of "
+            f"{worst['replicates']} ({worst['model']} in scenario {worst['scenario']}). The table "
+            "simulation_fits gives each reason."
+        )
+    if not_found := coverage["not_found"].sum():
+        warnings.append(
+            f"Profiles that reached no limit, and are not in the coverage: {not_found}."
+        )
+    return warnings

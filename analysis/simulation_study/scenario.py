@@ -96,7 +96,7 @@ def _null_failure(model: str, fits: Fits, replicate: int) -> str | None:
     """A test needs only the null model's best likelihood, however poor its estimates."""
     if fits.verdicts.peaked[replicate]:
         return None
-    return f"The {model} model, which its test needs, failed. {fits.failure(replicate)}"
+    return f"The {model} model, which its test needs, failed. {fits.cause(replicate)}"
 
 
 def _status(values: Values, model: Model) -> Values:

@@ -12,12 +12,14 @@ _MODELS = {
     "environmental": "Environmental",
     "environmental_process_error": "With process error",
 }
-_SUMMARY = {
+_POWER = {
     "failed": ("Failed fits", "d"),
     "percent_significant": ("Significant (%)", ".1f"),
     "percent_significant_calibrated": ("By surrogates (%)", ".1f"),
     "mean_beta": ("Mean β", ".2f"),
     "beta_error": ("Error in β", ".2f"),
+}
+_STOCK = {
     "mean_r0": ("Mean recruits", ",.0f"),
     "r0_error": ("Error in recruits", ".2f"),
     "depletion_bias": ("Bias in depletion", "+.2f"),
@@ -41,21 +43,21 @@ def section(view: View) -> list[Block]:
         _detections(summary, published),
         _table(
             summary,
-            _SUMMARY,
+            _POWER,
             published,
-            "Power, bias and error over the simulated data sets. An error is the mean absolute "
-            "relative error, or the mean absolute error where the true β is 0.",
+            "Finding the effect. The error is the mean absolute relative error, or the mean "
+            "absolute error where the true β is 0.",
         ),
+        _table(summary, _STOCK, published, "Estimating the stock. Bias and errors are relative."),
     ]
     if not coverage.is_empty():
         caption = "95% likelihood-profile intervals for mean recruitment."
         found.append(_table(coverage, _COVERAGE, published, caption))
     failed = view.table("simulation_fits").drop_nulls("failure")
     if not failed.is_empty():
-        columns = failed.select("scenario", "model", "replicate", "failure")
-        found.append(
-            Table(columns, "Every fit that failed.", {c: c.capitalize() for c in columns.columns})
-        )
+        counts = failed.group_by("model", "failure").len("fits").sort("model", "failure")
+        labels = {"model": "Model", "failure": "Reason", "fits": "Fits"}
+        found.append(Table(counts, "Why fits failed, over all scenarios.", labels))
     return found
 
 

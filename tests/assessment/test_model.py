@@ -319,6 +319,31 @@ def test_likelihoods_are_scipys(noisy):
     assert factor == pytest.approx(1 / z.var(ddof=1))
 
 
+def test_deviations_in_mortality_and_catchability_keep_their_means(noisy):
+    settings = POPE | {
+        "natural_mortality_deviations": "penalised",
+        "indices": {"survey": {"deviations": "integrated"}},
+        "parameters": {
+            "steepness": 0.8,
+            "natural_mortality_deviation.2000": 0.5,
+            "catchability_deviation.survey.1993": -0.4,
+        },
+    }
+    problem = build_problem(AssessmentSettings(**settings), **noisy[0])
+    x = problem.parameters.start
+    seen, terms = seen_at(problem, x), problem.objective().components(x[:, None])
+    mortality = seen["natural_mortality"][:-1, 0]
+    assert mortality.mean() == pytest.approx(0.3)
+    assert mortality[9] / mortality[0] == pytest.approx(np.exp(0.5))
+    assert terms["deviations.natural_mortality"][0] == pytest.approx(0.5**2 / (2 * 0.2**2))
+    deviations = -0.4 * (YEARS == 1993)
+    density = stats.norm.logpdf(deviations, scale=0.2).sum()
+    assert terms["deviations.catchability.survey"][0] == pytest.approx(-density)
+    steady = seen_at(problem, np.where(x == -0.4, 0, x))["index.survey"]
+    expected = np.exp(deviations) / np.exp(deviations).mean()
+    assert seen["index.survey"] / steady == pytest.approx(expected)
+
+
 def test_schedules_by_year_from_growth_and_from_catch_numbers(noisy):
     length_cm = 60 * (1 - np.exp(-0.3 * AGES))
     by_year = pl.DataFrame(

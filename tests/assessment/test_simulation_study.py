@@ -82,5 +82,5 @@ def test_a_stock_size_that_runs_away_is_a_counted_failure():
     )
     result = run_simulation_study(settings)
     fits = result.tables["simulation_fits"]
-    assert fits["failure"].str.contains("mean_recruits ran to").sum() > 20
-    assert "fits failed" in result.warnings[0]
+    assert fits["failure"].str.contains("do not determine mean_recruits").sum() > 20
+    assert "left out of the averages" in result.warnings[0]

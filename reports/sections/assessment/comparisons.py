@@ -57,6 +57,14 @@ def _correlations(view: View) -> Table:
 
 def _published(rows: pl.DataFrame) -> list[Block]:
     source = "; ".join(rows["source"].unique(maintain_order=True))
+    # A variant that only inherits the base case's figures has none of its own.
+    figures = ["quantity", "year", "published"]
+    inherited = rows.filter(variant="base").select(figures)
+    rows = pl.concat(
+        own
+        for own in rows.partition_by("variant")
+        if own["variant"][0] == "base" or not own.select(figures).equals(inherited)
+    )
     found: list[Block] = []
     strengths = rows.filter(quantity="strength")
     if not strengths.is_empty():
@@ -75,7 +83,9 @@ def _published(rows: pl.DataFrame) -> list[Block]:
     if not others.is_empty():
         published = pl.col("published")
         difference = pl.when(published != 0).then(pl.col("estimate") / published - 1)
-        table = others.drop("source").with_columns(difference=difference)
+        table = others.drop("source").with_columns(
+            pl.col("quantity").str.replace_all(r"[_.]", " "), difference=difference
+        )
         labels = {name: name.capitalize() for name in table.columns}
         caption = f"Estimates beside those of {source}."
         found.insert(0, Table(table, caption, labels, {"difference": "+.1%"}))

@@ -62,19 +62,20 @@ def _comparison(rows: pl.DataFrame) -> Table:
         "model": "Model",
         "covariate": "Covariate",
         "beta": "β",
-        "nll": "−ln L",
+        "p_value": "p",
+        "calibrated_p_value": "p by surrogates",
+        "nll": "Objective",
         "n_parameters": "Parameters",
         "mean_recruits": "Mean recruits",
         "depletion": "Share of unfished",
-        "p_value": "p",
-        "calibrated_p_value": "p by surrogates",
         "failure": "Failure",
     }
     formats = {"beta": ".3g", "nll": ",.2f", "mean_recruits": ",.0f", "depletion": ".1%"}
     formats |= {"p_value": ".2g", "calibrated_p_value": ".2g"}
+    table = rows.select(list(labels)).with_columns(pl.col("model").str.replace_all("_", " "))
     caption = (
         f"The four models of Maunder & Watters (2003), {rows['variant'][0]} case. The traditional "
         "β is a regression on the estimated deviations, and is biased toward 0. The environmental "
         "model's plain p is too small; read its p by surrogates."
     )
-    return Table(rows.select(list(labels)), caption, labels, formats)
+    return Table(table, caption, labels, formats)
