@@ -110,19 +110,24 @@ class ErrorModel:
         return rows
 
 
-def fit_error_model(ages: Array, *, reference: int | None, known: bool) -> ErrorModel:
-    """`ages` is fish by reader, NaN where unread."""
+def fit_error_model(
+    ages: Array, *, reference: int | None, known: bool, plus_age: int | None = None
+) -> ErrorModel:
+    """`ages` is fish by reader, NaN where unread. A reading of `plus_age` means that or older."""
     design = _design(ages, reference, known)
     patterns, pattern_of, counts = np.unique(
         np.nan_to_num(ages, nan=-1).astype(int), axis=0, return_inverse=True, return_counts=True
     )
     top = int(patterns.max()) + 2
     true_ages = np.arange(max(np.nanmin(ages) - 1, 0), top)
+    if plus_age is not None:
+        # True ages run on to where a fish is surely read as the plus group.
+        top, true_ages = plus_age, np.arange(true_ages[0], int(1.5 * plus_age) + 3)
     # Pattern by (reader, read age): sums over readings become matrix products.
     was_read = (patterns[:, :, None] == np.arange(top + 1)).reshape(len(patterns), -1)
     was_read = csr_array(was_read.astype(float))
 
-    parameters = _parameters(design, ages, true_ages)
+    parameters = _parameters(design, ages, true_ages, plus_age)
     kinds = [parameter.name.split()[0] for parameter in parameters]
     centre, width = np.array([_PENALTIES.get(kind, (0.0, np.inf)) for kind in kinds]).T
 
@@ -204,9 +209,13 @@ def _design(ages: Array, reference: int | None, known: bool) -> Design:
     return Design(bias, spread[:, spread.any(axis=0)], exact, float(np.nanmean(ages)))
 
 
-def _parameters(design: Design, ages: Array, true_ages: Array) -> list[Parameter]:
+def _parameters(
+    design: Design, ages: Array, true_ages: Array, plus_age: int | None
+) -> list[Parameter]:
     rough = np.rint(np.nanmedian(ages, axis=1))
     fish = (rough[:, None] == true_ages).sum(axis=0) + 0.5
+    if plus_age is not None:
+        fish[true_ages >= plus_age] = fish[true_ages >= plus_age].mean()
     sd = max(float(np.nanmean(np.abs(ages - rough[:, None]))) * 1.5, 0.35)
     offsets = np.nanmean(ages - np.nanmean(ages, axis=1, keepdims=True), axis=0)
     contrasts = np.column_stack([design.bias, np.ones(len(offsets))])

@@ -151,7 +151,9 @@ def _ageing_error(
                 {}, [], ["No readings differ, so the ageing-error matrix has no error."]
             )
         else:
-            model = fit_error_model(ages, reference=reference, known=settings.known_ages)
+            model = fit_error_model(
+                ages, reference=reference, known=settings.known_ages, plus_age=comparison.plus_age
+            )
             matrices = model.matrices(oldest)
             result = _describe(model, comparison, erring, reference)
     except NotConvergedError as problem:

@@ -16,6 +16,8 @@ class Comparison:
     readers: list[str]
     ages: Array
     """Fish, in order of id, by reader; NaN where unread."""
+    plus_age: int | None
+    """The age that stands for all older readings too."""
     warnings: list[str]
 
     def positions(self, name: str) -> list[int]:
@@ -64,6 +66,7 @@ def select_readings(
         warnings.append(f"Left out for sharing no fish with another reader: {', '.join(alone)}.")
         readers = [reader for reader in readers if reader not in alone]
 
+    plus = None
     if kept["plus_group"].any():
         plus = int(kept.filter("plus_group")["age"].to_numpy().min())
         warnings.append(f"Some ages were read as {plus}+, so all older ones count as {plus}.")
@@ -75,7 +78,7 @@ def select_readings(
         "reader", index="fish_id", values="age"
     )
     ages = wide.sort("fish_id").select(str(n + 1) for n in range(len(readers)))
-    return Comparison(kept, readers, ages.cast(pl.Float64).to_numpy(), warnings)
+    return Comparison(kept, readers, ages.cast(pl.Float64).to_numpy(), plus, warnings)
 
 
 def _with_fish(readings: pl.DataFrame, otoliths: pl.DataFrame | None) -> pl.DataFrame:

@@ -166,3 +166,17 @@ def test_row_order_and_seed_do_not_matter():
 def test_refusals(readings, settings, message):
     with pytest.raises(AnalysisError, match=message):
         analyse(readings, **settings)
+
+
+def test_a_large_plus_group_does_not_pass_for_perfect_reading():
+    rng = np.random.default_rng(3)
+    true = rng.integers(2, 26, 1500)
+    ages = {reader: np.rint(true * rng.normal(1, 0.08, len(true))) for reader in "ABC"}
+    grouped = wide(**ages).with_columns(
+        pl.col("age").clip(upper_bound=14), plus_group=pl.col("age") >= 14
+    )
+    result = analyse(grouped)
+    for age in (4, 8, 12):
+        right = 2 * norm.cdf(0.5 / (0.08 * age)) - 1
+        assert chance_right(result, None, age) == pytest.approx(right, abs=0.04)
+    assert not warned(result, "too far apart")
