@@ -4,22 +4,28 @@ import polars as pl
 
 from ..contract import AnalysisError
 from ..likelihood import NotConvergedError
+from ..sampling.ledger import Ledger
 from ..tag_growth.model import GrowthFit, default_reference_cm, fit_growth
-from ..tag_growth.records import increments, measured
+from ..tag_growth.records import increments, measured, wild_increments
 
 
-def own_growth(recaptures: pl.DataFrame) -> GrowthFit:
-    fish = increments(measured(recaptures)[0])
+def own_growth(recaptures: pl.DataFrame, ledger: Ledger) -> GrowthFit:
+    pairs = measured(recaptures)[0]
+    fish = increments(pairs)
     try:
         if not len(fish.release_cm):
             raise NotConvergedError("no recapture has a length")
-        return fit_growth(fish, default_reference_cm(fish), ["variability"], backward=True)[0]
+        found = fit_growth(fish, default_reference_cm(fish), ["variability"], backward=True)[0]
     except NotConvergedError as problem:
         raise AnalysisError(
             f"Growth could not be fitted to this programme's recaptures: {problem}. Name a "
             "tag_growth analysis of other recaptures as `tag_growth`. If the fish had no time to "
             "grow, set correct_growth = false."
         ) from None
+    remedy = 'name a tag_growth analysis with the term "outliers" as `tag_growth`'
+    for warning in wild_increments(pairs, found.growth, remedy):
+        ledger.note(warning)
+    return found
 
 
 def given_growth(parameters: pl.DataFrame | None, covariance: pl.DataFrame | None) -> GrowthFit:

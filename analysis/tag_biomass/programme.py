@@ -38,7 +38,8 @@ def assemble(
     scans: pl.DataFrame,
     ledger: Ledger,
 ) -> Programme:
-    released = select_releases(releases, settings.programme, settings.areas)
+    released = select_releases(releases, settings.programme, None)
+    released = _in_areas(settings, released, "tag_releases", "area of release", ledger)
     _check_release_phase(released, ledger)
     for warning in unknown_tags(releases, recaptures):
         ledger.note(f"{warning} If they are of this programme, the estimate is too high.")
@@ -71,6 +72,15 @@ def assemble(
     for table, rows in (("releases", released), ("scans", scans), ("recaptures", counted)):
         ledger.use(rows, f"tag_{table}")
     return Programme(released.with_columns(effective=effective), scans, counted, pairs)
+
+
+def _in_areas(
+    settings: TagBiomassSettings, rows: pl.DataFrame, table: str, what: str, ledger: Ledger
+) -> pl.DataFrame:
+    if settings.areas is not None:
+        reason = "no area is recorded to choose them by"
+        rows = ledger.keep(rows, table, pl.col("area").is_not_null(), reason)
+    return in_areas(rows, settings.areas, what)
 
 
 def _check_release_phase(releases: pl.DataFrame, ledger: Ledger) -> None:
@@ -106,7 +116,9 @@ def _scans(
         ),
         "a scan needs a date, a length and a count.",
     )
-    scans = in_areas(scans, settings.areas, "scanned area").filter(pl.col("count") > 0)
+    scans = _in_areas(
+        settings, scans.filter(pl.col("count") > 0), "tag_scans", "scanned area", ledger
+    )
     scans = _in_phase(settings, scans, releases, "tag_scans", ledger)
     if scans.is_empty():
         raise AnalysisError(f"No fish were scanned while the tags were at large.{ledger.left_out}")

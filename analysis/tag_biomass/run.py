@@ -50,7 +50,7 @@ def estimate_tag_biomass(
         growth = (
             given_growth(growth_parameters, growth_covariance)
             if given
-            else own_growth(programme.all_recaptures)
+            else own_growth(programme.all_recaptures, ledger)
         )
     petersen = Petersen(settings, programme, growth)
     year, year_fraction = middle_of(programme.releases["date"], settings.year_start_month)

@@ -73,6 +73,11 @@ class Growth:
         length_cm = fish.recapture_cm if self.backward else fish.release_cm
         return self.mean_cm(length_cm, fish.release_time, fish.recapture_time)
 
+    def residuals(self, fish: Increments) -> Array:
+        """In standard deviations."""
+        mean_cm = self.expected_cm(fish)
+        return (fish.growth_cm - mean_cm - self.m) / self.sd_cm(mean_cm)
+
     def log_densities(self, fish: Increments) -> tuple[Array, Array]:
         """Each increment's likelihood as ordinary growth, and as an outlier."""
         mean_cm = self.expected_cm(fish)

@@ -7,7 +7,10 @@ import polars as pl
 
 from ..contract import AnalysisError, match_code, where, with_optional
 from ..likelihood import Array
-from .model import Increments
+from ..sampling.samples import refuse
+from .model import Growth, Increments
+
+_WILD_RESIDUAL = 5
 
 
 def years(date: pl.Expr) -> pl.Expr:
@@ -48,12 +51,6 @@ def typed(frame: pl.DataFrame, **optional: type[pl.DataType]) -> pl.DataFrame:
     )
 
 
-def refuse(frame: pl.DataFrame, fault: pl.Expr, cause: str) -> None:
-    """Stop at the first faulty row; `cause` may name its columns in braces."""
-    for row in frame.filter(fault).head(1).to_dicts():
-        raise AnalysisError(f"{where(row)}: {cause.format(**row)}")
-
-
 def in_areas(frame: pl.DataFrame, areas: Sequence[str] | None, what: str) -> pl.DataFrame:
     if areas is None:
         return frame
@@ -69,10 +66,9 @@ def select_releases(
     )
     if releases.is_empty():
         raise AnalysisError("There are no tagged fish of this stock in data/tag_releases.csv.")
-    refuse(releases, pl.col("tag_id").is_duplicated(), "tag {tag_id} is released twice.")
+    refuse(releases.filter(pl.col("tag_id").is_duplicated()), "tag {tag_id} is released twice.")
     refuse(
-        releases,
-        pl.col("date").is_null() | (pl.col("length_cm").fill_null(0) <= 0),
+        releases.filter(pl.col("date").is_null() | (pl.col("length_cm").fill_null(0) <= 0)),
         "tag {tag_id} needs a date and a length at release.",
     )
     if programme is not None:
@@ -93,8 +89,7 @@ def pair(releases: pl.DataFrame, recaptures: pl.DataFrame) -> pl.DataFrame:
         .sort("tag_id", "date", "length_cm")
     )
     refuse(
-        pairs,
-        pl.col("days").fill_null(-1) < 0,
+        pairs.filter(pl.col("days").fill_null(-1) < 0),
         "tag {tag_id} needs a date of recapture on or after its release on {release_date}.",
     )
     return pairs
@@ -122,6 +117,16 @@ def measured(pairs: pl.DataFrame, min_days: int = 0) -> tuple[pl.DataFrame, list
             warnings.append(f"{lost:,} recaptures {reason}, and are left out of the growth fit.")
         pairs = kept
     return pairs, warnings
+
+
+def wild_increments(pairs: pl.DataFrame, growth: Growth, remedy: str) -> list[str]:
+    """A warning of the increments that a fit with no outlier term cannot explain."""
+    wild = pairs.filter(np.abs(growth.residuals(increments(pairs))) > _WILD_RESIDUAL)
+    return [
+        f"{where(first)}: the increment of tag {first['tag_id']} is over {_WILD_RESIDUAL} standard "
+        f"deviations from the fit ({wild.height} such in all). Check the lengths, or {remedy}."
+        for first in wild.head(1).to_dicts()
+    ]
 
 
 def increments(pairs: pl.DataFrame) -> Increments:

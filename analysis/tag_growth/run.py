@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..contract import Z_95, AnalysisError, Result, parameter_table, where
+from ..contract import Z_95, AnalysisError, Result, parameter_table
 from ..likelihood import Fit, NotConvergedError, delta_variance
 from .model import NAMES, Growth, GrowthFit, Increments, default_reference_cm, fit_growth
 from .records import (
@@ -16,6 +16,7 @@ from .records import (
     pair,
     select_releases,
     unknown_tags,
+    wild_increments,
     years,
 )
 from .settings import TagGrowthSettings
@@ -26,7 +27,6 @@ _BOUND_ADVICE = {
     "u": "growth stops altogether in one season, or has no season",
     "p": 'there are no outliers, or too many; drop "outliers" or check the data',
 }
-_WILD_RESIDUAL = 5
 
 
 def fit_tag_growth(
@@ -70,7 +70,7 @@ def fit_tag_growth(
     ]
     tables = {"tag_increments": residuals, "tag_growth_curve": _curve(forward, fish)}
     covariances = [_covariance(forward, "")]
-    warnings += curve_warnings + _cautions(fit, forward, fish, pairs, residuals)
+    warnings += curve_warnings + _cautions(fit, forward, fish, pairs)
 
     try:
         backward, back_fit = fit_growth(fish, reference_cm, settings.terms, backward=True)
@@ -116,7 +116,7 @@ def _residuals(pairs: pl.DataFrame, fish: Increments, growth: Growth) -> pl.Data
         "days",
         increment_cm=fish.growth_cm,
         expected_cm=mean_cm + growth.m,
-        residual=(fish.growth_cm - mean_cm - growth.m) / growth.sd_cm(mean_cm),
+        residual=growth.residuals(fish),
         outlier_probability=np.exp(outlier - np.logaddexp(ordinary, outlier)),
     )
 
@@ -190,9 +190,7 @@ def _matrices(
     return pl.concat(frames)
 
 
-def _cautions(
-    fit: Fit, found: GrowthFit, fish: Increments, pairs: pl.DataFrame, residuals: pl.DataFrame
-) -> list[str]:
+def _cautions(fit: Fit, found: GrowthFit, fish: Increments, pairs: pl.DataFrame) -> list[str]:
     warnings = [
         f"{name} is on a bound, at {fit.estimates[name]:.3g}, and has no interval: "
         f"{_BOUND_ADVICE[name]}."
@@ -205,14 +203,8 @@ def _cautions(
         for length_cm in found.reference_cm
         if not shortest <= length_cm <= longest
     ]
-    wild = pairs.filter(residuals["residual"].abs() > _WILD_RESIDUAL)
-    if wild.height and "p" not in found.names:
-        first = wild.row(0, named=True)
-        warnings.append(
-            f"{where(first)}: the increment of tag {first['tag_id']} is over {_WILD_RESIDUAL} "
-            f"standard deviations from the fit ({wild.height} such in all). Check the lengths, or "
-            'add "outliers" to terms.'
-        )
+    if "p" not in found.names:
+        warnings += wild_increments(pairs, found.growth, 'add "outliers" to terms')
     return warnings
 
 

@@ -203,3 +203,19 @@ def test_wide_length_classes_change_little():
         for cm in (1, 5)
     )
     assert wide["estimate"] == pytest.approx(narrow["estimate"], rel=0.01)
+
+
+def test_records_with_no_area_are_counted_when_areas_are_chosen():
+    frames = altered(simple(), "releases", 10, area=None)
+    frames["scans"] = pl.concat([frames["scans"], altered(frames, "scans", 1, area=None)["scans"]])
+    result = analyse(frames, areas=["north"])
+    assert warned(result, "5,000 of 10,000 fish in tag_scans were left out: no area")
+    assert warned(result, "10 of 1,000 fish in tag_releases were left out: no area")
+
+
+def test_a_wild_increment_in_the_programmes_own_growth_fit_warns():
+    frames = simulated.TaggedStock(4).programme(2)
+    settings = TagBiomassSettings(**simulated.CURVE, **simulated.CORRECTIONS)
+    assert not warned(estimate_tag_biomass(settings, **frames), "standard deviations")
+    slipped = altered(frames, "recaptures", 1, length_cm=3.5)
+    assert warned(estimate_tag_biomass(settings, **slipped), "standard deviations")
