@@ -6,7 +6,7 @@ import numpy as np
 
 from ..climate.series import Series, anomalies
 from .pairs import MIN_CORRELATION, Months, Pair, known, months_of
-from .steps import Step, find_cuts, measure_steps, min_segment, shift_at
+from .steps import Step, find_cuts, long_enough, measure_steps, min_segment, shift_at
 
 LEVEL = 0.05
 _NEIGHBOURS = 3
@@ -35,6 +35,14 @@ class Comparison:
     @property
     def names(self) -> tuple[str, ...]:
         return self.pair.names if self.pair else (self.series.name,)
+
+    @property
+    def tested(self) -> bool:
+        return long_enough(len(self.months), self.series.per_year)
+
+    def checks(self, name: str) -> bool:
+        """Whether it tested this series against another."""
+        return self.pair is not None and name in self.names and self.tested
 
     def spans(self, month: int) -> bool:
         margin = min_segment(self.series.per_year)
@@ -103,7 +111,7 @@ def compare(
         *(
             _test_alone(record, LEVEL / len(records), rng)
             for record in records
-            if len(months_of(record)) >= 3 * min_segment(record.per_year)
+            if long_enough(len(months_of(record)), record.per_year)
         ),
     ]
 

@@ -7,9 +7,11 @@ import numpy as np
 import polars as pl
 
 from ..climate.series import Series, month_name, read_series
-from ..contract import Z_95, AnalysisError, Result, match_code, parameter_table, with_optional
+from ..climate.windows import year_ranges
+from ..contract import AnalysisError, Result, match_code, parameter_table, with_optional
+from ..likelihood import wald
 from . import tables
-from .breaks import Break, assign_breaks, compare
+from .breaks import Break, Comparison, assign_breaks, compare
 from .extension import extend, without_breaks
 from .pairs import MIN_CORRELATION, Pair, comparative_sums, cumulative_sums, months_of
 from .settings import ClimateProxySettings
@@ -71,6 +73,7 @@ def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataF
         parameters += [_correlation(pair) for pair in pairs if target.name in pair.names]
         if proxy := _proxy(settings, target, records, ranking):
             parameters += _add_extension(found, settings, target, proxy, breaks)
+            warnings += _unchecked_warnings(results["climate_extended"], proxy, comparisons)
     return Result({"parameters": parameter_table(parameters), **results}, findings, warnings)
 
 
@@ -203,16 +206,26 @@ def _add_extension(
     if proxy.annual and not target.annual:
         found.warnings.append(f"{proxy.name} is annual, so the extension of {target.name} is too.")
     rows = [
-        _wald("proxy_slope", extension.slope, extension.slope_se),
+        {"parameter": "proxy_slope", **wald(extension.slope, extension.slope_se)},
         {"parameter": "proxy_rmse", "estimate": extension.rmse},
         {"parameter": "proxy_skill", "estimate": extension.skill},
     ]
     return [{**row, "series": proxy.name} for row in rows]
 
 
-def _wald(name: str, estimate: float, se: float) -> dict[str, Any]:
-    limits = {"lower": estimate - Z_95 * se, "upper": estimate + Z_95 * se}
-    return {"parameter": name, "estimate": estimate, "se": se, **limits, "interval_method": "wald"}
+def _unchecked_warnings(
+    extended: pl.DataFrame, proxy: Series, comparisons: list[Comparison]
+) -> list[str]:
+    """The target checks its proxy only where they overlap, which is where nothing is predicted."""
+    years = set(extended.filter(~pl.col("observed"))["year"])
+    for comparison in (c for c in comparisons if c.checks(proxy.name)):
+        years -= set(range(comparison.months[0] // 12, comparison.months[-1] // 12 + 1))
+    if not years:
+        return []
+    return [
+        f"No other series checks {proxy.name} in {year_ranges(years)}, so a shift in it then could "
+        "pass into the extension unseen. Add a second long series."
+    ]
 
 
 def _correlation(pair: Pair) -> dict[str, Any]:
@@ -226,7 +239,7 @@ def _break_parameters(one: Break) -> list[dict[str, Any]]:
     when = {"parameter": "break_time", "estimate": one.month / 12, "lower": lower, "upper": upper}
     rows = [
         {**when, "interval_method": "likelihood"},
-        _wald("break_shift", one.shift, one.shift_se),
+        {"parameter": "break_shift", **wald(one.shift, one.shift_se)},
     ]
     return [{**row, "series": one.series, "year": one.month // 12} for row in rows]
 
@@ -235,6 +248,8 @@ def _verdict(best: dict[str, Any], years: tuple[int, int]) -> str:
     if not best["usable"]:
         return f"No series overlaps and follows {best['target']} well enough to be its proxy."
     steadiness = "it has a break" if best["n_breaks"] else "no break was found in it"
+    if best["stationarity"] == tables.UNTESTED:
+        steadiness = "it could not be tested for breaks against another series"
     return (
         f"The best proxy for {best['target']} is {best['series']}: their anomalies correlate at "
         f"{best['correlation']:.2f}, it covers {best['coverage']:.0%} of {years[0]}–{years[1]}, "

@@ -40,6 +40,11 @@ def min_segment(per_year: int) -> int:
     return max(per_year, 3)
 
 
+def long_enough(count: int, per_year: int) -> bool:
+    """Whether so many values can be tested for a step."""
+    return count >= 3 * min_segment(per_year)
+
+
 def find_cuts(
     stretch: Callable[[int, int], Array],
     count: int,
@@ -51,12 +56,11 @@ def find_cuts(
 
     `stretch(start, stop)` gives the values to test between two of the `count` positions.
     """
-    margin = min_segment(per_year)
     found: dict[int, float] = {}
 
     def split(start: int, stop: int, level: float) -> float:
         part = stretch(start, stop)
-        if len(part) < 3 * margin or np.ptp(part) < 1e-9:
+        if not long_enough(len(part), per_year) or np.ptp(part) < 1e-9:
             return 1.0
         p_value, at = _test(part, per_year, level, rng)
         if p_value <= level:

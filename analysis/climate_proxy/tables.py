@@ -44,7 +44,13 @@ def correlation_table(pairs: list[Pair]) -> pl.DataFrame:
 
 def comparison_table(comparisons: list[Comparison]) -> pl.DataFrame:
     rows = [
-        (c.series.name, c.pair and c.pair.reference.name, len(c.months), c.p_value, len(c.steps))
+        (
+            c.series.name,
+            c.pair and c.pair.reference.name,
+            len(c.months),
+            c.p_value if c.tested else None,
+            len(c.steps),
+        )
         for c in comparisons
     ]
     schema = {"series": _TEXT, "reference": _TEXT, "n_values": _WHOLE, "p_value": _REAL}
@@ -109,7 +115,7 @@ def ranking_table(
     for record in (record for record in records if record is not target):
         pair = with_target.get(record.name)
         bases = [one.basis for one in breaks if one.series == record.name]
-        tested = any(c.pair and record.name in c.names for c in comparisons)
+        tested = any(c.checks(record.name) for c in comparisons)
         if bases:
             stationarity = DOUBTFUL if set(bases) == {NO_REFERENCE} else BROKEN
         else:

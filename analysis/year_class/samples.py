@@ -68,6 +68,7 @@ def tidy_compositions(compositions: pl.DataFrame, settings: YearClassSettings) -
         area=pl.String,
         season=pl.String,
         sample=pl.String,
+        cell=pl.String,
         plus_group=pl.Boolean,
         cv=pl.Float64,
         effective_n=pl.Float64,
@@ -78,6 +79,8 @@ def tidy_compositions(compositions: pl.DataFrame, settings: YearClassSettings) -
         pl.col("proportion", "cv", "effective_n", "sample_size").cast(pl.Float64).fill_nan(None),
         pl.col("plus_group").fill_null(False),
     )
+    sample, cell = pl.col("sample"), pl.col("cell").cast(pl.String)
+    rows = rows.with_columns(sample=pl.coalesce(sample + " " + cell, sample, cell))
     stocks = rows["stock"].drop_nulls().unique()
     if stocks.len() and settings.stock is not None:
         rows = rows.filter(pl.col("stock") == match_code(settings.stock, stocks, "stock"))

@@ -9,7 +9,7 @@ from ._climate import climate_rows
 
 _COMPOSITIONS = """
     select
-        year, fleet, area, season, sample, age, plus_group, proportion, cv, effective_n,
+        year, fleet, area, season, sample, cell, age, plus_group, proportion, cv, effective_n,
         sample_size, source_file, source_line
     from curated.age_compositions
     where stock = $stock

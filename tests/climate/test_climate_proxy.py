@@ -234,3 +234,24 @@ def test_a_splice_may_be_written_as_a_month_a_date_or_a_year():
     ]
     with pytest.raises(ValidationError, match="1985-08"):
         ClimateProxySettings(splices={"a": ["August 1985"]})
+
+
+def test_an_extension_warns_of_the_years_in_which_nothing_checks_its_proxy():
+    series = {"sea": since(1985, SEA), "air": air(1)}
+    unchecked = [w for w in compare({"target": "sea"}, **series).warnings if "No other" in w]
+    assert len(unchecked) == 1
+    assert "air in 1960–1984" in unchecked[0]
+    checked = compare({"target": "sea"}, **series, inland=air(2))
+    assert not any("No other" in warning for warning in checked.warnings)
+
+
+def test_an_overlap_too_short_to_test_is_not_called_steady():
+    rng = np.random.default_rng(5)
+    sea = simulated.temperatures(rng, 40)
+    yearly = {"sea": since(1993, sea), "air": station(rng, sea)}
+    climate = pl.concat(climate_frame(name, 1960, values) for name, values in yearly.items())
+    climate = climate.group_by("series", "year").agg(pl.col("value").mean())
+    result = compare_climate_proxies(ClimateProxySettings(target="sea"), climate=climate)
+    assert result.tables["climate_proxy_ranking"]["stationarity"].item() == "untested"
+    assert result.tables["climate_break_tests"].drop_nulls("reference")["p_value"].item() is None
+    assert "could not be tested" in result.findings[0]

@@ -226,3 +226,8 @@ def test_sparse_and_wild_samples_give_finite_results_or_a_named_cause():
         for table in tables.values():
             assert all(column.is_finite().all() for column in table.select(pl.col(pl.Float64)))
     assert fitted > 25
+
+
+def test_each_grid_cell_is_a_sample_of_its_own():
+    cells = pl.concat(SAMPLES.with_columns(cell=pl.lit(cell)) for cell in "ab")
+    assert value(fit(cells, **FIXED), "n_samples") == 2 * SAMPLES["year"].n_unique()
