@@ -19,7 +19,7 @@ from ..sampling.weight import length_weight
 from .catches import Catches, tow_catches
 from .settings import SurveyIndexSettings
 from .stratified import Stratified
-from .tows import select_tows, stratum_weights
+from .tows import check_coverage, select_tows, stratum_weights
 
 _WHEN = {"series": pl.String, "year": pl.Int64}
 _SCHEMAS: dict[str, dict[str, Any]] = {
@@ -79,8 +79,10 @@ def estimate_survey_index(
     all_tows = select_tows(settings, tows, lengths["sample_id"].unique(), ledger)
 
     rows: Rows = defaultdict(list)
+    covered_km2: dict[str, dict[int, float]] = defaultdict(dict)
     for when, year_tows in groups(all_tows, ["series", "year"]):
         year_tows, areas = stratum_weights(settings, year_tows, strata, ledger)
+        covered_km2[when["series"]][when["year"]] = float(areas["area_km2"].sum())
         catches = tow_catches(year_tows, lengths, curve, ledger)
         series_tows = all_tows.filter(series=when["series"])
         key = _key(settings, year_tows, series_tows, otoliths, catches, ledger)
@@ -88,6 +90,9 @@ def estimate_survey_index(
         when["year_fraction"] = min(max(fraction + (middle_year - when["year"]), 0.0), 1.0)
         for table, found in _estimate(settings, year_tows, areas, catches, key, ledger).items():
             rows[table] += [when | row for row in found]
+
+    for series, by_year in covered_km2.items():
+        check_coverage(series, by_year, ledger)
 
     totals = rows["survey_totals"]
     biomass = [row for row in totals if row["quantity"] == "biomass"]

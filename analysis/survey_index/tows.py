@@ -25,6 +25,8 @@ _COLUMNS = {
 # Tows this close together, over no longer than a season or two, are one voyage.
 _VOYAGE_GAP_DAYS = 45
 _VOYAGE_DAYS = 150
+# Redrawing the strata changes their total area a little.
+_SAME_AREA = 0.98
 
 
 def select_tows(
@@ -123,6 +125,24 @@ def stratum_weights(
     areas = areas.filter(towed).with_columns(weight=weight)
     position = areas.select("stratum").with_row_index("at")
     return tows.join(position, on="stratum", maintain_order="left"), areas
+
+
+def check_coverage(series: str, covered_km2: dict[int, float], ledger: Ledger) -> None:
+    """The years of a series must be of the same grounds. 0 km² is a year with no stratum areas."""
+    least, most = (pick(covered_km2, key=covered_km2.__getitem__) for pick in (min, max))
+    if covered_km2[most] and not covered_km2[least]:
+        raise AnalysisError(
+            f"{series} has stratum areas in {most} but not in {least}, so those years would not "
+            "compare. List every voyage's strata in data/strata.csv, or choose among them with "
+            "`surveys`."
+        )
+    if covered_km2[least] < _SAME_AREA * covered_km2[most]:
+        ledger.note(
+            "The area surveyed differs between years, and the index changes with it. List the "
+            "strata that every year covers in `strata`.",
+            f"{series} ({covered_km2[least]:,.0f} km² in {least}, {covered_km2[most]:,.0f} km² in "
+            f"{most})",
+        )
 
 
 def _areas(settings: SurveyIndexSettings, strata: pl.DataFrame | None, survey: str) -> pl.DataFrame:

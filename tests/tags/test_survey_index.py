@@ -185,3 +185,24 @@ def test_row_order_and_seed_do_not_matter():
 def test_refusals(tows, message):
     with pytest.raises(AnalysisError, match=message):
         analyse(tows)
+
+
+def two_voyages(later_strata):
+    later = TOWS.with_columns(
+        pl.col("station_id") + "2", survey=pl.lit("T"), date=dt.date(2002, 3, 1)
+    )
+    if later_strata:
+        later = later.filter(pl.col("stratum").is_in(later_strata))
+    listed = STRATA.filter(pl.col("stratum").is_in(later_strata)).with_columns(survey=pl.lit("T"))
+    strata = pl.concat([STRATA.with_columns(survey=pl.lit("S")), listed])
+    return analyse(pl.concat([TOWS, later]), strata, series="autumn")
+
+
+def test_a_series_cannot_mix_totals_with_catch_rates():
+    with pytest.raises(AnalysisError, match=r"autumn has stratum areas .* not in 2002"):
+        two_voyages([])
+
+
+def test_voyages_of_one_series_that_cover_different_areas_warn():
+    assert warned(two_voyages(["A"]), "autumn (100 km² in 2002, 500 km² in 2001)")
+    assert not warned(two_voyages(["A", "B"]), "area surveyed")
