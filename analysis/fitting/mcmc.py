@@ -26,7 +26,7 @@ from .fit import Fit
 from .objective import Objective, Traceable
 from .parameters import Parameters
 from .sampler_settings import SamplerSettings
-from .whitening import Whitening, whiten
+from .whitening import Whitening, whiten, with_skew
 
 MAX_R_HAT = 1.05
 MIN_EFFECTIVE_SIZE = 100
@@ -151,9 +151,11 @@ class _Chain(NamedTuple):
     name: str
 
 
-def sample(fit: Fit, settings: SamplerSettings, *, seed: int, name: str = "mcmc") -> Posterior:
+def sample(
+    fit: Fit, settings: SamplerSettings, *, seed: int, name: str = "mcmc", skewed: bool = False
+) -> Posterior:
     """Draw from the posterior. A run that was stopped resumes, under `name`, to the same draws."""
-    whitening = whiten(fit)
+    whitening = with_skew(whiten(fit), fit) if skewed else whiten(fit)
     chains = [
         _Chain(fit.objective, whitening, settings, seed, number, checkpoints(), name)
         for number in range(settings.chains)
@@ -206,10 +208,8 @@ def _first_state(chain: _Chain) -> HMCState:
     def at(z: np.ndarray) -> ParamInfo:
         x, log_jacobian = whitening.vector(z)
         value, gradient = chain.objective(x[:, None])
-        slope = whitening.slope(
-            whitening.centre + whitening.root @ z, gradient[whitening.places.any(1), 0]
-        )
-        return ParamInfo(z, value[0] - log_jacobian, slope @ whitening.root)
+        slope = whitening.slope_in_z(z, gradient[whitening.places.any(1), 0])
+        return ParamInfo(z, value[0] - log_jacobian, slope)
 
     z = 1.5 * rng.standard_normal(len(whitening.centre))
     highest = at(0 * z).potential_energy + 3 * len(z) + 20
