@@ -84,7 +84,7 @@ class Lattice:
         proportion = self.shape[0] * self.height * self.aspect / (self.shape[1] * self.width)
         height_in = min(0.8 * plotting.WIDTH_IN / columns * proportion, 4) + 0.3
         canvas, grid = plotting.panels(
-            list(panels), "Longitude (°E)", "Latitude (°N)", columns=columns, height_in=height_in
+            list(panels), "Longitude (°)", "Latitude (°)", columns=columns, height_in=height_in
         )
         sizes = pl.concat(values.to_series(1).cast(pl.Float64).abs() for values in panels.values())
         # A few extreme cells would leave the rest one colour.

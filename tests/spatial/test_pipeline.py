@@ -158,10 +158,8 @@ def test_the_samplers_density_is_exact_and_its_gradient_close(problem):
 @pytest.mark.parametrize("gap", [0, 1])
 def test_only_chains_that_agree_give_estimates(problem, gap):
     parameters, objective = problem.parameters, problem.objective()
-    scatter = np.random.default_rng(2).normal(0, 1, (2, 150, len(parameters))) + [
-        [[0]],
-        [[5 * gap]],
-    ]
+    scatter = np.random.default_rng(2).normal(0, 1, (2, 150, len(parameters)))
+    scatter[1] += 5 * gap
     chains = simulate.true_vector(parameters) + 0.002 * scatter * parameters.free
     posterior = Posterior(parameters, np.flatnonzero(parameters.free), chains, 0, 0, 1)
     result = posterior_result(problem, SimpleNamespace(objective=objective), posterior)

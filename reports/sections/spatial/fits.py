@@ -118,7 +118,9 @@ def _tags(tags: pl.DataFrame) -> Figure:
             (~stayed, "^", "Elsewhere"),
         ):
             rows = own.filter(which)
-            axes.plot(rows["predicted"], rows["observed"], marker, alpha=0.6, label=label)
+            axes.plot(
+                rows["predicted"], rows["observed"], marker, alpha=0.6, label=label, clip_on=False
+            )
     most = 1.1 * max(1, pooled.select("observed", "predicted").to_numpy().max())
     for axes in panels:
         axes.plot([0, most], [0, most], color=plotting.GREY, linewidth=0.8)
