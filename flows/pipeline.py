@@ -164,10 +164,8 @@ def _record_run(
     }
     record(connection, "runs", run)
     connection.execute(
-        "create table if not exists meta.run_analyses (run_id integer, analysis varchar, status varchar, latest_run_id integer)"
-    )  # DEVSHIM
-    connection.execute(
-        "insert into meta.run_analyses select ?, analysis, status, latest_run_id from meta.analyses",
+        "insert into meta.run_analyses "
+        "select ?, analysis, status, latest_run_id from meta.analyses",
         [run_id],
     )
     connection.execute(

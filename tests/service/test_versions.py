@@ -142,7 +142,8 @@ def test_reproduce_needs_no_data_and_notices_a_wrong_number(project):
     assert done.returncode == 0 and "Run 1 is reproduced" in done.stdout
     with duckdb.connect(project / "tamure.duckdb") as connection:
         connection.execute(
-            "update results.catch_at_age set proportion = 0.3001 where run_id = 1 and proportion = 0.3"
+            "update results.catch_at_age set proportion = 0.3001 "
+            "where run_id = 1 and proportion = 0.3"
         )
     done = tamure("reproduce", 1, "--project", project)
     assert done.returncode == 1 and "north: catch_at_age.proportion differs" in done.stdout
