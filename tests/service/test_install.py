@@ -127,8 +127,10 @@ def test_a_git_url_installs_the_same_files_as_the_wheel(source, environment, tmp
 
 
 def test_the_temporary_server_ends_with_a_killed_parent():
-    script = "from tamure.flows.server import Server\n"
+    script = (
+        "from tamure.flows.server import Server\n"
         "s = Server(); print(s.address, flush=True); input()"
+    )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", script], **pipes) as parent:
         assert parent.stdout.readline().startswith("http://127.0.0.1:")
