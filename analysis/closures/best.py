@@ -84,7 +84,7 @@ def find_best(quest: Quest) -> Best:
     ending = (
         "No exchange of one cell improves it."
         if found.settled
-        else "It was still being improved, so more candidates may find a better one."
+        else "Not every exchange of a cell was tried, so more candidates may find a better one."
     )
     finding = (
         f"{name} is the best closure of {size} cells among {found.judged:,} candidates, judged at "

@@ -15,10 +15,12 @@ from ..projection.results import SHORTFALL
 from ..sampling.ledger import listed
 from ..spatial.inputs.habitat import optional_column
 from ..spatial.inputs.stock import Setup
+from ..spatial.model.effort import Fishing
 from ..spatial.model.habitat import Values
 from ..spatial.model.likelihood import COMPILER_OPTIONS, taken_t
 from ..spatial.model.population import State, Stock, run
 from ..spatial.parameters import as_values, declare
+from .grounds import area_cost, pooled, travel_cost
 from .settings import ClosuresSettings
 
 _compiled = partial(jax.jit, compiler_options=COMPILER_OPTIONS)
@@ -40,6 +42,8 @@ class Present(NamedTuple):
 class Future(NamedTuple):
     values: Values
     present: Present
+    cost: Data
+    """(fleet, cell): what lowers the log utility of fishing there."""
     weather: Data
     """(year,): the past year whose temperatures it has."""
     strength: Data
@@ -75,25 +79,25 @@ class Projector:
         cls, settings: ClosuresSettings, setup: Setup, draws: list[Values], rng: np.random.Generator
     ) -> Self:
         stock, fitted = setup.stock, len(setup.calendar.years)
-        recent = np.arange(fitted) >= fitted - settings.recent_years
-        catch_t = stock.catch_t[recent].mean(0)
+        recent_years = min(settings.recent_years, fitted)
+        catch_t = stock.catch_t[-recent_years:].mean(0)
         if not catch_t.any():
             raise AnalysisError(
-                f"Nothing was caught in the last {recent.sum()} years, so there is no catch to "
+                f"Nothing was caught in the last {recent_years} years, so there is no catch to "
                 "project. Raise recent_years."
             )
         on_device, sigma = jax.device_put(stock), settings.recruitment_sigma
-        futures = [
-            Future(
-                values,
-                jax.device_get(_present(values, on_device, recent / recent.sum())),
-                own.integers(fitted, size=settings.years),
-                own.lognormal(-(sigma**2) / 2, sigma, settings.years),
-            )
-            for values, own in zip(draws, rng.spawn(len(draws)), strict=True)
-        ]
+        within_area, futures = settings.displacement == "within_area", []
+        for values, own in zip(draws, rng.spawn(len(draws)), strict=True):
+            present, recent = jax.device_get(_present(values, on_device, recent_years))
+            cost = travel_cost(values, stock.fishery)
+            if not within_area:
+                cost += area_cost(values, stock.fishery, recent)
+            weather = own.integers(fitted, size=settings.years)
+            strength = own.lognormal(-(sigma**2) / 2, sigma, settings.years)
+            futures.append(Future(values, present, cost, weather, strength))
         distance_nmi = optional_column(setup.grid, "port_distance_nmi")
-        return cls(stock, catch_t, distance_nmi, settings.displacement == "within_area", futures)
+        return cls(stock, catch_t, distance_nmi, within_area, futures)
 
     @property
     def present(self) -> Present:
@@ -102,35 +106,21 @@ class Projector:
 
     def project(self, closed: np.ndarray, catch_multiplier: float) -> Paths:
         """`closed` is (season, fleet, cell)."""
-        is_open = self.stock.is_open[-1] & ~closed
-        distance_nmi = (
-            np.zeros(closed.shape[-1]) if self.distance_nmi is None else self.distance_nmi
-        )
-        stock, paths = jax.device_put(self.stock), []
-        for future in self.futures:
-            catch_t = catch_multiplier * self._displaced(future.present.recent_catch_t, closed)
-            paths.append(jax.device_get(_project(future, stock, catch_t, is_open, distance_nmi)))
-        stacked = _stacked(paths)
+        stock, catch_t, area = self.stock, catch_multiplier * self.catch_t, self.stock.fishery.area
+        is_open = stock.is_open[-1] & ~closed & (catch_t[..., area] > 0)
+        if not self.within_area:
+            catch_t, area = pooled(catch_t, is_open), np.zeros_like(area)
+        # The model's cost is travel times log_distance, which then is the future's own `cost`.
+        fishery = replace(stock.fishery, area=area, log_distance=np.ones(len(area)))
+        distance_nmi = np.zeros(len(area)) if self.distance_nmi is None else self.distance_nmi
+        given = jax.device_put((replace(stock, fishery=fishery), catch_t, is_open, distance_nmi))
+        stacked = _stacked([jax.device_get(_project(future, *given)) for future in self.futures])
         if not all(np.isfinite(array).all() for array in stacked):
             raise AnalysisError(
                 f"The model breaks down at {catch_multiplier:g} times the recent catch, as the "
                 "stock dies out. Lower catch_multipliers or years."
             )
         return stacked
-
-    def _displaced(self, recent_t: np.ndarray, closed: np.ndarray) -> np.ndarray:
-        """The catch to take by (season, fleet, area).
-
-        What closed cells gave is shared among a fleet's areas in proportion to what their open
-        cells gave. A season with no grounds left passes its catch to the other seasons.
-        """
-        if self.within_area or not closed.any():
-            return self.catch_t
-        member = np.eye(self.catch_t.shape[-1])[self.stock.fishery.area]
-        kept_t = self.catch_t * _ratio((recent_t * ~closed) @ member, recent_t @ member)
-        for axes in ((2,), (0, 2)):
-            kept_t *= _ratio(*(t.sum(axes, keepdims=True) for t in (self.catch_t, kept_t)))
-        return kept_t
 
 
 def parameter_draws(setup: Setup, draws: pl.DataFrame) -> list[Values]:
@@ -152,17 +142,20 @@ def parameter_draws(setup: Setup, draws: pl.DataFrame) -> list[Values]:
     return [as_values(declared, np.array(row)) for row in matrix]
 
 
-@_compiled
-def _present(values: Values, stock: Stock, recent: Data) -> Present:
+@partial(_compiled, static_argnums=2)
+def _present(values: Values, stock: Stock, recent_years: int) -> tuple[Present, Fishing]:
+    """With the fishing of the recent years, by (step, fleet, cell)."""
     history = run(values, stock)
-    return Present(
+    recent = Fishing(*(array[-recent_years:] for array in history.fishing))
+    present = Present(
         history.final,
         history.ssb_t[-1],
         history.ssb0_t,
-        jnp.tensordot(recent, history.fishing.catch_t, 1),
-        recent @ history.fishing.effort.sum((1, 3)),
+        recent.catch_t.mean(0),
+        recent.effort.sum((1, 3)).mean(0),
         taken_t(stock, history).sum() >= (1 - SHORTFALL) * stock.catch_t.sum(),
     )
+    return present, Fishing(*(array.reshape(-1, *array.shape[2:]) for array in recent))
 
 
 @_compiled
@@ -177,7 +170,7 @@ def _project(
         strength=future.strength,
         habitat=replace(stock.habitat, temperature_c=stock.habitat.temperature_c[future.weather]),
     )
-    history = run(future.values, ahead, future.present.state)
+    history = run(future.values | {"travel": future.cost}, ahead, future.present.state)
     caught_t, effort = history.fishing.catch_t.sum(1), history.fishing.effort.sum(1)
     return Paths(
         history.ssb_t,
@@ -191,7 +184,3 @@ def _project(
 
 def _stacked(each: list[Data]) -> Data:
     return jax.tree.map(lambda *arrays: np.stack(arrays), *each)
-
-
-def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
-    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom > 0)

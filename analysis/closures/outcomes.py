@@ -1,13 +1,17 @@
 """What a scenario does to the stock and the fleets, draw by draw."""
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..projection.results import SHORTFALL
 from .futures import Paths, Projector
+from .grounds import ratio
 from .scenarios import Scenario
 from .settings import ClosuresSettings
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ class Outcome:
             "below_target": self.depletion < settings.target,
             "below_soft_limit": self.depletion < settings.soft_limit,
             "below_hard_limit": self.depletion < settings.hard_limit,
-            "catch_not_taken": self._not_taken_t.any(-1),
+            "catch_not_taken": self._not_taken_t.sum(-1) > 0,
         }
 
     @property
@@ -70,6 +74,7 @@ class Outcome:
 
 def project_scenario(task: tuple[Projector, Scenario, float]) -> Outcome:
     projector, scenario, catch_multiplier = task
+    _log.info("Projecting %s at %g times the recent catch", scenario.name, catch_multiplier)
     scale, present = catch_multiplier * (1 - scenario.cut), projector.present
     paths = projector.project(scenario.closed, scale)
     recent_t = present.recent_catch_t.sum((1, 3))
@@ -82,7 +87,7 @@ def project_scenario(task: tuple[Projector, Scenario, float]) -> Outcome:
         ),
         paths.ssb_t / present.ssb0_t[:, None],
         scale * projector.catch_t.sum((0, 2)),
-        recent_t / np.where(present.recent_effort > 0, present.recent_effort, 1),
+        ratio(recent_t, present.recent_effort),
         recent_t,
         projector.distance_nmi is not None,
     )

@@ -60,6 +60,7 @@ def _outcomes(setup: Setup, outcome: Outcome, base: Outcome) -> pl.DataFrame:
     fishing = np.flatnonzero(outcome.limit_t).tolist()
 
     def draws(own: Outcome) -> dict[tuple[str | None, str], np.ndarray]:
+        found: dict[tuple[str | None, str], np.ndarray]
         found = {(None, quantity): path[:, -1] for quantity, path in own.of_stock().items()}
         for fleet, at in [(None, fishing), *((setup.fleets[i], [i]) for i in fishing)]:
             found |= {(fleet, q): v for q, v in own.of_fleets(at, yearly=False).items()}
@@ -79,7 +80,7 @@ def _risks(settings: ClosuresSettings, outcome: Outcome) -> pl.DataFrame:
     rows = []
     for event, happens in outcome.events(settings).items():
         for when, draws in (("last_year", happens[:, -1]), ("any_year", happens.any(1))):
-            interval = binomtest(int(draws.sum()), len(draws)).proportion_ci(method="wilson")
+            interval = binomtest(int(draws.sum()), len(happens)).proportion_ci(method="wilson")
             rows.append((event, when, float(draws.mean()), *map(float, interval)))
     names = ["event", "period", "probability", "lower", "upper"]
     return _keyed(outcome, pl.DataFrame(rows, names, orient="row"))
@@ -107,9 +108,9 @@ def _effort(setup: Setup, outcome: Outcome) -> pl.DataFrame:
 
 
 def _closed(setup: Setup, scenario: Scenario) -> pl.DataFrame:
-    axes = {"season": setup.calendar.seasons, "fleet": setup.fleets, "cell": setup.grid.ids}
+    when = {"scenario": [scenario.name], "season": setup.calendar.seasons}
     rows = long_table(
-        {"scenario": [scenario.name]} | axes,
+        {**when, "fleet": setup.fleets, "cell": setup.grid.ids},
         closed=scenario.closed,
         already_closed=~setup.stock.is_open[-1],
     )

@@ -1,6 +1,5 @@
 """`kind = "closures"`."""
 
-import logging
 from dataclasses import replace
 
 import numpy as np
@@ -19,8 +18,6 @@ from .outcomes import project_scenario
 from .results import result_tables
 from .scenarios import applies_to, given_scenarios
 from .settings import ClosuresSettings
-
-_log = logging.getLogger(__name__)
 
 
 def evaluate_closures(
@@ -51,7 +48,6 @@ def evaluate_closures(
     scenarios += [best.scenario for best in found]
     projector = Projector.of(settings, setup, draws[: settings.draws], for_futures)
     tasks = [(projector, scenario, level) for level in multipliers for scenario in scenarios]
-    _log.info("Projecting %d scenarios over %d draws", len(tasks), len(projector.futures))
     outcomes = spread(project_scenario, tasks)
 
     by_mcmc = "mcmc" in spatial_draws.get_column("method", default=pl.Series([""]))

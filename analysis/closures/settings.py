@@ -85,8 +85,8 @@ class ClosuresSettings(AnalysisSettings):
     )
     displacement: Literal["anywhere", "within_area"] = Field(
         "anywhere",
-        description="Whether the catch of closed cells moves to all of the fleet's other grounds, "
-        "or must stay in its area and season.",
+        description="Whether fleets move between their areas as the fishing changes, or must take "
+        "each area's recent share of the catch there.",
     )
     years: int = Field(20, ge=2, le=200, description="How many years to project.")
     recent_years: int = Field(

@@ -1,5 +1,6 @@
 """The report's section for closures."""
 
+import math
 from typing import Any
 
 import polars as pl
@@ -16,6 +17,7 @@ MAX_MAPPED = 4
 KEY = ["scenario", "catch_multiplier"]
 LEVELS = {"target": "Target", "soft_limit": "Soft limit", "hard_limit": "Hard limit"}
 COSTS = {"catch_t": "Catch", "catch_rate": "Catch rate", "travel_nmi": "Distance from port"}
+Looks = dict[str, dict[str, Any]]
 _TOTAL = pl.col("fleet").is_null()
 
 
@@ -52,6 +54,10 @@ def section(view: View) -> list[Block]:
 
 def _level(multiplier: float) -> str:
     return "Recent catch" if multiplier == 1 else f"{multiplier:g} × recent catch"
+
+
+def _nearest_to_recent(rows: pl.DataFrame) -> float:
+    return min(rows["catch_multiplier"].unique().sort(), key=lambda level: abs(level - 1))
 
 
 def _interval(form: str, *columns: str, scale: float = 1) -> pl.Expr:
@@ -125,8 +131,8 @@ def _decisions(view: View) -> list[Block]:
 def _cross(axes: Axes, x: tuple[float, ...], y: tuple[float, ...], **look: Any) -> None:
     """A point with its intervals. Each of `x` and `y` is an estimate and its two limits."""
     axes.plot(
-        [x[1], x[2], None, x[0], x[0]],
-        [y[0], y[0], None, y[1], y[2]],
+        [x[1], x[2], math.nan, x[0], x[0]],
+        [y[0], y[0], math.nan, y[1], y[2]],
         color=look["color"],
         linewidth=0.8,
         alpha=0.6,
@@ -134,7 +140,7 @@ def _cross(axes: Axes, x: tuple[float, ...], y: tuple[float, ...], **look: Any) 
     axes.plot(x[0], y[0], linestyle="", markersize=6, fillstyle="none", **look)
 
 
-def _trade_off(view: View, looks: dict[str, dict[str, str]]) -> Figure:
+def _trade_off(view: View, looks: Looks) -> Figure:
     outcomes = view.table("closure_outcomes").filter(_TOTAL, pl.col("scenario").is_in(list(looks)))
     risks = view.table("closure_risks").filter(event="below_soft_limit", period="any_year")
 
@@ -168,13 +174,13 @@ def _trade_off(view: View, looks: dict[str, dict[str, str]]) -> Figure:
     plotting.legend(canvas)
     caption = (
         "Risk and biomass against yield, with 95% intervals. Each scenario appears once for each "
-        "catch limit. A closure does better than a plain cut in catch only if it lies below the "
-        "dotted line on the left, or above it on the right."
+        "catch limit, and the dotted line joins those with no closure. A closure does better than "
+        "a plain cut in catch if it gives less risk, or more biomass, for the same catch."
     )
     return Figure(canvas, caption, rows)
 
 
-def _biomass(view: View, looks: dict[str, dict[str, str]]) -> Figure:
+def _biomass(view: View, looks: Looks) -> Figure:
     rows = view.table("closure_projection").select(*KEY, "year", "^depletion.*$")
     levels, settings = rows.partition_by("catch_multiplier"), view.settings()
     titles = [_level(level["catch_multiplier"][0]) for level in levels]
@@ -207,8 +213,7 @@ def _biomass(view: View, looks: dict[str, dict[str, str]]) -> Figure:
 def _maps(view: View, closures: list[str]) -> list[Block]:
     lattice, closed = Lattice(view.table("closure_grid")), view.table("closure_cells")
     effort = view.table("closure_effort")
-    # The catch limit nearest to the recent catch.
-    multiplier = min(effort["catch_multiplier"].unique().sort(), key=lambda m: abs(m - 1))
+    multiplier = _nearest_to_recent(effort)
     effort = effort.filter(catch_multiplier=multiplier)
     status_quo, figures = effort["scenario"][0], []
     for name in closures:
@@ -239,9 +244,9 @@ def _maps(view: View, closures: list[str]) -> list[Block]:
     return figures
 
 
-def _fleets(view: View, looks: dict[str, dict[str, str]]) -> Figure:
+def _fleets(view: View, looks: Looks) -> Figure:
     outcomes = view.table("closure_outcomes").filter(~_TOTAL, pl.col("quantity").is_in(list(COSTS)))
-    multiplier = min(outcomes["catch_multiplier"].unique().sort(), key=lambda m: abs(m - 1))
+    multiplier = _nearest_to_recent(outcomes)
     outcomes = outcomes.filter(catch_multiplier=multiplier)
     base = pl.col("estimate").first().over("fleet", "quantity")
     rows = (

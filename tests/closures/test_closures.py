@@ -9,14 +9,17 @@ import polars as pl
 import pytest
 import shapely
 from pydantic import ValidationError
+from scipy.special import wrightomega
 
 import support
 import tamure.analysis
 from tamure.analysis import AnalysisError, ClosuresSettings, Result, evaluate_closures
+from tamure.analysis.closures.grounds import area_cost, travel_cost
 from tamure.analysis.closures.scenarios import given_scenarios
 from tamure.analysis.parallel import spreading_with
 from tamure.analysis.spatial.inputs.frames import tidy
 from tamure.analysis.spatial.inputs.stock import build_setup
+from tamure.analysis.spatial.model.effort import Fishing
 from tamure.analysis.spatial.parameters import as_values, declare
 from tamure.analysis.spatial.results import draws_table
 from tamure.examples.spatial_snapper import plain_model, simulate
@@ -168,6 +171,47 @@ def test_the_catch_of_a_closed_area_or_season_is_displaced_or_else_reported(worl
     assert figure(moved, "no longlines", "catch_rate", "longline")["estimate"] is None
     assert any("cannot be taken" in warning for warning in moved.warnings)
     assert any("leaves no grounds to longline" in warning for warning in moved.warnings)
+
+
+def test_area_costs_give_back_the_recent_catch_of_each_area(world):
+    stock, values = world.setup.stock, world.values[2]
+    past = plain_model.run(values, stock)
+    rate, vulnerable_t = past.harvest_rate[-12:], past.vulnerable_t[-12:]
+    recent = Fishing(rate, vulnerable_t, np.log(np.where(rate > 0, -np.log1p(-rate), 1)))
+    mu, member = values["interference"], np.eye(3)[stock.fishery.area]
+
+    def caught_t(cost):
+        """By (fleet, area), with one utility everywhere: f + μ ln f = appeal − u."""
+        appeal = np.log(vulnerable_t) - cost
+        low, high = np.full((2, 12, 6, 1), [[[[-50.0]]], [[[50.0]]]])
+        for _ in range(60):
+            utility = (low + high) / 2
+            effort = mu * wrightomega((appeal - utility) / mu - np.log(mu))
+            catch_t = (rate > 0) * vulnerable_t * -np.expm1(-effort)
+            over = (catch_t - recent.catch_t).sum(2, keepdims=True) > 0
+            low, high = np.where(over, utility, low), np.where(over, high, utility)
+        return catch_t.sum(0) @ member
+
+    wanted_t, travel = stock.catch_t[-3:].sum((0, 1)), travel_cost(values, stock.fishery)
+    assert caught_t(travel) != pytest.approx(wanted_t, rel=0.1)
+    both = travel + area_cost(values, stock.fishery, recent)
+    assert caught_t(both) == pytest.approx(wanted_t, rel=0.01)
+
+
+def test_free_fleets_leave_an_area_before_it_is_fished_out(world):
+    def most_effort(displacement):
+        result = world.evaluate(
+            closures={"x": {"cells": [1]}}, catch_multipliers=[1.8], displacement=displacement
+        )
+        rows = result.tables["closure_effort"].filter(scenario="status quo")
+        return (
+            rows.join(world.frames["cells"], "cell")
+            .group_by("area")
+            .agg(pl.sum("effort"))["effort"]
+            .max()
+        )
+
+    assert most_effort("anywhere") < 0.8 * most_effort("within_area")
 
 
 def test_a_refuge_buffers_a_limit_that_is_far_too_high(world):
