@@ -402,3 +402,16 @@ def test_schedules_by_year_from_growth_and_from_catch_numbers(noisy):
 def test_settings_that_do_not_fit_the_data_are_refused(noisy, settings, message):
     with pytest.raises(AnalysisError, match=message):
         build_problem(AssessmentSettings(**POPE | settings), **noisy[0])
+
+
+def test_numbers_at_age_above_a_length_are_not_taken_for_all_fish(noisy):
+    tags = pl.DataFrame({"series": "tags", "year": 2000, "age": [2, 3], "value": 1e5, "cv": 0.2})
+    frames = noisy[0] | {"indices": tags.with_columns(min_length_cm=30.0, absolute=True)}
+    frames["age_compositions"] = frames["age_compositions"].filter(fleet="net")
+    settings = {"selectivity": {"line": {"form": "flat"}}}
+    with pytest.raises(AnalysisError, match="set growth, to count the fish above"):
+        build_problem(AssessmentSettings(**settings), **frames)
+    growth = pl.DataFrame({"age": AGES, "length_cm": 10.0 * AGES, "weight_kg": WEIGHT_KG})
+    model = build_problem(AssessmentSettings(**settings), **frames, growth_schedule=growth).model
+    counted = model.stock.curves[model.indices["tags"].curve].given[0, 1:4, 0]
+    assert counted == pytest.approx(stats.norm.sf([5, 0, -2.5]))

@@ -164,9 +164,15 @@ def _curve(
 ) -> str:
     if settings.selectivity or curves.has(name):
         return curves.get(settings.selectivity or name)
-    if rows["age"][0] is not None:
+    if rows["min_length_cm"].n_unique() > 1:
+        raise AnalysisError(
+            f"The index {name} has different minimum lengths in different years. Make them the "
+            f"same, or set indices.{name}.selectivity."
+        )
+    min_length_cm = rows["min_length_cm"][0]
+    if not min_length_cm and rows["age"][0] is not None:
         return curves.get("all")
-    if (min_length_cm := rows["min_length_cm"][0]) is not None and curves.knows_lengths:
+    if min_length_cm and curves.knows_lengths:
         return curves.above_length(name, min_length_cm, by_weight=by_weight)
     raise AnalysisError(
         f"Which fish does the index {name} follow? Set indices.{name}.selectivity to a fleet, or "
