@@ -34,7 +34,7 @@ def estimate_by_key(
     by_landing = settings.resample_otoliths == "landing"
     estimates, keys = [], {}
     for (group, sample), key_groups in zip(market.compositions, market.key_groups, strict=True):
-        variance, degrees_of_freedom = _variance(group, sample, samples, by_landing=by_landing)
+        variance, freedom, design_effect = _variance(group, sample, samples, by_landing=by_landing)
         at_age, at_length = sample.resample(
             generator(settings.seed, group), settings.bootstraps, by_landing=by_landing
         )
@@ -49,7 +49,8 @@ def estimate_by_key(
                 has_plus_group=market.has_plus_group,
                 proportions=sample.proportions,
                 variance=variance,
-                degrees_of_freedom=degrees_of_freedom,
+                degrees_of_freedom=freedom,
+                design_effect=design_effect,
                 replicates=at_age,
                 mean_length_cm=mean_length_cm,
                 mean_weight_kg=mean_weight_kg,
@@ -75,29 +76,44 @@ def estimate_by_key(
 
 def _variance(
     group: Columns, sample: KeyedSample, samples: Samples, *, by_landing: bool
-) -> tuple[Floats, Floats | float]:
-    """The variance, and its degrees of freedom."""
-    length_freedom = sample.lengths.degrees_of_freedom
+) -> tuple[Floats, Floats, float]:
+    """The variance, its degrees of freedom, and the design effect that widens the intervals."""
+    if by_landing and not sample.otoliths_are_traced:
+        raise AnalysisError(
+            f"The otoliths of {label(group)} cannot be resampled by landing: each needs a "
+            "sample_id, and they must come from two landings or more. Set "
+            'resample_otoliths = "length_class".'
+        )
+    of_lengths, design_effect = sample.length_variance, 1.0
     if by_landing:
-        if not sample.otoliths_are_traced:
-            raise AnalysisError(
-                f"The otoliths of {label(group)} cannot be resampled by landing: each needs a "
-                "sample_id, and they must come from two landings or more. Set "
-                'resample_otoliths = "length_class".'
-            )
-        return sample.variance_by_landing, min(length_freedom, sample.n_otolith_landings - 1)
-    variance = sample.length_variance + sample.key_variance
-    if sample.otoliths_are_traced and sample.n_otolith_landings >= CLUSTERED_MIN_LANDINGS:
-        usual, clustered = mean_weighted_cv(np.array([variance, sample.variance_by_landing]))
-        if clustered > CLUSTERED_RATIO * usual + 1e-9:
-            samples.ledger.note(
-                "Fish of one length are more alike in age within landings than between them, so "
-                'the c.v.s are too small. Set resample_otoliths = "landing".',
-                f"{label(group)} (mean weighted c.v. {usual:.3f}, by landing {clustered:.3f})",
-            )
-    key_freedom = sum(key.draws.sum() for key in sample.keys)
-    noise = sample.length_variance**2 / length_freedom + sample.key_variance**2 / key_freedom
-    return variance, np.nan_to_num(ratio(variance**2, noise), nan=1)
+        variance, key_freedom = sample.variance_by_landing, sample.n_otolith_landings - 1
+    else:
+        variance = of_lengths + sample.key_variance
+        key_freedom = sum(key.draws.sum() for key in sample.keys)
+        design_effect = _design_effect(group, sample, variance, samples)
+    of_lengths = np.minimum(of_lengths, variance)
+    noise = of_lengths**2 / sample.lengths.degrees_of_freedom
+    noise += (variance - of_lengths) ** 2 / key_freedom
+    freedom = np.nan_to_num(ratio(variance**2, noise), nan=1)
+    # By landing, both parts rest on the same landings.
+    return variance, np.minimum(freedom, key_freedom) if by_landing else freedom, design_effect
+
+
+def _design_effect(
+    group: Columns, sample: KeyedSample, variance: Floats, samples: Samples
+) -> float:
+    """How much the variance by landing exceeds the usual one, over all ages together."""
+    enough = sample.otoliths_are_traced and sample.n_otolith_landings >= CLUSTERED_MIN_LANDINGS
+    if not enough or variance.sum() < 1e-20:
+        return 1.0
+    usual, clustered = mean_weighted_cv(np.array([variance, sample.variance_by_landing]))
+    if clustered > CLUSTERED_RATIO * usual:
+        samples.ledger.note(
+            "Fish of one length are more alike in age within landings than between them, so the "
+            'c.v.s are too small. Set resample_otoliths = "landing".',
+            f"{label(group)} (mean weighted c.v. {usual:.3f}, by landing {clustered:.3f})",
+        )
+    return max(float(sample.variance_by_landing.sum() / variance.sum()), 1.0)
 
 
 def _note_thin_classes(

@@ -27,8 +27,8 @@ def estimate_directly(
     otoliths, lengths = _paired(settings, samples, by)
     ages, has_plus_group = age_range(otoliths, settings.plus_age)
     columns = in_order("fleet", *settings.strata, *by)
-    lengths = stratify(raise_lengths(lengths, samples), samples.landings, columns)
-    otoliths = stratify(_raise_otoliths(otoliths, lengths, samples, by), samples.landings, columns)
+    lengths = stratify(raise_lengths(lengths, samples), samples, columns, by)
+    otoliths = stratify(_raise_otoliths(otoliths, lengths, samples, by), samples, columns, by)
     otoliths = otoliths.with_columns(pl.col("age").cast(pl.Int64).clip(upper_bound=ages[-1]))
     strata = strata_table(otoliths, samples, columns, by)
     estimates = []
@@ -121,9 +121,10 @@ def _raise_otoliths(
             "weight of a fish.",
             f"landing {row['sample_id']}",
         )
+    loose_kg = pl.coalesce(own, own_mean.over(by), 1.0)
     usual_kg = pl.col("mean_kg").filter(pl.col("sample_id").is_first_distinct()).mean().over(by)
     return rows.with_columns(
-        kg=count * pl.when(LINKED).then(pl.coalesce("mean_kg", usual_kg, 1.0)).otherwise(1.0),
+        kg=count * pl.when(LINKED).then(pl.coalesce("mean_kg", usual_kg, 1.0)).otherwise(loose_kg),
         kg_known=usual_kg.is_not_null() & measured["kg_known"].all(),
         grade=pl.lit(None, pl.String),
         bin=pl.lit(None, pl.String),
@@ -138,7 +139,7 @@ def _raise_otoliths(
 def _stands_for(rows: pl.DataFrame, sample: ClusterSample) -> Floats:
     """The share of the catch that each row of otoliths stands for."""
     if not sample.n_landings:
-        return rows["count"].to_numpy() / sample.counts.sum()
+        return (rows["count"] * rows["stratum_kg"] / rows["landing_kg"]).to_numpy() / sample.total
     each = sample.raised.sum(axis=1) / sample.n_measured / sample.total
     share = rows["sample_id"].replace_strict(sample.landing_ids, each, return_dtype=pl.Float64)
     return (share * rows["count"]).to_numpy()

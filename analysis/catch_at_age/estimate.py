@@ -45,6 +45,8 @@ class Estimate:
     n_otoliths: float
     n_landings: int
     at_length: AtLength | None
+    design_effect: float = 1.0
+    """What the variance is multiplied by for the intervals."""
 
     def tables(self) -> dict[str, pl.DataFrame]:
         tables = {"catch_at_age": self._at_age(), "parameters": self._parameters()}
@@ -56,7 +58,7 @@ class Estimate:
 
     def _at_age(self) -> pl.DataFrame:
         p, se = self.proportions, np.sqrt(self.variance)
-        lower, upper = interval(p, se, self.degrees_of_freedom)
+        lower, upper = interval(p, se * np.sqrt(self.design_effect), self.degrees_of_freedom)
         bootstrap_se = _spread(self.replicates)
         return tidy(
             self.group,
@@ -97,6 +99,7 @@ class Estimate:
             "mwcv": mean_weighted_cv(self.variance),
             "bootstrap_mwcv": _spread(self.replicates).sum(),
             "effective_n": effective_n(self.proportions, self.variance),
+            "design_effect": self.design_effect,
             "n_landings": self.n_landings,
             "n_otoliths": self.n_otoliths,
             "catch_numbers": self.catch_numbers,

@@ -11,7 +11,7 @@ from ..sampling.key import Floats, length_class
 from ..sampling.ledger import Ledger, label
 from ..sampling.market import in_order, landed_fish
 from ..sampling.raising import raise_lengths, strata_table, stratify
-from ..sampling.samples import FROM_SURVEY, Columns, Samples, matching
+from ..sampling.samples import FROM_SURVEY, Columns, Samples, groups, matching
 from ..sampling.tidy import ratio, tidy
 from .settings import GrowthSettings
 
@@ -62,7 +62,7 @@ def raised_sources(
     if (landed := lengths.filter(~FROM_SURVEY)).height:
         by, columns = ["year", "area"], in_order("area", "fleet", *settings.strata)
         landed = raise_lengths(landed_fish(landed, "lengths", samples, by), samples)
-        sources["commercial"] = stratify(landed, samples.landings, columns)
+        sources["commercial"] = stratify(landed, samples, columns, ["year"])
         strata_table(sources["commercial"], samples, columns, by)
     return sources
 
@@ -164,7 +164,9 @@ def _raise_tows(
     if stations is None:
         rows = rows.with_columns(tow_weight=1.0)
     else:
-        rows = rows.join(_tow_weights(stations), on="sample_id", how="left", maintain_order="left")
+        rows = rows.join(
+            _tow_weights(stations, ledger), on="sample_id", how="left", maintain_order="left"
+        )
         reason = "from a tow that is not valid, or whose catch is unknown"
         rows = ledger.keep(rows, "lengths", pl.col("tow_weight").is_not_null(), reason)
     stratum = ["year", "area", "survey", "stratum"]
@@ -178,7 +180,7 @@ def _raise_tows(
     )
 
 
-def _tow_weights(stations: pl.DataFrame) -> pl.DataFrame:
+def _tow_weights(stations: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     """Stratum area over its tows and the tow's effort, as far as the whole survey records them."""
     sizes = dict.fromkeys(("area_km2", "swept_km2", "minutes"), pl.Float64)
     stations = with_optional(stations, year=pl.Int64, survey=pl.String, stratum=pl.String, **sizes)
@@ -187,6 +189,19 @@ def _tow_weights(stations: pl.DataFrame) -> pl.DataFrame:
         complete = (pl.col(column).fill_null(0) > 0).all().over("survey", "year")
         return pl.when(complete).then(column)
 
+    for column, unused in (
+        ("area_km2", True),
+        ("swept_km2", True),
+        ("minutes", if_complete("swept_km2").is_null()),
+    ):
+        known = pl.col(column).fill_null(0) > 0
+        gaps = stations.filter(unused, ~known, known.any().over("survey", "year"))
+        for survey, tows in groups(gaps.sort("station_id"), ["survey", "year"]):
+            ledger.note(
+                f"Some tows have no {column}, so none of that survey's lengths are weighted by it. "
+                "Fill it in, or mark those tows not valid.",
+                f"{label(survey)} ({tows.height} such tows, the first {tows['station_id'][0]})",
+            )
     per_tow = if_complete("area_km2") / pl.len().over("survey", "year", "stratum")
     effort = pl.coalesce(if_complete("swept_km2"), if_complete("minutes"), 1.0)
     return stations.select(

@@ -89,7 +89,7 @@ def key_market_samples(
 
     ages, has_plus_group = age_range(otoliths, settings.plus_age)
     columns = in_order("fleet", *settings.strata, *by, *key_by)
-    raised = stratify(raise_lengths(lengths, samples), samples.landings, columns)
+    raised = stratify(raise_lengths(lengths, samples), samples, columns, by)
     raised = raised.with_columns(part=pl.struct(key_by).rank("dense"))
     compositions, key_groups = [], []
     for group, rows in groups(raised, by):

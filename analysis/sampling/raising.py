@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from .ledger import Ledger
-from .samples import Samples, among, refuse
+from .ledger import Ledger, label
+from .samples import Columns, Samples, among, groups, matching, refuse
 from .weight import LengthWeight
 
 GRADE = ["sample_id", "grade"]
@@ -16,6 +16,10 @@ WEIGHT_TOLERANCE = 0.05
 MAX_SAMPLED_SHARE = 1.5
 # Shares at length depend on the curve's exponent alone, so `a` can be a typical fish's.
 CUBE_LAW = LengthWeight(0.01, 3.0)
+UNSAMPLED = (
+    "Strata with no usable samples are assumed to be like the sampled ones, and the variances do "
+    "not allow for that being wrong."
+)
 
 
 def linked_or_not(
@@ -84,13 +88,15 @@ def with_landed_weight(rows: pl.DataFrame, samples: Samples) -> pl.DataFrame:
     return rows.join(weights, on="sample_id", how="left", maintain_order="left")
 
 
-def stratify(rows: pl.DataFrame, landings: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+def stratify(
+    rows: pl.DataFrame, samples: Samples, columns: Sequence[str], by: Sequence[str]
+) -> pl.DataFrame:
     """Add `stratum_id` and `stratum_kg`, the weight of all its landings, sampled or not."""
-    totals = landings.group_by(columns).agg(stratum_kg=pl.col("weight_kg").sort().sum())
+    totals = samples.landings.group_by(columns).agg(stratum_kg=pl.col("weight_kg").sort().sum())
     stratum = [*columns, LINKED.alias("linked")]
     own_kg = pl.col("kg").sum().over(stratum)
     sampled_kg = (pl.col("landing_kg") * pl.col("sample_id").is_first_distinct()).sum()
-    return (
+    rows = (
         rows.join(totals, on=columns, how="left", nulls_equal=True, maintain_order="left")
         .sort(stratum, maintain_order=True)
         .with_columns(
@@ -104,6 +110,46 @@ def stratify(rows: pl.DataFrame, landings: pl.DataFrame, columns: Sequence[str])
             .otherwise(own_kg),
         )
     )
+    landed_kg = {}
+    for group, strata in groups(rows.unique("stratum_id").sort("stratum_id"), by):
+        if strata["sample_id"].has_nulls():
+            landed_kg |= _landed_without_ids(group, strata, samples, columns)
+    raised = pl.col("stratum_id").replace_strict(landed_kg, default=None, return_dtype=pl.Float64)
+    return rows.with_columns(stratum_kg=pl.coalesce(raised, "stratum_kg")) if landed_kg else rows
+
+
+def _landed_without_ids(
+    group: Columns, strata: pl.DataFrame, samples: Samples, columns: Sequence[str]
+) -> dict[int, float]:
+    """Fish that name no landing stand for all the landings that agree with what they do name."""
+    landings = samples.landings.filter(matching(group))
+    weight_kg = landings["weight_kg"].fill_null(0).to_numpy()
+    claims = np.array(
+        [
+            landings.with_columns(claimed=matching(_named(row, columns)))["claimed"].to_numpy()
+            for row in strata.iter_rows(named=True)
+        ]
+    )
+    claimed_kg = claims @ weight_kg
+    if not (claimed_kg > 0).all() or (claims.sum(axis=0) > 1).any():
+        if strata.height > 1:
+            samples.ledger.note(
+                "Fish with no sample_id come from several fleets or areas that cannot each be "
+                "matched to their own landings. They are pooled by the fish sampled, not by the "
+                "catch: list the landings of each, or keep them apart with `by`.",
+                label(group),
+            )
+        return {}
+    if (unclaimed := weight_kg[~claims.any(axis=0)].sum()) > 0:
+        samples.ledger.note(
+            UNSAMPLED, f"{label(group)} ({unclaimed / weight_kg.sum():.1%} of the weight)"
+        )
+    return dict(zip(strata["stratum_id"].to_list(), claimed_kg.tolist(), strict=True))
+
+
+def _named(row: Columns, columns: Sequence[str]) -> Columns:
+    linked = row["sample_id"] is not None
+    return {column: row[column] for column in columns if linked or row[column] is not None}
 
 
 def strata_table(
@@ -155,8 +201,7 @@ def _check_strata(strata: pl.DataFrame, rows: pl.DataFrame, ledger: Ledger, by: 
             continue
         if row["n_unsampled"]:
             ledger.note(
-                "Strata with no usable samples are assumed to be like the sampled ones, and the "
-                "variances do not allow for that being wrong.",
+                UNSAMPLED,
                 f"{place} ({row['n_unsampled']} {of}, {row['unsampled']:.1%} of the weight)",
             )
         if row["n_lonely"] and row["n_sampled"] > 1:
@@ -181,7 +226,11 @@ def _with_sample_weights(rows: pl.DataFrame, samples: Samples) -> pl.DataFrame:
     )
     scale = weighed / kg.sum().over(GRADE)
     default = 1.0
-    if samples.curve is None and rows.filter(LINKED, weighed.is_null()).height:
+    # Fish with no landing need weights only to set one fleet or area against another.
+    combined = (pl.struct("fleet", "area").n_unique().over("year") > 1) & (
+        samples.landings.height > 0
+    )
+    if samples.curve is None and rows.filter(LINKED | combined, weighed.is_null()).height:
         scales = rows.select(scale).to_series().drop_nulls().to_numpy()
         default = float(np.median(scales)) if len(scales) else 1.0
         samples.ledger.note(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ..abundance.fishing_year import fishing_year
 from ..contract import AnalysisError, match_code, where, with_optional
 from .key import length_class
 from .ledger import Ledger, label
@@ -193,9 +194,9 @@ def _typed(
         if column not in frame.columns:
             raise AnalysisError(f"The frame of {name} needs a column {column}.")
     if "date" in frame.columns:
-        date, start = pl.col("date").cast(pl.Date).dt, settings.year_start_month
-        year = date.year() + ((date.month() >= start) & (start > 1))
-        frame = with_optional(frame, year=year, month=date.month())
+        date = pl.col("date").cast(pl.Date)
+        year = fishing_year(date, settings.year_start_month)
+        frame = with_optional(frame, year=year, month=date.dt.month())
     frame = with_optional(frame, **columns).select(pl.col(c).cast(t) for c, t in columns.items())
     defaults = {"count": 1.0, "plus_group": False}
     frame = frame.fill_nan(None).with_columns(

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ..contract import with_optional
+
 MIN_FISH_WEIGHED = 20
 
 
@@ -34,7 +36,7 @@ class LengthWeight:
 def length_weight(
     a: float | None, b: float | None, fish: pl.DataFrame | None = None
 ) -> LengthWeight | None:
-    """The curve of the settings, or else one fitted to `fish` (length_cm, weight_g), or None.
+    """The curve of the settings, or else one fitted to `fish` (length_cm, weight_g, count).
 
     The fit is a regression of logs, with `a` scaled so that it predicts the mean, not the median.
     """
@@ -43,17 +45,21 @@ def length_weight(
     if fish is None or not {"length_cm", "weight_g"} <= set(fish.columns):
         return None
     weighed = (
-        fish.select(pl.col("length_cm", "weight_g").cast(pl.Float64))
-        .filter(pl.col("length_cm") > 0, pl.col("weight_g") > 0)
-        .sort("length_cm", "weight_g")
+        with_optional(fish, count=pl.lit(1.0))
+        .select(pl.col("length_cm", "weight_g", "count").cast(pl.Float64))
+        .filter(pl.all_horizontal(pl.all() > 0))
+        .sort(pl.all())
     )
-    if weighed.height < MIN_FISH_WEIGHED or weighed["length_cm"].n_unique() < 3:
+    count = weighed["count"].to_numpy()
+    if count.sum() < MIN_FISH_WEIGHED or weighed["length_cm"].n_unique() < 3:
         return None
-    log_cm, log_g = np.log(weighed.to_numpy()).T
-    (slope, intercept), covariance = np.polyfit(log_cm, log_g, 1, cov=True)
+    log_cm, log_g = np.log(weighed.drop("count").to_numpy()).T
+    (slope, intercept), unscaled = np.polyfit(log_cm, log_g, 1, w=np.sqrt(count), cov="unscaled")
+    residuals = log_g - intercept - slope * log_cm
+    covariance = unscaled * (count @ residuals**2) / (count.sum() - 2)
     return LengthWeight(
-        a=float(np.exp(intercept) * np.exp(log_g - intercept - slope * log_cm).mean()),
+        a=float(np.exp(intercept) * np.average(np.exp(residuals), weights=count)),
         b=float(slope),
-        n_fish=weighed.height,
+        n_fish=round(count.sum()),
         log_covariance=(covariance[1, 1], covariance[0, 1], covariance[0, 0]),
     )

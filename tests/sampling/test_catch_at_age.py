@@ -245,6 +245,11 @@ def test_otoliths_that_cluster_by_landing_are_noticed(frames):
     by_landing = estimate(schooling, resample_otoliths="landing", bootstraps=1000, **CURVE)
     assert warns(usual, "more alike in age")
     assert not warns(estimate(frames, **CURVE), "more alike in age")
+    widths = [
+        (result.tables["catch_at_age"]["upper"] - result.tables["catch_at_age"]["lower"]).sum()
+        for result in (usual, by_landing)
+    ]
+    assert widths[0] == pytest.approx(widths[1], rel=0.15)
     assert value(by_landing, "mwcv") > 1.2 * value(usual, "mwcv")
     assert value(by_landing, "bootstrap_mwcv") == pytest.approx(value(by_landing, "mwcv"), rel=0.1)
 
@@ -277,6 +282,28 @@ def test_fish_stay_in_their_landings_stratum():
     result = estimate(changed(lengths=LENGTHS.with_columns(area=pl.format("{}", "length_cm"))))
     assert value(result, "mwcv") == value(estimate(), "mwcv")
     assert warns(result, "area that their landing lacks")
+
+
+def test_lengths_with_no_landing_are_raised_to_their_fleets_landings():
+    landings = csv(
+        "landing_id,fleet,date,weight_kg A,trawl,2000-01-10,99000 B,line,2000-06-10,1000"
+    )
+    lengths = csv("year,fleet,length_cm,count 2000,trawl,20,50 2000,line,40,50")
+    otoliths = csv("year,length_cm,age,count 2000,20,1,5 2000,40,2,5")
+    frames = {"landings": landings, "lengths": lengths, "otoliths": otoliths}
+    table = estimate(frames, by=[]).tables["catch_at_age"]
+    assert table["proportion"][1] == pytest.approx(1250 / (1250 + 495_000))
+    for partial in (None, landings.head(1)):
+        assert warns(estimate({**frames, "landings": partial}, by=[]), "pooled by the fish sampled")
+    one_fleet = estimate({**frames, "lengths": lengths.tail(1)}, by=[])
+    assert warns(one_fleet, "assumed to be like", "99.0% of the weight")
+
+
+def test_otoliths_with_no_landing_are_raised_to_their_areas_landings():
+    landings = csv("landing_id,area,date,weight_kg A,east,2000-01-10,900 B,west,2000-06-10,100")
+    otoliths = csv("year,area,length_cm,age,count 2000,east,20,1,5 2000,west,40,2,5")
+    result = estimate({"landings": landings, "otoliths": otoliths}, method="direct", by=[])
+    assert result.tables["catch_at_age"]["proportion"][1] == pytest.approx(125 / 4625)
 
 
 def test_an_unsampled_grade_is_reported():

@@ -144,6 +144,11 @@ def test_tows_are_raised_by_subsampling_swept_area_and_stratum():
     table = result.tables["growth_length_frequency"]
     np.testing.assert_allclose(table["proportion"], np.array([20, 2.5, 30]) / 52.5)
     assert warns(result, "1 of 4 fish", "not valid")
+    assert not warns(result, "Some tows")
+    for column in ("swept_km2", "area_km2"):
+        gap = stations.with_columns(pl.when(pl.col("station_id") != "b").then(column))
+        partial = estimate({"lengths": lengths, "stations": gap, **fish([1, 2, 3], [20, 30, 36])})
+        assert warns(partial, f"Some tows have no {column}", "the first b")
 
 
 def test_growth_that_does_not_slow_leaves_linf_undetermined():

@@ -67,3 +67,13 @@ def test_a_fitted_length_weight_curve_predicts_the_mean_weight():
     fish = pl.DataFrame({"length_cm": length_cm, "weight_g": weight_g})
     assert length_weight(None, None, fish).kg(40) == pytest.approx(0.04e-3 * 40**2.8, rel=0.01)
     assert length_weight(None, None, fish.head(5)) is None
+
+
+def test_a_row_of_several_weighed_fish_counts_as_that_many():
+    fish = pl.DataFrame(
+        {"length_cm": [20, 30, 40], "weight_g": [150, 700, 1200], "count": [20, 2, 8]}
+    )
+    each = fish.select(pl.col("length_cm", "weight_g").repeat_by("count").explode())
+    grouped, single = (length_weight(None, None, frame) for frame in (fish, each))
+    assert grouped.n_fish == 30
+    assert (grouped.kg(35), grouped.cv(35)) == pytest.approx((single.kg(35), single.cv(35)))
