@@ -103,9 +103,9 @@ def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
     value = field.get_default(call_default_factory=True)
-    if isinstance(value, BaseModel):
-        value = value.model_dump(exclude_defaults=True)
-    return "" if value in (None, [], {}, ()) else f"`{json.dumps(value)}`"
+    # The keys of a table have rows of their own.
+    is_table = any(_models(field.annotation, ""))
+    return "" if is_table or value in (None, [], {}, ()) else f"`{json.dumps(value)}`"
 
 
 if __name__ == "__main__":

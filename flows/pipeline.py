@@ -123,8 +123,8 @@ def _load(plan: Plan, database: Path, run_id: int, steps: Steps) -> str:
         raise
     if load_fingerprint(plan.project) != plan.load_fingerprint:
         raise InputError(
-            "A data file changed while it was being read, so nothing was published. "
-            "Run again once it is whole."
+            "A data file, or Tamure itself, changed during the load, so nothing was published. "
+            "Run again once the copying has finished."
         )
     return loaded.describe().rstrip(".") + "."
 

@@ -1,5 +1,6 @@
 """A run builds a private copy of the warehouse, and publishes it by one atomic rename."""
 
+import errno
 import getpass
 import os
 import shutil
@@ -65,6 +66,14 @@ def draft(project_dir: Path, cache_dir: Path) -> Iterator[Path]:
             if os.name == "nt":
                 held.close()
             os.replace(copy, published)
+    except Exception as error:
+        # DuckDB and dbt each wrap this in errors of their own.
+        if not any(os.strerror(code) in str(error) for code in (errno.ENOSPC, errno.EDQUOT)):
+            raise
+        raise OSError(
+            f"No space left on device for {project_dir}, so nothing was published. A run needs "
+            "room for a second copy of the warehouse, and for the new data."
+        ) from error
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 

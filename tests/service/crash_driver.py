@@ -16,8 +16,6 @@ import traceback
 from importlib import import_module
 from pathlib import Path
 
-import duckdb
-
 import support
 from tamure.flows.dbt import parsed_models
 from tamure.warehouse import query
@@ -30,7 +28,7 @@ def start(work):
         return pid
     try:
         os._exit(work() or 0)
-    except (OSError, duckdb.IOException, duckdb.FatalException) as error:
+    except OSError as error:
         print(f"refused: {error}", flush=True)
         os._exit(OUT_OF_SPACE)
     except BaseException:
