@@ -96,7 +96,7 @@ def suite(table: str, *checks: Check, parents: dict[str, str] | None = None) -> 
             "not_a_copy",
             "No file repeats another",
             is_null("copy_of"),
-            "this file has the same rows as {copy_of}. It was delivered twice: remove one.",
+            "all of this file's rows are also in {copy_of}. It was delivered twice: remove it.",
         ),
         Check("readable", "Every value can be read", is_null("fault_column"), "{fault}"),
         *(given(column.name) for column in TABLES[table].columns if column.required),
@@ -108,6 +108,15 @@ def suite(table: str, *checks: Check, parents: dict[str, str] | None = None) -> 
                 "The row that it belongs to was accepted",
                 is_null("rejected_parent"),
                 "the row belongs to {rejected_parent}, which was rejected. Mend that row.",
+            )
+        )
+        shared.append(
+            Check(
+                "parent_unambiguous",
+                "The row that it belongs to is not given twice, differently",
+                is_null("contested_parent"),
+                "the row could belong to any of {contested_parent}, which share an id but differ. "
+                "Give each its own id.",
             )
         )
     # Last among the rejections, so that a row that is wrong in itself is told so.
@@ -189,6 +198,14 @@ AGE = (
         "age is {age}, above the {max_age} allowed for {stock}. Correct it, or raise max_age.",
         "age",
     ),
+)
+NO_OVERLAP = Check(
+    "no_overlap",
+    "No two files cover the same stock, time, fleet and area",
+    one_of("overlaps_another_file", False),
+    "another file also has {stock} of this time, fleet and area, and both are counted. "
+    "Check that no fish is there twice.",
+    action="warn",
 )
 LENGTH = (
     positive("length_cm"),

@@ -36,6 +36,18 @@ def record_missing_values(connection: Connection, table: str) -> None:
     )
 
 
+def record_file_warnings(connection: Connection, table: str) -> list[Outcome]:
+    """What the reader doubted about whole files, as an outcome if there is any."""
+    [(count,)] = connection.execute(
+        "insert into quality.warnings by name select table_name, source_file, "
+        "unnest(warnings) as reason, 'read_without_doubt' as check_name "
+        "from raw.sources where table_name = ?",
+        [table],
+    ).fetchall()
+    described = ("read_without_doubt", "Each file's layout is beyond doubt", "reading")
+    return [Outcome(*described, "warn", False, count)] if count else []
+
+
 def record_outcomes(connection: Connection, run_id: int, table: str, found: list[Outcome]) -> None:
     rows = [
         {"run_id": run_id, "table_name": table, "position": position, **asdict(outcome)}

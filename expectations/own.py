@@ -1,6 +1,7 @@
 """Users' own expectations, run on the rows that ours accepted."""
 
 import difflib
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,6 +49,9 @@ def run_own(connection: Connection, check: OwnCheck, columns: list[str]) -> Outc
     """Every row is handed over, and not each distinct one: it may be a mean that is expected."""
     shown = list(dict.fromkeys(check.expectation.columns)) or columns
     conditions = "".join(f" and {_condition(connection, check, name)}" for name in check.where)
+    matching = f"from intermediate.{check.table} where true {conditions} limit 1"
+    if check.where and not connection.execute(matching).fetchall():
+        raise check.error(f"no row of {check.table} has {_listed(check.where)}. Correct `where`.")
     frame = connection.execute(
         f"""
         select row_id, {", ".join(map(identifier, shown))} from intermediate.{check.table}
@@ -100,6 +104,9 @@ def _condition(connection: Connection, check: OwnCheck, name: str) -> str:
         for column in table.columns
         if column.type == "code"
     }
+    if name == "year" and (split := re.fullmatch(r"(\d{4})[-/](\d\d|\d{4})", wanted)):
+        following = str(int(split[1]) + 1)
+        wanted = following if following.endswith(split[2]) else wanted
     if name not in codes:
         return f"{identifier(name)} = try(cast_to_type({literal(wanted)}, {identifier(name)}))"
     present = connection.execute(
@@ -114,9 +121,12 @@ def _condition(connection: Connection, check: OwnCheck, name: str) -> str:
 
 
 def _describe(check: OwnCheck) -> str:
-    arguments = ", ".join(f"{key} = {value}" for key, value in check.expectation.arguments.items())
-    where = ", ".join(f"{key} = {value}" for key, value in check.where.items())
-    return f"{check.expectation.type} ({arguments})" + (f" where {where}" if where else "")
+    where = f" where {_listed(check.where)}" if check.where else ""
+    return f"{check.expectation.type} ({_listed(check.expectation.arguments)}){where}"
+
+
+def _listed(values: dict[str, Any]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in values.items())
 
 
 def _nearest(name: str, known: list[str]) -> str:

@@ -64,18 +64,29 @@ def run_suite(connection: Connection, suite: Suite) -> list[Outcome]:
 
 
 def _with_parents(suite: Suite) -> str:
-    """The table's rows, with where each one's parent stands if that was rejected."""
+    """The table's rows, with where each one's parent stands if that is rejected or in doubt."""
     if not suite.parents:
         return f"intermediate.{suite.table}"
     joins = " ".join(
-        f"left join (select row_id, source_file || ' line ' || source_line as origin "
-        f"from quality.rejected_rows where table_name = '{parent}') as {parent} "
-        f"on child.{column} = {parent}.row_id"
+        f"""
+        left join (
+            select row_id, contested_by, rejected.source_file || ' line ' || rejected.source_line
+                as origin
+            from intermediate.{parent}
+            left join (from quality.rejected_rows where table_name = '{parent}') as rejected
+                using (row_id)
+            where origin is not null or contested_by is not null
+        ) as {parent} on child.{column} = {parent}.row_id
+        """
         for parent, column in suite.parents.items()
     )
-    origins = ", ".join(f"{parent}.origin" for parent in suite.parents)
+    rejected, contested = (
+        ", ".join(f"{parent}.{name}" for parent in suite.parents)
+        for name in ("origin", "contested_by")
+    )
     return (
-        f"(select child.*, coalesce({origins}) as rejected_parent "
+        f"(select child.*, coalesce({rejected}) as rejected_parent, "
+        f"coalesce({contested}) as contested_parent "
         f"from intermediate.{suite.table} as child {joins})"
     )
 

@@ -193,6 +193,7 @@ class _Load:
             log.debug("Checking %s", table)
             ledger.record_missing_values(connection, table)
             outcomes = run_suite(connection, SUITES[table])
+            outcomes += ledger.record_file_warnings(connection, table)
             outcomes += [run_own(connection, check, self._columns(table)) for check in own]
             ledger.record_outcomes(connection, self.run_id, table, outcomes)
 

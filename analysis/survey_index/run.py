@@ -9,7 +9,7 @@ import polars as pl
 from ..abundance.fishing_year import middle_of
 from ..abundance.index import ESTIMATE_SCHEMA, abundance_index, as_parameter, lognormal
 from ..abundance.keys import aged_fish, note_filled_classes, typed_otoliths
-from ..contract import Result, parameter_table, with_optional
+from ..contract import Result, parameter_table, where, with_optional
 from ..likelihood import Array
 from ..sampling.ages import age_range
 from ..sampling.key import AgeLengthKey, build_key, length_class
@@ -65,14 +65,24 @@ def estimate_survey_index(
     strata: pl.DataFrame | None = None,
     lengths: pl.DataFrame | None = None,
     otoliths: pl.DataFrame | None = None,
+    unplaced_catches: pl.DataFrame | None = None,
 ) -> Result:
     """Biomass, numbers at length and age, and the recruit index, for each survey and year.
 
     `tows` has every tow, with station_id, date and catch_kg (0 if it caught none), and optionally
     survey, stratum, swept_km2, minutes and sampled_fraction. `strata` has stratum and area_km2.
-    `lengths` and `otoliths` name their tow in sample_id.
+    `lengths` and `otoliths` name their tow in sample_id. `unplaced_catches` has the catch_kg of
+    records that fit no tow or stock, which are warned of.
     """
     ledger = Ledger()
+    if unplaced_catches is not None and unplaced_catches.height:
+        cause = (
+            f"Catch records of {unplaced_catches['catch_kg'].sum():,.0f} kg in all were rejected "
+            "for want of a known tow or stock. Their tows may be counted as zeros, and the index "
+            "be too low. Correct them in station_catches."
+        )
+        for row in unplaced_catches.sort(pl.all()).iter_rows(named=True):
+            ledger.note(cause, where(row))
     curve = length_weight(settings.length_weight_a, settings.length_weight_b, otoliths)
     lengths = _lengths(lengths, settings.length_class_cm, ledger)
     otoliths = typed_otoliths(otoliths, settings.length_class_cm)

@@ -1,7 +1,8 @@
 {# What the quality suites judge. These macros measure; expectations/ sets the limits. #}
 
-{# The rows to be judged. `copy_of` and `duplicate_of` name what a row repeats. #}
-{% macro candidates(relation, table, key=none) %}
+{# The rows to be judged. `copy_of` and `duplicate_of` name what a row repeats. In a `parent`
+   table, `contested_by` names the rows of a key if they say different things. #}
+{% macro candidates(relation, table, key=none, parent=false) %}
     select
         staged.*,
         copies.copy_of
@@ -10,14 +11,27 @@
             then first_value(source_file || ' line ' || source_line) over same_key
         end as duplicate_of
         {%- endif %}
+        {%- if parent %},
+        case when min(content) over whole_key != max(content) over whole_key
+            then string_agg(source_file || ' line ' || source_line, ' and '
+                order by source_file, source_line) over whole_key
+        end as contested_by
+    from (
+        select *, hash(*columns(* exclude (row_id, source_id, source_file, source_line))) as content
+        from {{ relation }}
+    ) as staged
+        {%- else %}
     from {{ relation }} as staged
+        {%- endif %}
     left join (
         select source_id, min(copy_of) as copy_of from {{ ref('int_file_copies') }}
         where table_name = '{{ table }}' group by source_id
     ) as copies using (source_id)
     where not missing
     {%- if key %}
-    window same_key as (
+    window whole_key as (
+        partition by {{ key }}, case when {{ key.split(',')[0] }} is null then row_id end
+    ), same_key as (
         partition by {{ key }}
         order by copies.copy_of is not null, fault is not null, source_file, source_line, row_id
     )
@@ -164,3 +178,12 @@
     inner join slopes using (stock)
     group by stock, slope
 {% endmacro %}
+
+{# The row at which a second file starts on the same fish, if one does. #}
+{% macro second_file_row(row, group) -%}
+    case
+        when min({{ row }}) over (partition by {{ group }}, source_id)
+            > min({{ row }}) filter (copy_of is null) over (partition by {{ group }})
+        then min({{ row }}) over (partition by {{ group }}, source_id)
+    end
+{%- endmacro %}

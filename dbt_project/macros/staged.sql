@@ -92,8 +92,7 @@ select
         {%- endfor %}
     end) as fault,
     {% if measurement -%}
-    parsed_{{ measurement }} is null and unreadable is distinct from '{{ measurement }}'
-        and faults.reason is null
+    (judged.{{ measurement }} is null or filler_{{ measurement }}) and faults.reason is null
     {%- else -%} false {%- endif %} as missing
 from judged
 left join factors using (source_id)

@@ -98,6 +98,10 @@ unit_tests:
           station_id,stock,catch_kg,sampled_fraction
           quarter,S,500,0.25
           weighed,S,30,
+      - input: ref('int_length_measures')
+        rows:
+          - {sample_id: lost, stock: S, grade: small, grade_weight_kg: 800, no_fish: false}
+          - {sample_id: lost, stock: S, grade: large, grade_weight_kg: 200, no_fish: false}
       - &lengths
         input: ref('lengths')
         format: csv
@@ -113,6 +117,7 @@ unit_tests:
           quarter,station,S,,10,3,,
           weighed,station,S,,10,3,,6
           all,station,S,,10,3,,
+          lost,station,S,large,20,1,200,
           label,,S,,10,3,,
     expect:
       format: csv
@@ -127,6 +132,7 @@ unit_tests:
         quarter,station,S,,3,4,12
         weighed,station,S,,3,5,30
         all,station,S,,3,1,3
+        lost,station,S,large,1,,
 
   - name: each_grade_takes_its_own_factor
     model: grade_length_frequencies
@@ -147,6 +153,7 @@ unit_tests:
         quarter,S,,10,12
         weighed,S,,10,15
         all,S,,10,3
+        lost,S,large,20,
 
   - name: a_sample_is_the_sum_of_its_grades
     model: sample_length_frequencies
@@ -165,6 +172,7 @@ unit_tests:
         quarter,S,10,12
         weighed,S,10,15
         all,S,10,3
+        lost,S,20,
 
   - name: a_stratum_is_scaled_to_all_its_landings
     model: stratum_length_frequencies

@@ -5,14 +5,15 @@ unit_tests:
       - input: ref('stations')
         format: csv
         rows: |
-          station_id,survey,date,stratum,swept_km2,minutes,valid
-          full,gulf,1990-11-01,inner,0.5,30,true
-          empty,gulf,1990-11-01,inner,0.5,30,true
-          unmeasured,gulf,1990-11-01,inner,0.5,30,true
-          nil,gulf,1990-11-01,inner,0.5,30,true
-          rejected,gulf,1990-11-01,inner,0.5,30,true
-          foul,gulf,1990-11-01,inner,0.5,30,false
-          elsewhere,coast,1990-11-01,,0.5,30,true
+          station_id,survey,date,stratum,swept_km2,minutes,valid,catches_recorded
+          full,gulf,1990-11-01,inner,0.5,30,true,true
+          empty,gulf,1990-11-01,inner,0.5,30,true,true
+          unmeasured,gulf,1990-11-01,inner,0.5,30,true,true
+          nil,gulf,1990-11-01,inner,0.5,30,true,true
+          rejected,gulf,1990-11-01,inner,0.5,30,true,true
+          foul,gulf,1990-11-01,inner,0.5,30,false,true
+          undelivered,gulf,1991-11-01,inner,0.5,30,true,false
+          elsewhere,coast,1990-11-01,,0.5,30,true,true
       - input: ref('station_catches')
         format: csv
         rows: |
@@ -45,6 +46,7 @@ unit_tests:
         unmeasured,1991,100,false,8,,,
         nil,1991,100,false,0,0,0,
         rejected,1991,100,false,,,,
+        undelivered,1992,100,false,,,,
 
   - name: zeros_count_in_a_stratums_mean_and_unknowns_do_not
     model: survey_length_frequencies

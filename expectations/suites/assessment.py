@@ -36,6 +36,14 @@ CATCHES = suite(
     not_negative("catch_t"),
     not_negative("catch_numbers"),
     Check(
+        "not_a_total",
+        "No row is the sum of a catch's seasons or areas",
+        one_of("sum_of_its_parts", False),
+        "catch_t is {catch_t}, the sum of the rows that {fleet} has by season or area in {year}, "
+        "and would be counted twice. Remove it.",
+        "catch_t",
+    ),
+    Check(
         "not_beside_its_parts",
         "A catch is not given both whole and by season or area",
         one_of("beside_its_parts", False),

@@ -65,6 +65,14 @@ CLIMATE = suite(
         "value",
         "warn",
     ),
+    Check(
+        "month_complete",
+        "A month of daily values has days enough for a mean",
+        one_of("month_kept", True),
+        "{series} has only {days_in_month} daily values in month {month} of {year}, which counts "
+        "as a gap. Add the rest, or lower min_completeness under [climate].",
+        action="warn",
+    ),
     no_missing_year("{series}", "Check that no file is missing."),
 )
 

@@ -4,6 +4,7 @@ from ..checks import (
     AGE,
     DATE,
     LENGTH,
+    NO_OVERLAP,
     YEAR,
     Check,
     at_most,
@@ -88,7 +89,7 @@ LENGTHS = suite(
         "weights_agree",
         "The rows of a grade agree on its weights",
         one_of("weights_agree", True),
-        "the rows of sample {sample_id}, grade {grade}, differ in grade_weight_kg or "
+        "the rows of a grade of sample {sample_id} differ in grade_weight_kg or "
         "sample_weight_kg. Each is one total for the whole grade: repeat it, or give it once.",
     ),
     Check(
@@ -103,7 +104,7 @@ LENGTHS = suite(
         "sample_within_grade",
         "A sample is no heavier than its grade",
         one_of("heavier_than_grade", False),
-        "the fish measured in sample {sample_id}, grade {grade}, weigh more than the whole grade. "
+        "the fish measured in a grade of sample {sample_id} weigh more than the whole grade. "
         "Check the grade's weight and its unit, and the counts.",
         "grade_weight_kg",
     ),
@@ -142,6 +143,7 @@ LENGTHS = suite(
         "sample_id",
         "warn",
     ),
+    NO_OVERLAP,
     parents={"landings": "landing_row", "stations": "station_row", "station_catches": "catch_row"},
 )
 

@@ -19,6 +19,14 @@ STATIONS = suite(
         "valid to false.",
     ),
     Check(
+        "catches_recorded",
+        "Each year of a survey has a catch or a length",
+        one_of("year_delivered", True),
+        "no tow of {survey} in {year} has a catch or length, so its catches are unknown. Add "
+        "them; if nothing was caught, confirm it with a catch_kg of 0 in station_catches.",
+        action="warn",
+    ),
+    Check(
         "stratum_known",
         "In a survey with strata, the tow is in one of them",
         one_of("stratum_known", True),

@@ -1,6 +1,6 @@
 """Tag releases, recaptures and the fish examined for tags."""
 
-from ..checks import DATE, LENGTH, Check, between, not_negative, not_null, suite
+from ..checks import DATE, LENGTH, NO_OVERLAP, Check, between, not_negative, not_null, suite
 
 RELEASES = suite("tag_releases", DATE, *LENGTH, not_negative("depth_m"), not_negative("shot_kg"))
 
@@ -35,6 +35,6 @@ RECAPTURES = suite(
     parents={"tag_releases": "release_row"},
 )
 
-SCANS = suite("tag_scans", DATE, *LENGTH, not_negative("count"))
+SCANS = suite("tag_scans", DATE, *LENGTH, not_negative("count"), NO_OVERLAP)
 
 SUITES = (RELEASES, RECAPTURES, SCANS)

@@ -3,6 +3,7 @@
 import polars as pl
 
 from ...analysis.survey_index.settings import SurveyIndexSettings
+from ...warehouse.codes import code_key
 from ..kind import Feed, Kind
 from ._tags import key_otoliths
 
@@ -10,11 +11,22 @@ from ._tags import key_otoliths
 _TOWS = """
     select station_id, stations.survey, stations.date, stations.stratum, stations.latitude,
         stations.longitude, stations.swept_km2, stations.minutes,
-        if(coalesce(densities.true_zero, true), 0, densities.catch_kg) as catch_kg,
+        if(coalesce(densities.true_zero, catches_recorded), 0, densities.catch_kg) as catch_kg,
         stations.source_file, stations.source_line
     from curated.stations
     left join (from curated.survey_densities where stock = $stock) as densities using (station_id)
     where stations.valid
+"""
+# A rejected catch leaves its tow unknown, but only if the tow and the stock can be told.
+_UNPLACED = r"""
+    select try_cast(catch_kg as double) * coalesce(factor, 1) as catch_kg, source_file, source_line
+    from raw.station_catches
+    left join (from raw.units where column_name = 'catch_kg') using (source_id)
+    where row_id in (select row_id from quality.rejected_rows where table_name = 'station_catches')
+        and (stock is null or (
+            lower(regexp_replace(stock, '[\s_]', '', 'g')) = $stock_key
+            and not exists (from raw.stations where station_id = station_catches.station_id)
+        ))
 """
 
 
@@ -30,6 +42,7 @@ def _inputs(settings: SurveyIndexSettings, feed: Feed) -> dict[str, pl.DataFrame
             stock=settings.stock,
         ),
         "otoliths": key_otoliths(feed, settings.stock),
+        "unplaced_catches": feed.sql(_UNPLACED, stock_key=code_key(settings.stock or "")),
     }
 
 

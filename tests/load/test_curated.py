@@ -178,3 +178,32 @@ def test_daily_values_give_the_laboratorys_monthly_means(tmp_path):
     )
     expected = support.reference()["climate"]["leigh/SEATEMPW_daily.csv"]
     assert compared == pytest.approx(tuple(expected["against_laboratory_monthly_means"].values()))
+
+
+def test_gaps_in_the_files_are_not_taken_for_facts(tmp_path):
+    tows = {"full": 2019, "zero": 2019, "undelivered": 2020}
+    settings = "".join(
+        f'[[source]]\ntable = "climate"\npath = "data/{name}.csv"\n' for name in ("days", "means")
+    )
+    support.make_project(
+        tmp_path,
+        settings,
+        stations="station_id,survey,date\n"
+        + "".join(f"{i},s,{y}-01-01\n" for i, y in tows.items()),
+        lengths="sample_id,stock,length_cm,count,sexe\nfull,S,30,2,F\nzero,S,30,0,F\n",
+        days="series,date,value\n" + "".join(f"x,1990-01-{n:02},{n}\n" for n in range(1, 32)),
+        means="series,date,value\nx,1990-01-01,5\nx,1990-02-01,6\ny,1990-01-01,7\ny,1991-01-01,8\n",
+    )
+    assert load_folder(tmp_path).warnings == 2
+    warned = rows(tmp_path, "select check_name from quality.warnings order by 1")
+    assert warned == [("catches_recorded",), ("read_without_doubt",)]
+    fish = dict(rows(tmp_path, "select station_id, fish from curated.survey_densities"))
+    assert fish == {"full": 2, "zero": 0, "undelivered": None}
+    assert rows(tmp_path, "select series, value from curated.climate_monthly") == [
+        ("x", 5),
+        ("x", 6),
+    ]
+    assert rows(tmp_path, "select series, value from curated.climate_annual") == [
+        ("y", 7),
+        ("y", 8),
+    ]

@@ -37,8 +37,8 @@ PLANTED = [
     ("stations", None, {"station_id": "foul", "minutes": 0, "valid": "no"}),
     ("stations", "position_not_swapped", {"station_id": "x", "latitude": 175, "longitude": -36.5}),
     *(
-        ("stations", None, {"survey": "north sea", "latitude": 56 + n, "longitude": 3})
-        for n in range(3)
+        ("stations", check, {"survey": "north sea", "latitude": 56 + n, "longitude": 3})
+        for n, check in enumerate(("catches_recorded", None, None))
     ),
     ("stations", "position_not_swapped", {"survey": "north sea", "latitude": 3, "longitude": 57}),
     ("stations", "latitude_in_range", {"survey": "alone", "latitude": 175, "longitude": -36}),
@@ -124,7 +124,17 @@ PLANTED = [
     ("catches", "catch_t_given", {"fleet": "net", "catch_t": -999}),
     ("catches", "no_missing_year", {"year": "1996-97"}),
     ("catches", "not_beside_its_parts", {"fleet": "pot"}),
-    ("catches", None, {"fleet": "pot", "area": "gulf"}),
+    ("catches", None, {"fleet": "pot", "area": "gulf", "season": "spring", "catch_t": 60}),
+    ("catches", "not_a_total", {"fleet": "dredge", "catch_t": 100}),
+    ("catches", None, {"fleet": "dredge", "area": "gulf", "season": "spring", "catch_t": 60}),
+    ("catches", None, {"fleet": "dredge", "area": "coast", "season": "winter", "catch_t": 40}),
+    ("indices", "readable", {"series": "starred", "year": "1992*", "value": "0.6*"}),
+    ("landings", None, {"landing_id": "twice"}),
+    ("landings", "unique", {"landing_id": "twice", "fleet": "trawl"}),
+    ("lengths", "parent_unambiguous", {"sample_id": "twice"}),
+    ("lengths", "weights_agree", {"sample_id": "c", "grade": "sound", "grade_weight_kg": 10}),
+    ("climate", "month_complete", {"date": "1992-02-01"}),
+    ("climate", "unique", {"series": "air", "date": "1985-06-02"}),
     ("catches", "unique", {"fleet": "Long Line"}),
     ("indices", "no_missing_year", {"year": 1997}),
     ("indices", "cv_not_percent", {"series": "survey", "cv": 20}),
@@ -174,6 +184,11 @@ def planted(tmp_path_factory):
     scans.write_csv(project / "data/tag_scans/1995.csv")
     scans.reverse().write_csv(project / "data/tag_scans/1995 (1).tsv", separator="\t")
     expected |= {("data/tag_scans/1995 (1).tsv", line, "not_a_copy") for line in (2, 3)}
+    for name, cms in (("a", range(30, 33)), ("a_v2", range(30, 34)), ("b", [40])):
+        text = "stock,year,length_cm\n" + "".join(f"SNA 1,1975,{cm}\n" for cm in cms)
+        (project / f"data/lengths/{name}.csv").write_text(text)
+    expected |= {("data/lengths/a.csv", line, "not_a_copy") for line in (2, 3, 4)}
+    expected.add(("data/lengths/b.csv", 2, "no_overlap"))
     (project / "data/lengths/late.csv").write_text("sample_id,length_cm\nL199504,30\n")
     with pytest.raises(GateError) as failure:
         load_folder(project)
@@ -240,7 +255,7 @@ def test_reasons_give_cause_and_cure(planted):
 
 def test_the_gate_names_files_and_lines(planted):
     _, message, _ = planted
-    assert "catches: 4 of 13 rows were rejected, and this table must be whole." in message
+    assert "catches: 5 of 16 rows were rejected, and this table must be whole." in message
     assert "data/catches.csv line 8: catch_t is -5, and cannot be negative." in message
     assert "data/catches.csv line 9: catch_t is missing. Enter it, or 0" in message
     assert "climate:" not in message

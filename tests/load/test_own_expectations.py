@@ -28,7 +28,7 @@ def expectation(type_, arguments, more="", table="stations"):
 SHALLOW = expectation(
     "column_values_to_be_between",
     'column = "depth_m", max_value = 200',
-    'where = { survey = "innergulf", year = 1990 }\naction = "reject"\nname = "shallow"\n'
+    'where = { survey = "innergulf", year = "1989-90" }\naction = "reject"\nname = "shallow"\n'
     'reason = "the gulf\'s floor is {not} so deep."',
 )
 
@@ -91,6 +91,7 @@ def test_verdicts_survive_batching(tmp_path, monkeypatch):
             SHALLOW.replace("innergulf", "inner golf"),
             "no survey inner golf. Did you mean Inner Gulf",
         ),
+        (SHALLOW.replace("1989-90", "199o"), "no row of stations has"),
         (expectation("column_mean_to_be_between", 'column = "survey", max_value = 1'), "evaluated"),
     ],
 )

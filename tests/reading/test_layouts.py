@@ -48,8 +48,14 @@ def test_a_heading_in_another_unit_gets_its_factor(folder, table, heading, colum
 
 
 def test_a_column_that_looks_meant_but_is_unused_is_warned_of(folder, caplog):
-    folder.read("lengths", "year,length_cm,number\n1990,30,12\n", "count")
-    assert '"number" is not used. If it is count' in caplog.text
+    folder.read("lengths", "year,length_cm,fleets,Tow no\n1990,30,trawl,3\n", "count")
+    assert '"fleets" is not used. If it is fleet' in caplog.text
+
+
+@pytest.mark.parametrize("heading", ["number", "Number of fish", "Fish count", "No. measured"])
+def test_an_unused_count_stops_the_load(folder, heading):
+    with pytest.raises(InputError, match="looks like a count of fish"):
+        folder.read("lengths", f"year,length_cm,{heading}\n1990,30,12\n", "count")
 
 
 WIDE = {

@@ -154,3 +154,20 @@ def test_the_order_of_rows_in_the_files_does_not_matter(project, tmp_path):
     for table in ("parameters", "abundance_index", "ageing_error", "tag_records_at_age"):
         sql = f"select * exclude (run_id) from latest.{table} order by all"
         assert query(tmp_path, sql).equals(query(project, sql)), table
+
+
+def test_lost_catches_do_not_pass_as_zeros(tmp_path):
+    tows = [(f"T{year}_{n}", year) for year in (2019, 2020) for n in range(25)]
+    support.make_project(
+        tmp_path,
+        '[analysis.survey]\nkind = "survey_index"\n',
+        stations="station_id,survey,date,minutes\n"
+        + "".join(f"{tow},s,{year}-03-01,30\n" for tow, year in tows),
+        station_catches="station_id,stock,catch_kg\nt2019_0,sna,5000\n"
+        + "".join(f"{tow},SNA,10\n" for tow, _ in tows[1:25]),
+    )
+    support.run(tmp_path)
+    assert set(latest(tmp_path, "survey_totals", "survey")["year"]) == {2019}
+    said = str(query(tmp_path, "from latest.messages").rows())
+    assert "5,000 kg" in said
+    assert "data/station_catches.csv line 2" in said

@@ -22,6 +22,8 @@ class Delivery:
     """Column: the file's unit, and the factor that converts it to ours."""
     role: str | None = None
     """What the file was taken to hold, so that equal files in two roles are not one sent twice."""
+    warnings: list[str] = field(default_factory=list)
+    """Those of the notes that someone should look at."""
 
 
 def describe_lines(lines: Iterable[int]) -> str:

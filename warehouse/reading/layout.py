@@ -326,6 +326,13 @@ def _check_complete(layout: Layout) -> None:
         layout.problems.append(_missing_columns(layout, missing, unused))
     if not layout.used and not layout.problems:
         layout.problems.append(f"none of the headings is a column of {table.name}.")
+    if table.name in ("lengths", "otoliths") and not layout.has("count") and not layout.problems:
+        layout.problems += [
+            f"the column {quote(heading)} looks like a count of fish, and is not used. In a "
+            f"[[source]], map it with columns = {{ count = {quote(heading)} }}; or, if each row is "
+            "one fish, say so with constants = { count = 1 }."
+            for heading in filter(_names_a_count, unused)
+        ][:1]
     if unused:
         layout.notes.append(f"Columns not used: {quote_all(unused)}.")
     for name in table.column_names:
@@ -334,6 +341,27 @@ def _check_complete(layout: Layout) -> None:
                 f"The column {quote(near)} is not used. If it is {name}, rename it or map it "
                 "with `columns` in a [[source]]."
             )
+
+
+def _names_a_count(heading: str) -> bool:
+    """`Number of fish` does. `Fish number` and `Tow no` are ids, and `Total length` a length."""
+    first, *rest = words(heading) or [""]
+    anywhere = {"count", "counts", "freq", "frequency", "numbers"}
+    counted = {
+        "of",
+        "at",
+        "fish",
+        "measured",
+        "caught",
+        "sampled",
+        "aged",
+        "length",
+        "len",
+        "total",
+    }
+    leading = first in _COUNT_WORDS - {"total", "male"} or (first == "total" and "number" in rest)
+    other = {first, *rest} - anywhere - counted - _COUNT_WORDS
+    return (leading or bool(anywhere & {first, *rest})) and not other
 
 
 def _nearest(name: str, headings: list[str], cutoff: float) -> str | None:

@@ -30,6 +30,7 @@ _LEDGERS = {
         "rows_read": "BIGINT",
         "notes": "VARCHAR[]",
         "fingerprint": "VARCHAR",
+        "warnings": "VARCHAR[]",
     },
     "units": {
         "source_id": "INTEGER",
@@ -91,8 +92,8 @@ def store(connection: Connection, delivery: Delivery, source_id: int, fingerprin
     mapping = f"{file.mapping} as {delivery.role}" if delivery.role else file.mapping
     origin = [source_id, table, file.name, file.sha256, mapping]
     connection.execute(
-        "insert into raw.sources values (?, ?, ?, ?, ?, ?, ?, ?)",
-        [*origin, rows_read, delivery.notes, fingerprint],
+        "insert into raw.sources values (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        [*origin, rows_read, delivery.notes, fingerprint, delivery.warnings],
     )
     for column, (unit, factor) in delivery.units.items():
         connection.execute(

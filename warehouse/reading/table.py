@@ -28,11 +28,13 @@ def read_table(file: InputFile) -> Delivery:
     }
     notes = [*grid.notes, *layout.notes]
     notes += [f"{name} is converted from {unit}." for name, (unit, _) in units.items()]
-    return Delivery(file, layout.table.name, _batches(file, grid, layout, notes), notes, units)
+    warnings: list[str] = []
+    batches = _batches(file, grid, layout, notes, warnings)
+    return Delivery(file, layout.table.name, batches, notes, units, warnings=warnings)
 
 
 def _batches(
-    file: InputFile, grid: Grid, layout: Layout, notes: list[str]
+    file: InputFile, grid: Grid, layout: Layout, notes: list[str], warnings: list[str]
 ) -> Iterator[pl.DataFrame]:
     """Our rows, a batch at a time, adding to the notes once the whole file has been seen.
 
@@ -50,7 +52,7 @@ def _batches(
                 yield _our_rows(frame, layout, cleaner, origin)
             else:
                 resume_at = frame["line"][0]
-    warnings = [*layout.warnings, *sifter.warnings()]
+    warnings += [*layout.warnings, *sifter.warnings()]
     notes += [*warnings, *sifter.notes(), *cleaner.settle()]
     for warning in warnings:
         log.warning("%s: %s", file.name, warning)

@@ -2,13 +2,13 @@ models:
   - name: climate
     description: One row per daily, monthly or annual value of a series. Missing values have no row.
     config: {meta: {rows_from: [climate]}}
-    data_tests: [unique_key: {arguments: {key: [series, date, year, month]}}]
+    data_tests: [unique_key: {arguments: {key: [series, resolution, date, year, month]}}]
     columns:
       - &series {name: series, data_type: varchar, description: The series.}
       - {name: date, data_type: date, description: "The day, if the row has one."}
       - &year {name: year, data_type: bigint, description: Calendar year.}
       - {name: month, data_type: bigint, description: Calendar month; null for an annual value.}
-      - {name: resolution, data_type: varchar, description: "`day`, `month` or `year`. Dated rows are monthly if their file never has two in a month."}
+      - {name: resolution, data_type: varchar, description: "`day`, `month` or `year`. Dated rows go by the median spacing of their series in their file."}
       - {name: value, data_type: double, description: "The value, with Fahrenheit converted to Celsius."}
       - &unit {name: unit, data_type: varchar, description: "The unit, if given; `°C` for Celsius and Fahrenheit."}
       - &se {name: se, data_type: double, description: "Standard error of the value, if given."}

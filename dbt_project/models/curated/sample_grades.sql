@@ -18,10 +18,19 @@ with grades as (
     having fish_measured > 0
 ),
 
+on_file as (
+    select sample_id, stock, count(distinct grade) as weighed_grades
+    from {{ ref('int_length_measures') }}
+    where grade_weight_kg > 0 and copy_of is null and not no_fish
+    group by all
+),
+
 scaled as (
     select
         grades.*,
         case
+            -- The other grades cannot stand for one whose every row was rejected.
+            when count(*) over same_sample < weighed_grades then null
             when bool_and(grade_weight_kg is not null and sample_weight_kg is not null) over same_sample
                 then grade_weight_kg / sample_weight_kg
             when sample_type = 'landing'
@@ -34,6 +43,7 @@ scaled as (
             )
         end as scale_factor
     from grades
+    left join on_file on grades.sample_id = on_file.sample_id and grades.stock = on_file.stock
     left join {{ ref('landings') }} as landings
         on grades.sample_id = landings.landing_id and grades.stock = landings.stock
     left join {{ ref('station_catches') }} as catches

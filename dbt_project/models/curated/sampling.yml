@@ -177,7 +177,7 @@ models:
       - *measured
       - {name: sample_weight_kg, data_type: double, description: "Their weight: as weighed, or else from the stock's length-weight curve."}
       - {name: represented_kg, data_type: double, description: Weight of the catch that they stand for.}
-      - {name: scale_factor, data_type: double, description: Fish caught per fish measured; null for a landing whose sample's weight is unknown.}
+      - {name: scale_factor, data_type: double, description: "Fish caught per fish measured; null for a landing whose sample's weight is unknown, or if a whole grade was rejected."}
 
   - name: grade_length_frequencies
     description: One row per sample, stock, grade, sex and length, scaled to the grade.

@@ -29,7 +29,7 @@ tows as (
         stock, survey, station_id, date,
         {{ fishing_calendar('date', 'settings') }},
         stratum, area_km2, area, gear, latitude, longitude, depth_m, swept_km2, minutes,
-        mentioned.stock is null as true_zero,
+        mentioned.stock is null and catches_recorded as true_zero,
         case when true_zero then zeros.catch_kg else caught.catch_kg end as catch_kg,
         coalesce(caught.fish, case when true_zero or caught.catch_kg = 0 then zeros.fish end) as fish,
         case when true_zero then zeros.eggs else caught.eggs end as eggs,

@@ -19,6 +19,7 @@ models:
       - {name: valid, data_type: boolean, description: Whether the tow counts towards indices; true unless given.}
       - &area {name: area, data_type: varchar, description: The area.}
       - &gear {name: gear, data_type: varchar, description: The gear.}
+      - {name: catches_recorded, data_type: boolean, description: "Whether any tow of this survey and year has a catch or length. If not, its catches are unknown."}
       - &source_file {name: source_file, data_type: varchar, description: The file that the row came from.}
       - &source_line {name: source_line, data_type: bigint, description: Its line in that file.}
 
@@ -69,7 +70,7 @@ models:
       - *depth
       - *swept
       - *minutes
-      - {name: true_zero, data_type: boolean, description: Whether the files have no record of the stock in this tow.}
+      - {name: true_zero, data_type: boolean, description: "Whether the files show none of the stock in this tow, in a year whose catches are recorded."}
       - {name: catch_kg, data_type: double, description: Weight caught.}
       - {name: fish, data_type: double, description: "Fish caught: those measured, scaled to the tow."}
       - {name: eggs, data_type: double, description: Eggs counted.}

@@ -1,18 +1,28 @@
-with daily_files as (
-    select source_id, series
-    from {{ ref('stg_climate') }}
-    where date is not null
+with spacings as (
+    select source_id, series, date, date - lag(date) over (partition by source_id, series order by date) as days
+    from (select distinct source_id, series, date from {{ ref('stg_climate') }} where date is not null)
+),
+
+-- Dated rows are days, months or years by their usual spacing, so that a stray date changes nothing.
+files as (
+    select
+        source_id,
+        series,
+        case
+            when quantile_disc(days, 0.5) >= 360 then 'year'
+            when quantile_disc(days, 0.5) >= 28 or (count(*) = 1 and min(day(date)) = 1) then 'month'
+            else 'day'
+        end as spacing
+    from spacings
     group by all
-    having count(distinct date) > count(distinct (year, month))
-        or (count(*) = 1 and min(day(date)) > 1)
 ),
 
 resolved as (
     select
-        climate.*,
+        climate.* replace (case when date is null or spacing != 'year' then month end as month),
         case
-            when date is not null and daily_files.series is not null then 'day'
-            when month is not null then 'month'
+            when date is not null then spacing
+            when climate.month is not null then 'month'
             else 'year'
         end as resolution,
         -- Counts days, months or years, so that neighbours differ by 1.
@@ -23,7 +33,7 @@ resolved as (
         end as step,
         regexp_full_match(abs(written_value)::varchar, '9+\.(0|9+)') as all_nines
     from {{ ref('stg_climate') }} as climate
-    left join daily_files using (source_id, series)
+    left join files using (source_id, series)
 ),
 
 ranges as (
@@ -103,7 +113,11 @@ select
     spike_score,
     run_length,
     run_length >= case when resolution = 'day' then stuck_days else stuck_months end as stuck,
+    count(*) over same_month as days_in_month,
+    resolution != 'day' or row_number() over (same_month order by step) > 1
+        or days_in_month / day(last_day(date)) >= min_completeness as month_kept,
     {{ years_skipped('series') }}
 from screened
 cross join {{ source('settings', 'climate') }}
 left join patterns using (row_id)
+window same_month as (partition by series, resolution, year, month)

@@ -17,6 +17,7 @@ tallies as (
         ) filter (coalesce(count, 1) > 0 and length_cm <= coalesce(usual_max_cm, max_length_cm))
             / 1000 as estimated_kg,
         count(count) as counts_given,
+        bool_and(coalesce(count, 1) = 0 and fault is null) as no_fish,
         min(row_id) as first_row
     from {{ ref('int_length_rows') }}
     inner join groups using (group_id)
@@ -52,8 +53,9 @@ samples as (
         sample_id,
         stock,
         grade,
-        weights_agree,
-        at_least_kg > whole_kg as heavier_than_grade,
+        -- One grade at fault rejects the sample: the others alone would misrepresent it.
+        bool_and(weights_agree) over same_sample as weights_agree,
+        bool_or(at_least_kg > whole_kg) over same_sample as heavier_than_grade,
         sum(measured_kg) over same_sample as sample_kg,
         sum(at_least_kg) over same_sample > landed_kg as heavier_than_landing,
         {{ whole_sum('whole_kg', 'over same_sample') }} as graded_kg,
@@ -69,6 +71,10 @@ samples as (
 
 select
     groups.*,
+    no_fish,
+    case when sample_type is null
+        then {{ second_file_row('tallies.first_row', 'groups.stock, year, fleet, area, groups.sample_id') }}
+    end as overlap_row,
     samples.* exclude (sample_id, stock, grade),
     least(grade_weight_kg, sample_weight_kg) > 0 as weights_positive,
     sum(counts_given) over (partition by source_id) > 0 as file_has_counts

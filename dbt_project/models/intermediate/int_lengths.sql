@@ -8,6 +8,7 @@ select
         grades_weighed or row_id != first_sample_row as grades_weighed,
         in_one_file or row_id != first_sample_row as in_one_file
     ),
+    row_id = overlap_row as overlaps_another_file,
     row_id != first_unscalable_row as scalable,
     count is not null or not file_has_counts as count_known
 from {{ ref('int_length_rows') }}

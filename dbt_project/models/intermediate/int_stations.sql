@@ -8,16 +8,32 @@ with shared as (
     from {{ source('settings', 'stocks') }}
 ),
 
-strata as (select * from {{ ref('int_strata') }} where duplicate_of is null)
+strata as (select * from {{ ref('int_strata') }} where duplicate_of is null),
+
+recorded as (
+    select station_id from {{ ref('stg_station_catches') }} where station_id is not null
+    union
+    select sample_id from {{ ref('int_length_groups') }} where sample_id is not null
+),
+
+measured as (
+    select
+        stations.*,
+        {{ fishing_calendar('date', 'shared') }},
+        year(date) as calendar_year,
+        case when valid then least(swept_km2, minutes) end as valid_effort,
+        {{ position_swapped('survey') }},
+        strata.row_id is not null or survey not in (select survey from strata where survey is not null)
+            as stratum_known
+    from ({{ candidates(ref('stg_stations'), 'stations', 'station_id', parent=true) }}) as stations
+    cross join shared
+    left join strata using (survey, stratum)
+)
 
 select
-    stations.*,
-    {{ fishing_calendar('date', 'shared') }},
-    year(date) as calendar_year,
-    case when valid then least(swept_km2, minutes) end as valid_effort,
-    {{ position_swapped('survey') }},
-    strata.row_id is not null or survey not in (select survey from strata where survey is not null)
-        as stratum_known
-from ({{ candidates(ref('stg_stations'), 'stations', 'station_id') }}) as stations
-cross join shared
-left join strata using (survey, stratum)
+    *,
+    bool_or(station_id in (from recorded)) over same_year as catches_recorded,
+    catches_recorded or row_number() over (same_year order by source_file, source_line) > 1
+        as year_delivered
+from measured
+window same_year as (partition by survey, year)
