@@ -26,7 +26,8 @@ from .fit import Fit
 from .objective import Objective, Traceable
 from .parameters import Parameters
 from .sampler_settings import SamplerSettings
-from .whitening import Whitening, whiten, with_skew
+from .straightening import Straightening, straighten
+from .whitening import Whitening, whiten
 
 MAX_R_HAT = 1.05
 MIN_EFFECTIVE_SIZE = 100
@@ -143,7 +144,7 @@ def summarise(labels: list[str], draws: np.ndarray) -> pl.DataFrame:
 
 class _Chain(NamedTuple):
     objective: Objective
-    whitening: Whitening
+    whitening: Whitening | Straightening
     settings: SamplerSettings
     seed: int
     number: int
@@ -152,10 +153,14 @@ class _Chain(NamedTuple):
 
 
 def sample(
-    fit: Fit, settings: SamplerSettings, *, seed: int, name: str = "mcmc", skewed: bool = False
+    fit: Fit, settings: SamplerSettings, *, seed: int, name: str = "mcmc", curved: bool = False
 ) -> Posterior:
-    """Draw from the posterior. A run that was stopped resumes, under `name`, to the same draws."""
-    whitening = with_skew(whiten(fit), fit) if skewed else whiten(fit)
+    """Draw from the posterior. A run that was stopped resumes, under `name`, to the same draws.
+
+    `curved` spends some hundreds of gradients on learning the posterior's shape first.
+    """
+    plain = whiten(fit)
+    whitening = straighten(plain, fit) if curved else plain
     chains = [
         _Chain(fit.objective, whitening, settings, seed, number, checkpoints(), name)
         for number in range(settings.chains)
@@ -164,7 +169,7 @@ def sample(
     kept = records[:, settings.warmup :]
     return Posterior(
         parameters=fit.objective.parameters,
-        sampled=np.flatnonzero(whitening.places.any(1)),
+        sampled=np.flatnonzero(plain.places.any(1)),
         chains=whitening.vector(kept[..., 2:])[0],
         divergences=int(kept[..., 1].sum()),
         cut_short=int((kept[..., 0] >= 2**settings.max_tree_depth - 1).sum()),
@@ -208,7 +213,7 @@ def _first_state(chain: _Chain) -> HMCState:
     def at(z: np.ndarray) -> ParamInfo:
         x, log_jacobian = whitening.vector(z)
         value, gradient = chain.objective(x[:, None])
-        slope = whitening.slope_in_z(z, gradient[whitening.places.any(1), 0])
+        slope = whitening.slope_in_z(z, gradient[:, 0])
         return ParamInfo(z, value[0] - log_jacobian, slope)
 
     z = 1.5 * rng.standard_normal(len(whitening.centre))
@@ -245,7 +250,10 @@ def _initial_state(settings: SamplerSettings, start: ParamInfo, key: Array) -> H
 
 
 def _iterate(
-    settings: SamplerSettings, objective: Traceable, whitening: Whitening, state: HMCState
+    settings: SamplerSettings,
+    objective: Traceable,
+    whitening: Whitening | Straightening,
+    state: HMCState,
 ) -> HMCState:
     def potential(z: Array) -> Array:
         x, log_jacobian = whitening.vector(z, jnp)

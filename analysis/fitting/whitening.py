@@ -25,9 +25,6 @@ class Whitening(NamedTuple):
     """1 where the search is on a logarithm but the prior is of the value: that needs a Jacobian."""
     centre: Any
     root: Any
-    stretch: Any = 1.0
-    skew: Any = 0.0
-    """A deviation of y standard errors becomes stretch · y + skew · (√(1 + y²) − 1) of them."""
 
     def bounded(self, u: Any, xp: Any = np) -> tuple[Any, Any]:
         """The free part of x, and the logarithm of the Jacobian, less a constant."""
@@ -40,22 +37,8 @@ class Whitening(NamedTuple):
 
     def vector(self, z: Any, xp: Any = np) -> tuple[Any, Any]:
         """The whole of x, on the last axis, and the logarithm of the Jacobian."""
-        u, rate, _ = self._skewed(z, xp)
-        x, log_jacobian = self.bounded(u, xp)
-        return self.fixed + x @ self.places.T, log_jacobian + xp.log(rate).sum(-1)
-
-    def _skewed(self, z: Any, xp: Any = np) -> tuple[Any, Any, Any]:
-        """u, and its first and second derivatives in root · z."""
-        se = xp.sqrt((self.root**2).sum(1))
-        y = z @ self.root.T / se
-        curve = xp.sqrt(1 + y**2)
-        u = self.centre + se * (self.stretch * y + self.skew * (curve - 1))
-        return u, self.stretch + self.skew * y / curve, self.skew / (se * curve**3)
-
-    def slope_in_z(self, z: np.ndarray, gradient: np.ndarray) -> np.ndarray:
-        """Of an objective less the whole log Jacobian, from its gradient in x."""
-        u, rate, bend = self._skewed(z)
-        return (self.slope(u, gradient) * rate - bend / rate) @ self.root
+        x, log_jacobian = self.bounded(self.centre + z @ self.root.T, xp)
+        return self.fixed + x @ self.places.T, log_jacobian
 
     def slope(self, u: np.ndarray, gradient: np.ndarray) -> np.ndarray:
         """The gradient in u of an objective less the log Jacobian, from its gradient in x."""
@@ -64,6 +47,10 @@ class Whitening(NamedTuple):
         span = np.where(low & high, self.upper - self.lower, 1)
         stretch = span * np.where(low, up, 1) * np.where(high, down, 1)
         return (gradient - self.per_log) * stretch - low * down + high * up
+
+    def slope_in_z(self, z: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+        """The same in z, from the gradient in the whole of x."""
+        return self.slope(self.centre + self.root @ z, gradient[self.places.any(1)]) @ self.root
 
 
 def whiten(fit: Fit) -> Whitening:
@@ -80,7 +67,9 @@ def whiten(fit: Fit) -> Whitening:
         fit.covariance[np.ix_(free & ~fit.at_bound, free & ~fit.at_bound)]
     )
     precision[held, held] = np.abs(np.diag(fit.hessian))[fit.at_bound[free & ~parameters.random]]
-    tilt = np.where(held, fit.objective(fit.x[:, None])[1][free, 0], 0)
+    # There is a slope at a bound, and where the fit was of the density on another scale.
+    gradient = fit.objective(fit.x[:, None])[1][free, 0]
+    tilt = np.where(held | (np.abs(gradient) > 0.1) & ~parameters.random.any(), gradient, 0)
     frame = Whitening(
         fixed=np.where(free, 0, fit.x),
         places=np.eye(len(free))[:, free],
@@ -102,25 +91,6 @@ def whiten(fit: Fit) -> Whitening:
     centre = minimise(parabola, start, -far, far, tolerance=1e-4, max_iterations=500).x
     covariance = np.linalg.inv(hessian(parabola, centre, np.zeros(1, int))[0])
     return frame._replace(centre=centre[0], root=np.linalg.cholesky(covariance))
-
-
-def with_skew(whitening: Whitening, fit: Fit) -> Whitening:
-    """Give each parameter's two sides their own scales, from the objective 2 s.e. each way.
-
-    A positive parameter on which the data set only an upper limit has a long tail and a wall, and
-    the wall would hold every step of the sampler to its own small size.
-    """
-    covariance = whitening.root @ whitening.root.T
-    steps = 2 * covariance / np.sqrt(np.diag(covariance))[:, None]
-    x, log_jacobian = whitening.bounded(whitening.centre + np.vstack([0 * steps[0], -steps, steps]))
-    height = fit.objective((whitening.fixed + x @ whitening.places.T).T)[0] - log_jacobian
-    rise = np.nan_to_num(height[1:] - height[0], nan=np.inf)
-    # How far out a normal variable would be, at the same height.
-    below, above = np.sqrt(2 * np.clip(rise, 0.5, 18)).reshape(2, -1)
-    low, high = np.hypot(1, below) - 1, np.hypot(1, above) - 1
-    determinant = below * high + above * low
-    stretch, skew = 2 * (low + high) / determinant, 2 * (below - above) / determinant
-    return whitening._replace(stretch=stretch, skew=np.clip(skew, -0.6 * stretch, 0.6 * stretch))
 
 
 def _unbounded(x: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
