@@ -11,7 +11,6 @@ from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
 from prefect.states import Failed, State
 from prefect.task_runners import TaskRunner
-from prefect.utilities.annotations import opaque
 
 from ..warehouse.errors import GateError
 from .feed import Job, science_fingerprint
@@ -42,8 +41,10 @@ class TaskSteps(Steps):
 
         if self._runner is None:
             self._runner = self._stack.enter_context(task_runner(self._dask))
-        parameters = {"job": opaque(job), "science": science_fingerprint()}
-        return self._runner.submit(_task(job.label, compute_on_worker), parameters).result
+        # In a closure, since Prefect and Dask would both take an argument apart and rebuild it.
+        science = science_fingerprint()
+        task = _task(job.label, lambda: compute_on_worker(job, science))
+        return self._runner.submit(task, parameters={}).result
 
 
 def run_as_flow(project: Project, work: Work) -> RunSummary:
