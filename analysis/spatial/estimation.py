@@ -114,8 +114,9 @@ def likelihood_slices(problem: Problem, mode: Fit) -> pl.DataFrame:
 
 
 def sample_posterior(problem: Problem, mode: Fit, settings: SamplerSettings) -> Posterior:
+    _log.info("Learning the shape of the posterior")
     sampled = replace(mode, objective=problem.objective(for_sampler=True))
-    return sample(sampled, settings, seed=problem.settings.seed, skewed=True)
+    return sample(sampled, settings, seed=problem.settings.seed, curved=True)
 
 
 def _search_scale(problem: Problem, label: str, values: pl.Series) -> np.ndarray:
