@@ -168,6 +168,6 @@ def test_lost_catches_do_not_pass_as_zeros(tmp_path):
     )
     support.run(tmp_path)
     assert set(latest(tmp_path, "survey_totals", "survey")["year"]) == {2019}
-    said = str(query(tmp_path, "from latest.messages").rows())
+    said = str(query(tmp_path, "from latest.findings").rows())
     assert "5,000 kg" in said
     assert "data/station_catches.csv line 2" in said
