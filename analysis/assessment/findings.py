@@ -43,7 +43,23 @@ def findings(assessment: Assessment, tables: dict[str, pl.DataFrame]) -> list[st
             for row in rows.iter_rows(named=True)
         ]
         lines.append(f"Strengths against {series}: {', and '.join(parts)}.")
-    return lines
+    return lines + _beside_published(tables.get("published_comparison"))
+
+
+def _beside_published(comparison: pl.DataFrame | None) -> list[str]:
+    if comparison is None:
+        return []
+    parts = [
+        f"{quantity} {_amount(ours)} ({_amount(theirs)})"
+        for quantity, year, ours, theirs, _ in comparison.drop_nulls("estimate").iter_rows()
+        if year is None
+    ]
+    strengths = comparison.filter(quantity="strength").drop_nulls("estimate")
+    if strengths.height:
+        gap = np.abs((strengths["estimate"] - strengths["published"]).to_numpy()).max()
+        parts.append(f"year-class strengths differ by at most {gap:.3f}")
+    source = comparison["source"][0]
+    return [f"Beside {source}, in brackets: {'; '.join(parts)}."] if parts else []
 
 
 def misfits(tables: dict[str, pl.DataFrame]) -> list[str]:

@@ -42,7 +42,7 @@ def findings(
     last = tables["decision_table"].filter(pl.col("year") == pl.col("year").max())
     told = last.head(MAX_SCENARIOS_TOLD)
     chances = [
-        f"{_chance(chance)} under {name}"
+        f"{_chance(chance)} with {name}"
         for name, chance in told.select("scenario", "p_above_target").iter_rows()
     ]
     lines.append(
@@ -50,8 +50,8 @@ def findings(
     )
     if figure["depletion"] < settings.target:
         rebuilt = tables["rebuilding"].drop_nulls("year").head(MAX_SCENARIOS_TOLD)
-        when = "; ".join(f"in {year} under {name}" for name, year, _ in rebuilt.iter_rows())
-        others = "; and under no other scenario" * (rebuilt.height < told.height)
+        when = "; ".join(f"in {year} with {name}" for name, year, _ in rebuilt.iter_rows())
+        others = "; and in no other scenario" * (rebuilt.height < told.height)
         lines.append(
             f"The stock rebuilds to the target {when}{others}."
             if when
