@@ -17,6 +17,10 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
 
 
+def as_typed(text):
+    return float(text.replace(",", "")) if re.fullmatch(r"[1-9][\d,]*", text) else text
+
+
 def test_the_tutorial_works_as_written(tmp_path):
     write_project(tmp_path)
     text = (DOCS / "tutorial.md").read_text("utf-8")
@@ -26,7 +30,9 @@ def test_the_tutorial_works_as_written(tmp_path):
         with xlsxwriter.Workbook(tmp_path / name) as workbook:
             sheet = workbook.add_worksheet()
             for row, line in enumerate(line for line in table.splitlines() if "---" not in line):
-                sheet.write_row(row, 0, [cell.strip() for cell in line.strip("|").split("|")])
+                sheet.write_row(
+                    row, 0, [as_typed(cell.strip()) for cell in line.strip("|").split("|")]
+                )
     support.make_project(tmp_path, "\n".join(blocks("tutorial.md", "toml")))
     summary = support.run(tmp_path, report=True)
     coverage, ages = (query(tmp_path, sql) for sql in blocks("tutorial.md", "sql"))
