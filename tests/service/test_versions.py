@@ -33,7 +33,7 @@ def history(tmp_path_factory):
 
 @pytest.fixture
 def project(history, tmp_path):
-    return shutil.copytree(history, tmp_path / "moved")
+    return shutil.copytree(history, tmp_path / history.name)
 
 
 def standings(project):
