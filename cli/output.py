@@ -126,7 +126,7 @@ def _export(relation: duckdb.DuckDBPyRelation, chosen: Format, output: Path | No
     if chosen is Format.table:
         return text_table(relation.columns, relation.fetchall())
     if chosen is Format.json:
-        rows = relation.query("answer", "select to_json(_row) from answer as _row").fetchall()
+        rows = relation.set_alias("_row").project("to_json(_row)").fetchall()
         return "[" + ",\n ".join(_strict_json(row) for (row,) in rows) + "]\n"
     from ..warehouse import export
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import distributed
-from prefect_dask import DaskTaskRunner
+from prefect_dask.task_runners import DaskTaskRunner
 
 from ..analysis.contract import AnalysisError
 from ..analysis.parallel import spreading_with
@@ -25,7 +25,9 @@ def task_runner(setting: str) -> Iterator[DaskTaskRunner]:
     """A runner for the `[service] dask` setting."""
     with ExitStack() as stack:
         if setting.startswith("local"):
-            address = stack.enter_context(_local_cluster(setting)).scheduler_address
+            cluster = _local_cluster(setting)
+            stack.enter_context(cluster)
+            address = cluster.scheduler_address
         else:
             address = setting
             _check_reachable(address)

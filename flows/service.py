@@ -9,8 +9,9 @@ from typing import Any
 from prefect import flow
 from prefect.blocks.abstract import NotificationBlock
 from prefect.blocks.core import Block
+from prefect.client.schemas.objects import State
 from prefect.schedules import Cron, Schedule
-from prefect.states import Failed, State
+from prefect.states import Failed
 from prefect.types.entrypoint import EntrypointType
 
 from ..warehouse.errors import GateError, InputError

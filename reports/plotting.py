@@ -85,5 +85,5 @@ def whole_ticks(axes: Axes) -> None:
 
 def band(axes: Axes, x: pl.Series, lower: pl.Series, upper: pl.Series, colour: str = BLUE) -> None:
     """A shaded interval, broken where a limit is null."""
-    limits = (limit.cast(pl.Float64).to_numpy() for limit in (lower, upper))
-    axes.fill_between(x.to_numpy(), *limits, color=colour, alpha=0.18, linewidth=0)
+    low, high = (limit.cast(pl.Float64).to_numpy() for limit in (lower, upper))
+    axes.fill_between(x.to_numpy(), low, high, color=colour, alpha=0.18, linewidth=0)

@@ -166,7 +166,7 @@ def _take_otoliths(
         rounds = [first]
         # Read again together, nearly every disagreement ends at the true age.
         if len(set(first.values())) > 1:
-            rounds.append(dict.fromkeys(READERS, age) if rng.random() < 0.98 else first)
+            rounds.append(dict.fromkeys(READERS, int(age)) if rng.random() < 0.98 else first)
         rows["readings"] += [
             {"fish_id": fish, "reader": reader, "round": number, "age": read}
             for number, readings in enumerate(rounds, 1)
