@@ -49,7 +49,7 @@ def declare(setup: Setup) -> Parameters:
             essential=True,
         ),
         Parameter("steepness", 1.0, *LIMITS["steepness"], free=False),
-        replace(_real("beta", 0, 1), free="temperature" in stock.habitat.factors),
+        replace(_real("beta", 0, 1), free=bool(np.ptp(stock.habitat.temperature_c) > 0)),
         *(_positive("initial_f", 0.1, 1, 1e-3, 2, **of) for of in regions),
         *(_positive("initial_plus_f", 0.1, 1, 1e-3, 2, **of) for of in regions),
     ]

@@ -1,6 +1,6 @@
 """A fitted spatial model as tidy tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -64,7 +64,9 @@ def result_tables(problem: Problem, mode: Fit) -> dict[str, pl.DataFrame]:
     }  # fmt: skip
 
 
-def long_table(axes: dict[str, Sequence[Any] | np.ndarray], **arrays: np.ndarray) -> pl.DataFrame:
+def long_table(
+    axes: Mapping[str, Sequence[Any] | np.ndarray], **arrays: np.ndarray
+) -> pl.DataFrame:
     """Arrays as columns, with a row for each position along the named axes."""
     positions = np.indices([len(labels) for labels in axes.values()]).reshape(len(axes), -1)
     keys = {

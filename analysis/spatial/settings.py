@@ -14,7 +14,9 @@ Factors = Annotated[list[Annotated[float, Field(gt=0, le=1)]], Field(min_length=
 
 
 class Weighted(Settings):
-    weight: float = Field(1, ge=0, description="Multiplies its log-likelihood; 0 only predicts it.")
+    weight: float = Field(
+        default=1, ge=0, description="Multiplies its log-likelihood; 0 only predicts it."
+    )
 
 
 class ExposureSettings(Settings):
@@ -32,120 +34,141 @@ class ExposureSettings(Settings):
 
 
 class EggSettings(Weighted):
-    cv: float = Field(2, gt=0, description="The c.v. of one tow.")
+    cv: float = Field(default=2, gt=0, description="The c.v. of one tow.")
 
 
 class JuvenileSettings(EggSettings):
-    age: int = Field(1, ge=1, description="The age whose numbers are fitted.")
+    age: int = Field(default=1, ge=1, description="The age whose numbers are fitted.")
 
 
 class CpueSettings(Weighted):
     fleet: str = Field(description="The fleet whose catch rate it is.")
-    cv: float | None = Field(None, gt=0, description="For values that have no `cv` of their own.")
-    cv_multiplier: float = Field(1, gt=0, description="Multiplies every c.v.")
+    cv: float | None = Field(
+        default=None, gt=0, description="For values that have no `cv` of their own."
+    )
+    cv_multiplier: float = Field(default=1, gt=0, description="Multiplies every c.v.")
 
 
 class SampleSettings(Weighted):
-    cv_multiplier: float = Field(1, gt=0, description="Multiplies every c.v.")
+    cv_multiplier: float = Field(default=1, gt=0, description="Multiplies every c.v.")
 
 
 class SpatialCompositionSettings(Settings):
     """A proportion p with no `cv` has ln c.v. = `cv_intercept` + `cv_slope` · ln p."""
 
-    cv_intercept: float = Field(-3.2124, description="The default is for snapper longliners.")
-    cv_slope: float = Field(-0.4626, ge=-1, le=0, description="The default is from the same fit.")
-    region: SampleSettings = Field(
-        SampleSettings(), description="Samples of a region, an area or the whole stock."
+    cv_intercept: float = Field(
+        default=-3.2124, description="The default is for snapper longliners."
     )
-    zone: SampleSettings = Field(SampleSettings(), description="Samples of a zone.")
-    cell: SampleSettings = Field(SampleSettings(), description="Samples of one cell.")
+    cv_slope: float = Field(
+        default=-0.4626, ge=-1, le=0, description="The default is from the same fit."
+    )
+    region: SampleSettings = Field(
+        default=SampleSettings(), description="Samples of a region, an area or the whole stock."
+    )
+    zone: SampleSettings = Field(default=SampleSettings(), description="Samples of a zone.")
+    cell: SampleSettings = Field(default=SampleSettings(), description="Samples of one cell.")
 
 
 class ProgrammeSettings(TagCorrections, Weighted):
     recapture_months: int = Field(
-        24, ge=1, description="Scans later than this after the last release are left out."
+        default=24, ge=1, description="Scans later than this after the last release are left out."
     )
 
 
 class SpatialDiagnosticsSettings(Settings):
     slices: bool = Field(
-        True, description="Vary each parameter alone, to see which data sets inform it."
+        default=True, description="Vary each parameter alone, to see which data sets inform it."
     )
-    jitter: int = Field(0, ge=0, description="Refit from this many scattered starts.")
+    jitter: int = Field(default=0, ge=0, description="Refit from this many scattered starts.")
     jitter_spread: float = Field(
-        0.3, gt=0, le=3, description="Their standard deviation, for a parameter's logarithm."
+        default=0.3,
+        gt=0,
+        le=3,
+        description="Their standard deviation, for a parameter's logarithm.",
     )
     profiles: list[str] = Field(
-        [], description="Parameters to profile, with all the others refitted at each value."
+        default=[], description="Parameters to profile, with all the others refitted at each value."
     )
     mcmc: SamplerSettings | None = Field(
-        None, description="Sample the posterior, in place of its normal approximation."
+        default=None, description="Sample the posterior, in place of its normal approximation."
     )
 
 
 class SpatialSettings(AnalysisSettings):
-    stock: str | None = Field(None, description="May be left out if the data hold only one.")
+    stock: str | None = Field(
+        default=None, description="May be left out if the data hold only one."
+    )
     year_start_month: Month = Field(
-        1, description="First month of the fishing year. The default is the stock's."
+        default=1, description="First month of the fishing year. The default is the stock's."
     )
     seasons: Seasons | None = Field(
-        None, description="The time steps, which must fill the year. The default is the stock's."
+        default=None,
+        description="The time steps, which must fill the year. The default is the stock's.",
     )
-    first_year: int | None = Field(None, description="The default is the first with a catch.")
-    last_year: int | None = Field(None, description="The default is the last with a catch.")
-    adult_age: int = Field(4, ge=2, description="The age from which fish move as adults.")
-    oldest_age: int = Field(20, le=100, description="The plus group.")
-    spawning_season: str | None = Field(None, description="The default is the last of the year.")
+    first_year: int | None = Field(
+        default=None, description="The default is the first with a catch."
+    )
+    last_year: int | None = Field(default=None, description="The default is the last with a catch.")
+    adult_age: int = Field(default=4, ge=2, description="The age from which fish move as adults.")
+    oldest_age: int = Field(default=20, le=100, description="The plus group.")
+    spawning_season: str | None = Field(
+        default=None, description="The default is the last of the year."
+    )
     spawning_half: list[str] | None = Field(
-        None,
+        default=None,
         description="Seasons in which adults prefer their spawning habitat. The default is the "
         "half of the year that starts with `spawning_season`.",
     )
     survival_season: str | None = Field(
-        None,
+        default=None,
         description="The season whose temperature sets survival at age 0. The default is the "
         "second after spawning.",
     )
     temperature_series: str | None = Field(
-        None,
+        default=None,
         description="A `climate` series that fills seasons missing from `cell_temperatures`, with "
         "each cell's usual difference from it.",
     )
     exposure: ExposureSettings | None = Field(
-        None, description="Without it, exposure is no part of habitat preference."
+        default=None, description="Without it, exposure is no part of habitat preference."
     )
     fleets: list[str] | None = Field(
-        None, description="Every fleet, in the order in which they fish. The default is by name."
+        default=None,
+        description="Every fleet, in the order in which they fish. The default is by name.",
     )
     max_harvest_rate: float = Field(
-        0.7,
+        default=0.7,
         gt=0,
         le=0.9,
         description="The largest share of the biomass open to it in an area that a fleet takes in "
         "a season.",
     )
-    eggs: dict[str, EggSettings] = Field({}, description="Egg surveys to fit, by `survey`.")
+    eggs: dict[str, EggSettings] = Field(default={}, description="Egg surveys to fit, by `survey`.")
     juveniles: dict[str, JuvenileSettings] = Field(
-        {}, description="Trawl surveys of young fish to fit, by `survey`."
+        default={}, description="Trawl surveys of young fish to fit, by `survey`."
     )
-    cpue: dict[str, CpueSettings] = Field({}, description="Catch rates to fit, by `series`.")
+    cpue: dict[str, CpueSettings] = Field(
+        default={}, description="Catch rates to fit, by `series`."
+    )
     compositions: SpatialCompositionSettings = Field(
-        SpatialCompositionSettings(),
+        default=SpatialCompositionSettings(),
         description="All of the stock's `age_compositions` are fitted.",
     )
     tags: dict[str, ProgrammeSettings] = Field(
-        {}, description="Tagging programmes to fit, by `programme`."
+        default={}, description="Tagging programmes to fit, by `programme`."
     )
     parameters: ParameterSettings = Field(
-        {},
+        default={},
         description='By name, such as `steepness` or `"travel.trawl"`. A number fixes a parameter; '
         "a table estimates it, and may change its bounds or its prior.",
     )
     diagnostics: SpatialDiagnosticsSettings = Field(
-        SpatialDiagnosticsSettings(), description="Checks of the fit, and MCMC."
+        default=SpatialDiagnosticsSettings(), description="Checks of the fit, and MCMC."
     )
-    draws: int = Field(400, ge=20, description="Parameter draws kept for `closures`.")
-    max_iterations: int = Field(1500, ge=1, description="A search fails after this many steps.")
+    draws: int = Field(default=400, ge=20, description="Parameter draws kept for `closures`.")
+    max_iterations: int = Field(
+        default=1500, ge=1, description="A search fails after this many steps."
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

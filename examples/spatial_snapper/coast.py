@@ -106,10 +106,9 @@ def _flood(lattice: np.ndarray, depth: np.ndarray, count: int) -> np.ndarray:
     while len(wet) < count:
         wet.append(heapq.heappop(edge)[1])
         x, y = lattice[wet[-1]]
-        for beside in {
-            position.get(p, wet[-1]) for p in ((x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1))
-        }:
-            if beside not in seen:
+        for point in ((x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)):
+            beside = position.get(point)
+            if beside is not None and beside not in seen:
                 seen.add(beside)
                 heapq.heappush(edge, (depth[beside], beside))
     return np.array(wet)

@@ -51,7 +51,7 @@ TRUTH = {
 
 def make_schedules() -> pl.DataFrame:
     """Natural mortality is the paper's Table 3, and weight its equation 44."""
-    schedules = {
+    schedules: dict[tuple[str, str | None], np.ndarray] = {
         ("weight_kg", None): 0.04467e-3 * LENGTH_CM**2.793,
         ("maturity", None): (AGES >= 4).astype(float),
     }

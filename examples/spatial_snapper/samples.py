@@ -134,7 +134,7 @@ class Sampler:
         caught = plain_model.caught(
             self.setup.stock, self.history, step, self.setup.fleets.index(fleet)
         )
-        places = self.cells[level].filter(caught.any(1)).drop_nulls().unique().sort().to_numpy()
+        places = self.cells[level].filter(caught.sum(1) > 0).drop_nulls().unique().sort().to_numpy()
         for place in (
             self.design.choice(places, round(count * self.size), False) if count else places
         ):

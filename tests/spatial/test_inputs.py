@@ -216,3 +216,10 @@ def test_bad_data_are_refused(frames, table, change, message):
 def test_bad_settings_are_refused(frames, changes, message):
     with pytest.raises(AnalysisError, match=message):
         build_problem(settings(**changes), **frames)
+
+
+def test_a_series_alone_sets_survival_but_not_preference(frames):
+    problem = build_problem(settings(), **frames | {"cell_temperatures": None})
+    free = [p.name for p in problem.parameters.each if p.free]
+    assert "beta" in free and "temperature_c" not in free
+    assert problem.setup.stock.habitat.factors == ("depth", "substrate", "exposure")

@@ -15,8 +15,8 @@ _CAUGHT = {"area": _TEXT, "fleet": _TEXT}
 COLUMNS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "cells": (
         {"cell": _TEXT, "latitude": _REAL, "longitude": _REAL, "depth_m": _REAL, "area": _TEXT},
-        dict.fromkeys(("substrate", "exposure", "port_distance_nmi"), _REAL)
-        | dict.fromkeys(("region", "zone", "closed_to", "land_between"), _TEXT),
+        {"substrate": _REAL, "exposure": _REAL, "port_distance_nmi": _REAL}
+        | {"region": _TEXT, "zone": _TEXT, "closed_to": _TEXT, "land_between": _TEXT},
     ),
     "cell_temperatures": (
         {"cell": _TEXT, "year": _WHOLE, "month": _WHOLE},

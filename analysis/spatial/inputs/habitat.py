@@ -43,6 +43,9 @@ def build_habitat(
         "substrate": substrate,
         "exposure": log_exposure,
     }
+    if temperature_c is not None and not np.ptp(temperature_c, axis=-1).any():
+        # The same in every cell, it can move no fish, though it still sets survival at age 0.
+        used["temperature"] = None
     if temperature_c is None:
         temperature_c = np.zeros((len(calendar.years), count, len(grid)))
     return Habitat(
@@ -133,6 +136,6 @@ def _temperature(
     if gaps.any():
         raise AnalysisError(
             f"Temperatures are missing in {year_ranges(calendar.years[gaps.any((1, 2))])} for "
-            f"cells {listed(grid.cells['cell'].filter(gaps.any((0, 1))).to_list())}. {advice}"
+            f"cells {listed(np.array(grid.ids)[gaps.any((0, 1))].tolist())}. {advice}"
         )
     return by_cell[wanted]

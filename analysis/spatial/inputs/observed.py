@@ -67,6 +67,6 @@ def shares_at_age(
         key = build_key(aged, classes[here], np.arange(oldest + 1))
         at = np.searchsorted(key.classes_cm, classes[here])
         at_length = np.bincount(at, fish["count"].to_numpy()[here], len(key.classes_cm))
-        note_filled_classes(key, at_length, f"{what} in {year}", setup.ledger)
+        note_filled_classes(key, at_length.astype(float), f"{what} in {year}", setup.ledger)
         shares[here] = key.proportions[at, 1:]
     return shares

@@ -113,7 +113,7 @@ def _schedule(
         at_age.filter(pl.col("quantity") == quantity, pl.col("year").is_not_null()),
         "{quantity} is given for a year, but the spatial model takes one schedule for all years.",
     )
-    settings = AssessmentSettings()
+    settings = AssessmentSettings.model_validate({})
     frames = assessment_frames.Frames.tidy(settings, at_age=at_age)
     context = Context(settings, frames, np.arange(2), np.arange(youngest, oldest + 1))
     table = schedule(context, quantity, fleet)

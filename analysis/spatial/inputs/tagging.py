@@ -1,5 +1,7 @@
 """A tagging programme's releases, scans and recaptures, by season, area and age."""
 
+import datetime as dt
+
 import numpy as np
 import polars as pl
 
@@ -110,7 +112,7 @@ def _placed(setup: Setup, rows: pl.DataFrame, table: str) -> pl.DataFrame:
 
 
 def _recaptures(
-    setup: Setup, frames: Frames, releases: pl.DataFrame, scans: pl.DataFrame, end: object
+    setup: Setup, frames: Frames, releases: pl.DataFrame, scans: pl.DataFrame, end: dt.date
 ) -> tuple[pl.DataFrame, np.ndarray]:
     """Those that the scans could have found, and the releases caught in their own season."""
     ledger, table = setup.ledger, "tag_recaptures"

@@ -51,8 +51,6 @@ class Habitat:
     def settlement(self, values: Values, preference: Array) -> tuple[Array, Array]:
         """The relative survival of larvae: by (year, cell), and by cell in a usual year."""
         habitat = preference[:, self.settlement_season, 0] + np.finfo(float).tiny ** 0.5
-        if "temperature" not in self.factors:
-            return habitat, habitat.mean(0)
         middle = self.usual_temperature_c.mean()
         yearly = jnp.exp(values["beta"] * (self.temperature_c[:, self.survival_season] - middle))
         usual = jnp.exp(values["beta"] * (self.usual_temperature_c - middle))

@@ -109,7 +109,6 @@ def _stages(fish: Array, count: Array, series: _Series, neighbour: Data, juvenil
     return lax.fori_loop(0, count, stage, fish)
 
 
-@partial(jax.custom_vjp, nondiff_argnums=(4,))
 def move(
     fish: Array,
     pull: Array,
@@ -125,12 +124,18 @@ def move(
     or the cell itself at a shore or edge. A larger `adjoint_tail` leaves the movement as it is,
     and makes its derivatives quicker and rougher.
     """
+    return _move(fish, pull, diffusion, neighbour, juveniles, adjoint_tail)
+
+
+def _forward(
+    fish: Array, pull: Array, diffusion: Array, neighbour: Data, juveniles: int, _: Data
+) -> Array:
     series = _series(pull, diffusion, neighbour)
     return _stages(fish, series.stages, series, neighbour, juveniles)
 
 
 def _move_and_keep(*arguments: Data) -> tuple[Array, tuple[Data, ...]]:
-    return move(*arguments), (*arguments[:4], arguments[5])
+    return _forward(*arguments), (*arguments[:4], arguments[5])
 
 
 def _move_back(juveniles: int, kept: tuple[Data, ...], slope: Array) -> tuple[Array | None, ...]:
@@ -178,4 +183,5 @@ def _move_back(juveniles: int, kept: tuple[Data, ...], slope: Array) -> tuple[Ar
     return slope, by_pull, by_log / jnp.where(diffusion > 0, diffusion, 1), None, None
 
 
-move.defvjp(_move_and_keep, _move_back)
+_move = jax.custom_vjp(_forward, nondiff_argnums=(4,))
+_move.defvjp(_move_and_keep, _move_back)

@@ -50,7 +50,7 @@ class Programme:
         escaping = jnp.ones(())
         for fleet, selectivity in enumerate(stock.fishery.selectivity):
             escaping *= escapement(harvest_rate[:, fleet], selectivity[adult])
-        seasons = steps[1:] % len(stock.survival)
+        seasons = jnp.asarray(steps[1:] % len(stock.survival))
         survival = self.retention[:, None] * stock.survival[seasons, adult]
         shared = (seasons, by_step(history.pull)[span][1:, 1:], survival, escaping, numbers[1:])
 

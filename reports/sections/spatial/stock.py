@@ -31,8 +31,8 @@ def _biomass(view: View) -> Figure:
             own = history.filter(variant=variant)
             axes.plot(own["year"], own[stem + unit] / scale, label=variant)
             if position == 0:
-                limits = (own[f"{stem}_{side}{unit}"] / scale for side in ("lower", "upper"))
-                plotting.band(axes, own["year"], *limits)
+                lower, upper = (own[f"{stem}_{side}{unit}"] / scale for side in ("lower", "upper"))
+                plotting.band(axes, own["year"], lower, upper)
         axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
         plotting.whole_ticks(axes)
     if len(view.variants) > 1:
