@@ -27,6 +27,18 @@ notify = "custom-webhook/ops"
 """
 
 
+class Patient(httpx.HTTPTransport):
+    """Prefect answers 503 while its database is busy, and expects clients to ask again."""
+
+    def handle_request(self, request):
+        def answer():
+            response = httpx.HTTPTransport.handle_request(self, request)
+            response.read()
+            return response if response.status_code != 503 else None
+
+        return wait_for(answer, request.url)
+
+
 @pytest.fixture(scope="module")
 def inbox():
     messages = []
@@ -50,7 +62,7 @@ def service(tmp_path_factory, inbox):
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             address = re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())[0]
-            with httpx.Client(base_url=f"{address}/api", trust_env=False, timeout=120) as api:
+            with httpx.Client(base_url=f"{address}/api", transport=Patient(), timeout=120) as api:
                 _make_block(api, inbox.url)
                 yield SimpleNamespace(project=project, address=address, api=api, process=process)
         finally:
