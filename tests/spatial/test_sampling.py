@@ -25,7 +25,7 @@ def awkward(values, _):
 def test_a_wall_a_ridge_and_a_funnel_are_sampled_truly_and_in_few_steps():
     blocks = {name: [Parameter(name, 0.1)] for name in ("wall", "ridge", "funnel")}
     mode = fit(Objective(awkward, Parameters.from_blocks(blocks), {}, width=1))
-    settings = SamplerSettings(chains=2, warmup=100, draws=700)
+    settings = SamplerSettings(chains=2, warmup=100, draws=700, target_acceptance=0.9)
     posterior = sample(mode, settings, seed=1, curved=True)
     assert posterior.failure is None
     assert stats.kstest(np.exp(posterior.x[0]), stats.gamma(1.5).cdf).statistic < 0.05
