@@ -304,7 +304,7 @@ class AssessmentSettings(AnalysisSettings):
         default=3000, ge=1, description="The search fails after this many steps."
     )
     diagnostics: DiagnosticsSettings = Field(
-        default=DiagnosticsSettings(), description="Checks of the fit, and MCMC."
+        default=DiagnosticsSettings.model_validate({}), description="Checks of the fit, and MCMC."
     )
     published: PublishedSettings | None = Field(
         default=None, description="Figures to compare with."
