@@ -38,7 +38,7 @@ def _indices(rows: pl.DataFrame) -> list[Figure]:
         + ("" if group["fitted"][0] else " (not fitted)")
         for group in groups
     ]
-    layout = {"share_x": False, "height_in": 1.7}
+    layout = {"share_x": True, "height_in": 1.7}
     fit, panels = plotting.panels(titles, "Year", "Index (its own unit)", share_y=False, **layout)
     for axes, group in zip(panels, groups, strict=True):
         bars = group.drop_nulls("lower")
