@@ -3,12 +3,12 @@
 import numpy as np
 import polars as pl
 
+from ..projection.results import SHORTFALL
 from ..sampling.ledger import listed
 from .problem import Problem
 
 # Residuals this much wider than their c.v.s say, and beyond chance, make the intervals too narrow.
 MAX_RESIDUAL_SD = 1.25
-MIN_SHORTFALL = 1e-4
 
 
 def findings(problem: Problem, tables: dict[str, pl.DataFrame]) -> list[str]:
@@ -31,9 +31,7 @@ def findings(problem: Problem, tables: dict[str, pl.DataFrame]) -> list[str]:
 
 def misfits(problem: Problem, tables: dict[str, pl.DataFrame]) -> list[str]:
     warnings = []
-    short = tables["spatial_catch"].filter(
-        pl.col("taken_t") < (1 - MIN_SHORTFALL) * pl.col("catch_t")
-    )
+    short = tables["spatial_catch"].filter(pl.col("taken_t") < (1 - SHORTFALL) * pl.col("catch_t"))
     if short.height:
         places = [
             " ".join(map(str, row))

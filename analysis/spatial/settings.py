@@ -71,7 +71,9 @@ class SpatialCompositionSettings(Settings):
 
 class ProgrammeSettings(TagCorrections, Weighted):
     recapture_months: int = Field(
-        default=24, ge=1, description="Scans later than this after the last release are left out."
+        default=24,
+        ge=1,
+        description="Seasons that start later than this after the last release are left out.",
     )
 
 
@@ -122,7 +124,7 @@ class SpatialSettings(AnalysisSettings):
     survival_season: str | None = Field(
         default=None,
         description="The season whose temperature sets survival at age 0. The default is the "
-        "second after spawning.",
+        "second after spawning, or the first if that ends the year.",
     )
     temperature_series: str | None = Field(
         default=None,

@@ -47,7 +47,7 @@ def _inputs(settings: SpatialSettings, feed: Feed) -> dict[str, pl.DataFrame]:
         )
 
     stock, frames = settings.stock, stock_inputs(settings, feed)
-    columns = "fleet, year, season, area, cell, sample, age, plus_group, proportion, cv"
+    columns = "fleet, year, season, area, cell, sample, age, plus_group, proportion, cv, effective_n"
     frames["age_compositions"] = _rows(feed, stock, "age_compositions", columns)
     if settings.cpue:
         indices = _rows(feed, stock, "indices", "series, year, season, area, age, value, cv")

@@ -9,10 +9,13 @@ import pytest
 from scipy.special import expit
 
 from tamure.analysis import AnalysisError
+from tamure.analysis.abundance.keys import typed_otoliths
 from tamure.analysis.spatial.inputs.frames import tidy
 from tamure.analysis.spatial.inputs.grid import Grid
+from tamure.analysis.spatial.inputs.observed import shares_at_age
 from tamure.analysis.spatial.inputs.stock import build_setup
 from tamure.analysis.spatial.problem import build_problem
+from tamure.analysis.spatial.results import long_table
 from tamure.examples.spatial_snapper.simulate import example_settings, simulate
 
 
@@ -45,6 +48,13 @@ def test_neighbours_follow_the_lattice_across_gaps_land_and_the_date_line():
         np.array([-36.93, -36.93, -36.87, np.nan]), np.array([-179.93, 180.07, 179.9, 0])
     )
     assert [grid.ids[i] if i >= 0 else None for i in found] == ["e", "e", None, None]
+
+
+def test_longitudes_up_to_360_run_on_across_greenwich():
+    grid = grid_of([55.0] * 3, [359.85, 359.95, 0.05])
+    assert beside(grid) == {"a": "b", "b": "ac", "c": "b"}
+    assert grid.locate(np.full(2, 55.0), np.array([-0.06, 0.06])).tolist() == [1, 2]
+    assert grid.cells["longitude"].to_list() == pytest.approx([-0.15, -0.05, 0.05])
 
 
 def test_a_cell_off_the_lattice_is_refused():
@@ -88,6 +98,36 @@ def test_totals_are_divided_by_their_shares(frames):
         (1, 1, 1, 1): 20,
         (1, 1, 0, 2): 40,
     }
+
+
+def by_stratum(frames):
+    """The example's catches, as a row for each year, season, fleet and area."""
+    setup = build_setup(example_settings(), tidy(frames))
+    when = {"year": setup.calendar.years, "season": setup.calendar.seasons}
+    where = {"fleet": setup.fleets, "area": setup.grid.areas}
+    return long_table(when | where, catch_t=setup.stock.catch_t), setup.stock.catch_t
+
+
+def test_catches_may_be_a_total_in_some_years_and_by_fleet_in_others(frames):
+    rows, expected_t = by_stratum(frames)
+    apart = pl.col("year").is_in([1994, 1997])
+    by_fleet = rows.filter(apart).group_by("year", "fleet").agg(pl.sum("catch_t"))
+    catches = pl.concat([frames["catches"].filter(~apart), by_fleet])
+    setup = build_setup(example_settings(), tidy(frames | {"catches": catches}))
+    assert setup.stock.catch_t == pytest.approx(expected_t)
+    assert not any("catch" in warning for warning in setup.ledger.warnings)
+
+
+def test_a_year_whose_catches_are_unfinished_earns_a_warning(frames):
+    rows = by_stratum(frames)[0]
+    late = (pl.col("year") == 1999) & (pl.col("season") == "spring")
+
+    def warned(catches):
+        setup = build_setup(example_settings(), tidy(frames | {"catches": catches}))
+        return [warning for warning in setup.ledger.warnings if "taken as 0" in warning]
+
+    assert "longline in 1999 (35%" in warned(rows.filter(~late))[0]
+    assert not warned(rows.with_columns(pl.col("catch_t") * ~late))
 
 
 def test_missing_temperatures_are_the_series_plus_the_cells_usual_difference(frames):
@@ -135,6 +175,60 @@ def test_every_tag_is_used_or_accounted_for(frames):
     assert account["n_rows"].to_list() == [caught.height, 1, 1, 1]
 
 
+def test_recaptures_of_releases_that_are_left_out_are_counted(frames):
+    tag = pl.col("tag_id") == frames["recaptures"]["tag_id"][0]
+    moved = frames["releases"].with_columns(area=pl.when(~tag).then("area"))
+    ledger = build_problem(settings(), **frames | {"releases": moved}).setup.ledger
+    account = ledger.table().filter(table_name="tag_recaptures")
+    assert account["n_rows"].to_list() == [frames["recaptures"].height - 1, 1]
+
+
+def test_scans_and_recaptures_end_together_with_a_season(frames):
+    """Scans are often a season's total under one date, while recaptures have their own."""
+    start = pl.col("date").dt.truncate("1q")
+    dated = {
+        "releases": frames["releases"].with_columns(start),
+        "scans": frames["scans"].with_columns(start),
+        "recaptures": frames["recaptures"].with_columns(start.dt.offset_by("80d")),
+    }
+    own = settings(tags={"1994": {"recapture_months": 7}})
+    tags = build_problem(own, **frames | dated).observed["tags.1994"].data
+    two_seasons = pl.col("date") < dt.date(1994, 7, 1)
+    assert tags.scanned.sum() == pytest.approx(dated["scans"].filter(two_seasons)["count"].sum())
+    assert tags.recaptured.sum() == pytest.approx(dated["recaptures"].filter(two_seasons).height)
+
+
+def test_otoliths_fall_in_the_models_own_fishing_year(frames):
+    """November 1994 is in 1995 here, though the stock's own year starts in January."""
+    setup = build_setup(example_settings(year_start_month=10, first_year=1993), tidy(frames))
+    dates = {"date": [dt.date(1994, 11, 1), dt.date(1995, 11, 1)], "year": [1994, 1995]}
+    otoliths = pl.DataFrame(dates | {"age": [4, 6], "length_cm": 30.0, "count": 100})
+    fish = pl.DataFrame({"date": [dt.date(1995, 2, 1)], "length_cm": 30.0, "count": 1.0})
+    fish = fish.with_columns(step=setup.calendar.step_of(pl.col("date")))
+    shares = shares_at_age(setup, fish, typed_otoliths(otoliths, 1), pl.lit(True), "tags")
+    assert shares[0, setup.ages == 4] == 1
+
+
+def test_what_is_assumed_or_not_used_is_said(frames):
+    weights = frames["at_age"].filter(quantity="weight_kg").with_columns(fleet=pl.lit("other"))
+    changed = {
+        "at_age": pl.concat([frames["at_age"], weights]),
+        "age_compositions": frames["age_compositions"].with_columns(effective_n=50),
+        "releases": first_row(programme=None)(frames["releases"]),
+    }
+    own = settings(spawning_season=None, tags={"1994": {}})
+    said = " ".join(build_problem(own, **frames | changed).setup.ledger.warnings)
+    usual = " ".join(build_problem(settings(), **frames).setup.ledger.warnings)
+    for words in (
+        "fish spawn in spring",
+        "weights by fleet",
+        "effective_n",
+        "1 tag releases have no programme",
+        "no fish dies of being tagged",
+    ):
+        assert words in said and words not in usual, words
+
+
 def test_row_order_does_not_matter(frames):
     shuffled = {
         name: rows.sample(fraction=1, shuffle=True, seed=1) for name, rows in frames.items()
@@ -175,9 +269,15 @@ def first_row(**values):
         ("catches", lambda c: c.remove(year=1995, fleet="commercial"), "before and after 1995"),
         (
             "catches",
-            lambda c: pl.concat([c, first_row(fleet="other")(c.head(1))]),
+            lambda c: pl.concat([c, first_row(fleet="dredge")(c.head(1))]),
             "no share to divide",
         ),
+        ("catches", lambda c: pl.concat([c, first_row(fleet="other")(c.head(1))]), "another row"),
+        ("catch_shares", first_row(part_of="comercial"), "neither longline nor comercial has"),
+        ("catch_shares", first_row(part_of=None), "longline has no catches, and"),
+        ("catch_shares", lambda s: pl.concat([s, s.head(1)]), "has another share"),
+        ("cell_temperatures", first_row(month=0), "month must be from 1 to 12"),
+        ("age_compositions", first_row(proportion=12.0), "not a percentage"),
         ("catches", lambda c: pl.concat([c, c.head(1)]), "also in another row"),
         ("catch_shares", first_row(area="A9"), 'no cell is in the area "A9"'),
         ("catch_shares", first_row(season="Q1"), '"Q1" is not one of the seasons'),

@@ -53,6 +53,11 @@ def compositions(setup: Setup, frames: Frames) -> dict[str, Observed]:
     rows, oldest = setup.calendar.with_seasons(rows), setup.settings.oldest_age
     for fleet in rows.filter(~pl.col("fleet").is_in(setup.fleets))["fleet"].unique().sort():
         setup.ledger.note(f"The age compositions of {fleet} are left out, as it has no catches.")
+    if rows.filter(pl.col("cv").is_null(), pl.col("effective_n").is_not_null()).height:
+        setup.ledger.note(
+            "The effective_n of age_compositions is not used: a proportion with no cv takes one "
+            "from the rule under compositions, however small its sample. Give each a cv."
+        )
     rows = _in_age_groups(setup, rows.filter(pl.col("fleet").is_in(setup.fleets)))
 
     reach = np.c_[np.eye(oldest), np.tri(oldest)]

@@ -1,5 +1,6 @@
 """The input frames, with their optional columns filled in and in a fixed order."""
 
+import math
 from typing import Any
 
 import polars as pl
@@ -38,7 +39,8 @@ COLUMNS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     ),
     "age_compositions": (
         {"fleet": _TEXT, "year": _WHOLE, "age": _WHOLE, "proportion": _REAL},
-        {**_WHEN_WHERE, "cell": _TEXT, "sample": _TEXT, "plus_group": pl.Boolean, "cv": _REAL},
+        {**_WHEN_WHERE, "cell": _TEXT, "sample": _TEXT, "plus_group": pl.Boolean}
+        | {"cv": _REAL, "effective_n": _REAL},
     ),
     "tows": (
         {"survey": _TEXT, "station_id": _TEXT, "date": pl.Date},
@@ -52,7 +54,11 @@ COLUMNS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "recaptures": ({"tag_id": _TEXT, "date": pl.Date}, _CAUGHT),
     "scans": ({"date": pl.Date, "length_cm": _REAL, "count": _REAL}, _CAUGHT),
 }
-_NEVER_NEGATIVE = ("catch_t", "share", "proportion", "count", "eggs", "fish", "port_distance_nmi")
+_NEVER_NEGATIVE = ("catch_t", "share", "count", "eggs", "fish", "port_distance_nmi")
+_RANGES = dict.fromkeys(_NEVER_NEGATIVE, (0, math.inf, "cannot be negative")) | {
+    "month": (1, 12, "must be from 1 to 12"),
+    "proportion": (0, 1, "must be from 0 to 1, and not a percentage or a count"),
+}
 
 
 def tidy(given: dict[str, pl.DataFrame | None]) -> Frames:
@@ -70,7 +76,8 @@ def _tidy(name: str, frame: pl.DataFrame | None) -> pl.DataFrame:
     frame = frame.select(pl.col(column).cast(type_) for column, type_ in columns.items())
     for column in required:
         refuse(frame.filter(pl.col(column).is_null()), f"every row of {name} needs a {column}.")
-    for column in _NEVER_NEGATIVE:
+    for column, (least, most, rule) in _RANGES.items():
         if column in columns:
-            refuse(frame.filter(pl.col(column) < 0), f"{column} in {name} cannot be negative.")
+            outside = ~pl.col(column).is_between(least, most)
+            refuse(frame.filter(outside), f"in {name}, {column} {rule}.")
     return frame.sort(list(columns))

@@ -7,11 +7,10 @@ from typing import Self
 
 import numpy as np
 import polars as pl
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ...assessment.inputs.codes import find_code
 from ...contract import AnalysisError, where
+from ...grid.sea import parts
 from ...sampling.samples import refuse
 
 # Columns and rows to the west, east, south and north.
@@ -65,6 +64,9 @@ class Grid:
             f"{y.spacing:.4g}° of latitude that the cells make. Give centres on one regular grid.",
         )
         column, row = np.rint(at).astype(int)
+        # Maps mend a jump at the date line, but not one at Greenwich.
+        if east.min() < 0:
+            cells = cells.with_columns(longitude=east)
         cells = cells.with_columns(column=column, row=row).sort("row", "column", "cell")
         refuse(
             cells.filter(~pl.struct("row", "column").is_first_distinct()),
@@ -134,9 +136,7 @@ class Grid:
 
     def cut_off(self) -> list[str]:
         """The cells from which no fish can reach the largest connected part of the grid."""
-        ends = (np.tile(np.arange(len(self)), 4), self.neighbours.ravel())
-        links = coo_array((np.ones(4 * len(self)), ends), shape=(len(self),) * 2)
-        part = connected_components(links, directed=False)[1]
+        part = parts(np.tile(np.arange(len(self)), 4), self.neighbours.ravel(), len(self))
         return self.cells["cell"].filter(part != np.bincount(part).argmax()).to_list()
 
     def open_to(self, fleets: list[str]) -> np.ndarray:
@@ -189,8 +189,9 @@ class Grid:
 
 
 def _east(longitude: np.ndarray) -> np.ndarray:
-    """Longitudes that run on across the date line."""
-    return longitude % 360 if np.ptp(longitude % 360) < np.ptp(longitude) - 1e-6 else longitude
+    """Longitudes that run on across the date line, or across Greenwich if given up to 360."""
+    ways = (longitude, longitude % 360, (longitude + 180) % 360 - 180)
+    return min(ways, key=lambda east: np.ptp(east).round(4))
 
 
 def _listed(text: str | None) -> list[str]:

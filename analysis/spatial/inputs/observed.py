@@ -49,6 +49,9 @@ def shares_at_age(
     if (young := otoliths.filter(pl.col("plus_group"), pl.col("age") < oldest)).height:
         age = young["age"].min()
         raise AnalysisError(f"Some otoliths are aged only as {age}+. Set oldest_age = {age}.")
+    # An otolith's own `year` is the stock's, which may start in another month.
+    dated = calendar.step_of(pl.col("date")) // len(calendar.seasons) + int(calendar.years[0])
+    otoliths = otoliths.with_columns(year=pl.coalesce(dated, "year"))
     classes = fish.select(length_class(LENGTH_CLASS_CM)).to_numpy()[:, 0]
     steps, shares = fish["step"].to_numpy(), np.zeros((fish.height, oldest))
     for step in np.unique(steps):

@@ -66,6 +66,12 @@ def build_setup(settings: SpatialSettings, frames: Frames) -> Setup:
 
     mortality, weight_t = at_age("natural_mortality", youngest=0), at_age("weight_kg") / 1000
     spawning_t = at_age("maturity") * weight_t
+    of_fleet = (pl.col("quantity") == "weight_kg") & pl.col("fleet").is_in(fleets)
+    if frames["at_age"].filter(of_fleet | (pl.col("quantity") == "catch_weight_kg")).height:
+        ledger.note(
+            "Catch weights, and weights by fleet, in at_age are not used: fish in every catch have "
+            "the stock's weight_kg."
+        )
     if not (mortality[-1] > 0 and spawning_t.any()):
         raise AnalysisError(
             "In at_age, the oldest age needs a natural_mortality above 0, and some age a maturity "
@@ -81,6 +87,11 @@ def build_setup(settings: SpatialSettings, frames: Frames) -> Setup:
     log_distance = np.log(np.maximum(distance_nmi, MIN_DISTANCE_NMI))
     has_regions = optional_column(grid, "region") is not None
     spawning = calendar.position(settings.spawning_season or calendar.seasons[-1])
+    if settings.spawning_season is None and len(calendar.seasons) > 1:
+        ledger.note(
+            f"It is assumed that fish spawn in {calendar.seasons[-1]}, the last season of the "
+            "fishing year. Set spawning_season."
+        )
     stock = Stock(
         neighbour=grid.neighbours,
         habitat=build_habitat(settings, frames, grid, calendar, spawning, ledger),

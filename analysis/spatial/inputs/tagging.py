@@ -1,7 +1,5 @@
 """A tagging programme's releases, scans and recaptures, by season, area and age."""
 
-import datetime as dt
-
 import numpy as np
 import polars as pl
 
@@ -21,16 +19,17 @@ def programme(
     setup: Setup, frames: Frames, otoliths: pl.DataFrame, name: str, settings: ProgrammeSettings
 ) -> Observed:
     calendar, ledger, young = setup.calendar, setup.ledger, setup.stock.juveniles
-    releases = _placed(
-        setup, frames["releases"].filter(pl.col("programme") == name), "tag_releases"
-    )
+    if nameless := frames["releases"]["programme"].null_count():
+        ledger.note(f"{nameless:,} tag releases have no programme, and are left out.")
+    given = frames["releases"].filter(pl.col("programme") == name)
+    releases = _placed(setup, given, "tag_releases")
     if releases.is_empty():
         raise AnalysisError(f"Programme {name} has no usable releases.{ledger.left_out}")
     first = int(releases["step"].to_numpy().min())
-    end = releases.select(
-        pl.col("date").max().dt.offset_by(f"{settings.recapture_months}mo")
-    ).item()
-    scans = frames["scans"].filter(calendar.step_of(pl.col("date")) > first, pl.col("date") <= end)
+    # A whole season, as its scans may be summed under one date while its recaptures are not.
+    end = pl.col("date").max().dt.offset_by(f"{settings.recapture_months}mo")
+    last = releases.select(calendar.step_of(end)).item()
+    scans = frames["scans"].filter(calendar.step_of(pl.col("date")).is_between(first + 1, last))
     scans = _placed(setup, scans.filter(pl.col("count") > 0), "tag_scans")
     if scans.is_empty():
         raise AnalysisError(
@@ -53,7 +52,9 @@ def programme(
             f"{juvenile:.1%} of the tags of {name} were on fish younger than adult_age. They and "
             "their recaptures are left out."
         )
-    recaptures, at_once = _recaptures(setup, frames, releases, scans, end)
+    caught = frames["recaptures"].join(given, "tag_id", how="semi", maintain_order="left")
+    recaptures, at_once = _recaptures(setup, caught, releases, scans, last)
+    corrections.note_uncorrected(settings, ledger)
     alive = corrections.survival(settings, releases, ledger) * (1 - settings.initial_tag_loss)
     alive[at_once] -= 1
     released = np.zeros((steps, len(groups), shares.shape[1]))
@@ -112,17 +113,19 @@ def _placed(setup: Setup, rows: pl.DataFrame, table: str) -> pl.DataFrame:
 
 
 def _recaptures(
-    setup: Setup, frames: Frames, releases: pl.DataFrame, scans: pl.DataFrame, end: dt.date
+    setup: Setup, caught: pl.DataFrame, releases: pl.DataFrame, scans: pl.DataFrame, last: int
 ) -> tuple[pl.DataFrame, np.ndarray]:
     """Those that the scans could have found, and the releases caught in their own season."""
     ledger, table = setup.ledger, "tag_recaptures"
     tags = releases.select("tag_id", "fish", released="step")
-    rows = frames["recaptures"].join(tags, "tag_id", maintain_order="left")
+    rows = caught.join(tags, "tag_id", how="left", maintain_order="left")
+    rows = ledger.keep(rows, table, pl.col("fish").is_not_null(), "their release is left out")
     rows = ledger.keep(rows, table, pl.col("tag_id").is_first_distinct(), "caught before")
-    later = setup.calendar.step_of(pl.col("date")) > pl.col("released")
+    when = setup.calendar.step_of(pl.col("date"))
+    later = when > pl.col("released")
     at_once = rows.filter(~later)["fish"].to_numpy()
     rows = ledger.keep(rows, table, later, "caught in the season of release")
-    rows = _placed(setup, ledger.keep(rows, table, pl.col("date") <= end, "after the scans"), table)
+    rows = _placed(setup, ledger.keep(rows, table, when <= last, "after the scans"), table)
     looked = set(scans.select("step", "at", "fleet").unique().iter_rows())
     somewhere = {key[:2] for key in looked}
     found = [
