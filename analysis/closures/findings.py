@@ -2,18 +2,21 @@
 
 from typing import Any
 
+import numpy as np
 import polars as pl
 
+from ..projection.results import SHORTFALL
 from ..sampling.ledger import listed
-from ..spatial.inputs.stock import Setup
 from .futures import Projector
 from .settings import STATUS_QUO, ClosuresSettings
 
 Tables = dict[str, pl.DataFrame]
 MAX_DESCRIBED = 4
+# How far from B0 the unfished stock may settle without a warning.
+MAX_UNFISHED_ERROR = 0.05
 
 
-def findings(tables: Tables) -> list[str]:
+def findings(tables: Tables, futures: int, by_mcmc: bool) -> list[str]:
     """For each catch limit: the status quo, then the closures from the most helpful down."""
     year, said = tables["closure_projection"]["year"].max(), []
     for (multiplier,), scenarios in tables["closure_scenarios"].group_by(
@@ -24,9 +27,9 @@ def findings(tables: Tables) -> list[str]:
         )
         of = {(row["scenario"], row["quantity"]): row for row in rows.iter_rows(named=True)}
         risks = tables["closure_risks"].filter(
-            catch_multiplier=multiplier, event="below_soft_limit", period="any_year"
+            catch_multiplier=multiplier, event="below_soft_limit"
         )
-        risk = dict(risks.select("scenario", "probability").iter_rows())
+        risk = {name: _risk(own) for (name,), own in risks.group_by("scenario")}
         level = "the recent catch" if multiplier == 1 else f"{multiplier:g} times the recent catch"
         base = of[STATUS_QUO, "depletion"]
         closures = sorted(
@@ -36,18 +39,31 @@ def findings(tables: Tables) -> list[str]:
         opening = (
             f"At {level} ({scenarios['catch_limit_t'][0]:,.0f} t) with no new measure, spawning "
             f"biomass in {year} is {base['estimate']:.0%} of B0 (95% interval {base['lower']:.0%} "
-            f"to {base['upper']:.0%}), and the risk of being below the soft limit in some year is "
-            f"{risk[STATUS_QUO]:.0%}."
+            f"to {base['upper']:.0%}), and the risk of being below the soft limit is "
+            f"{risk[STATUS_QUO]}."
         )
         described = [_closure(row, of, risk[row["scenario"]]) for row in closures[:MAX_DESCRIBED]]
         said.append(" ".join([opening, described[0]]))
         said += [f"At {level}: {sentence}" for sentence in described[1:]]
-    return said
+        if unsaid := len(closures) - len(described):
+            said.append(f"At {level}, {unsaid} more leave less biomass; see closure_outcomes.")
+    source = "posterior, sampled by MCMC" if by_mcmc else "normal approximation to its posterior"
+    return [*said, f"These are over {futures} futures, from the spatial model's {source}."]
 
 
-def _closure(
-    scenario: dict[str, Any], of: dict[tuple[str, str], dict[str, Any]], risk: float
-) -> str:
+def _risk(rows: pl.DataFrame) -> str:
+    """Both periods: a stock that starts below a limit is below it in some year whatever is done."""
+
+    def percent(period: str) -> str:
+        risk, lower, upper = rows.filter(period=period)["probability", "lower", "upper"].row(0)
+        if risk < 0.01:
+            return f"under {np.ceil(100 * upper):.0f}%"
+        return f"over {np.floor(100 * lower):.0f}%" if risk > 0.99 else f"{risk:.0%}"
+
+    return f"{percent('any_year')} in some year and {percent('last_year')} in the last"
+
+
+def _closure(scenario: dict[str, Any], of: dict[tuple[str, str], dict[str, Any]], risk: str) -> str:
     name = scenario["scenario"]
     gain = [100 * of[name, "depletion"][f"change{end}"] for end in ("", "_lower", "_upper")]
     cut = scenario["equivalent_cut"]
@@ -63,14 +79,20 @@ def _closure(
     ]
     return (
         f"The closure {name} changes biomass by {gain[0]:+z.1f}% of B0 ({gain[1]:+z.1f} to "
-        f"{gain[2]:+z.1f}){like}, with a risk of {risk:.0%}; {', '.join(costs)}."
+        f"{gain[2]:+z.1f}){like}, with a risk of {risk}; {', '.join(costs)}."
     )
 
 
-def cautions(
-    settings: ClosuresSettings, setup: Setup, projector: Projector, tables: Tables
-) -> list[str]:
-    warnings, count = [], len(projector.futures)
+def cautions(settings: ClosuresSettings, projector: Projector, tables: Tables) -> list[str]:
+    return [
+        *_of_scenarios(tables),
+        *_of_searches(settings, tables),
+        *_of_model(settings, projector),
+    ]
+
+
+def _of_scenarios(tables: Tables) -> list[str]:
+    warnings = []
     short = tables["closure_outcomes"].filter(
         pl.col("fleet").is_null(), pl.col("estimate") > 0, quantity="catch_not_taken_t"
     )
@@ -90,32 +112,61 @@ def cautions(
         warnings.append(
             f"{name} changes nothing: those fleets are already shut out, or do not fish there."
         )
-    if count < settings.draws:
-        warnings.append(
-            f"The spatial analysis kept {count} draws, so there are {count} futures and not "
-            f"{settings.draws}. Raise its setting draws."
-        )
-    if failed := int((~projector.present.took_past_catch).sum()):
-        warnings.append(
-            f"In {failed} of {count} draws the stock could not have given its past catches. They "
-            "are kept; if they are many, sample the spatial model by MCMC."
-        )
-    if all(future.values["steepness"] == 1 for future in projector.futures):
-        warnings.append(
-            "Steepness is 1, so no measure can raise recruitment, and the risks are understated. "
-            "Set parameters.steepness in the spatial analysis."
-        )
-    if "temperature" not in setup.stock.habitat.factors and not settings.recruitment_sigma:
-        warnings.append(
-            "The model has no temperatures, so recruitment does not vary by chance, and the risks "
-            "are understated. Set recruitment_sigma."
-        )
-    if projector.distance_nmi is None:
-        warnings.append("Travel is not reported, as cells has no port_distance_nmi.")
     rates = tables["closure_outcomes"].filter(pl.col("estimate").is_null(), quantity="catch_rate")
     for name in rates["scenario"].unique(maintain_order=True):
         fleets = rates.filter(scenario=name)["fleet"].drop_nulls().unique().sort().to_list()
         warnings.append(
             f"{name} leaves no grounds to {', '.join(fleets)}, so there is no catch rate or travel."
         )
+    return warnings
+
+
+def _of_searches(settings: ClosuresSettings, tables: Tables) -> list[str]:
+    """A closure that kept to `max_catch_loss` in the search's few futures may not in the rest."""
+    warnings = []
+    for name, search in settings.searches.items():
+        rows = tables["closure_outcomes"].filter(
+            pl.col("fleet").is_null(),
+            scenario=name,
+            quantity="catch_t",
+            catch_multiplier=settings.searched_at(search),
+        )
+        for catch_t, change_t in rows.select("estimate", "change").iter_rows():
+            if (loss := change_t / (change_t - catch_t)) > search.max_catch_loss + SHORTFALL:
+                warnings.append(
+                    f"Over all futures {name} costs {loss:.1%} of the catch, more than its "
+                    f"max_catch_loss of {search.max_catch_loss:.1%}. Raise the search's draws."
+                )
+    return warnings
+
+
+def _of_model(settings: ClosuresSettings, projector: Projector) -> list[str]:
+    warnings, futures, habitat = [], projector.futures, projector.stock.habitat
+    unfished = projector.unfished_depletion()
+    if abs(unfished - 1) > MAX_UNFISHED_ERROR:
+        warnings.append(
+            f"With no fishing the model's stock settles at about {unfished:.0%} of its B0, which "
+            "assumes that larvae settle as they did at the start. Against that biomass, the risks "
+            f"are {'understated' if unfished > 1 else 'overstated'}. To measure them against it, "
+            f"multiply target, soft_limit and hard_limit by {unfished:.2f}."
+        )
+    if failed := int((~projector.present.took_past_catch).sum()):
+        warnings.append(
+            f"In {failed} of {len(futures)} draws the stock could not have given its past catches. "
+            "They are kept; if they are many, sample the spatial model by MCMC."
+        )
+    if all(future.values["steepness"] == 1 for future in futures):
+        warnings.append(
+            "Steepness is 1, so no measure can raise recruitment, and the risks are understated. "
+            "Set parameters.steepness in the spatial analysis."
+        )
+    years_differ = np.ptp(habitat.temperature_c[:, habitat.survival_season], axis=0).any()
+    by_temperature = years_differ and any(future.values["beta"] for future in futures)
+    if not by_temperature and not settings.recruitment_sigma:
+        warnings.append(
+            "Temperature does not set survival in this model, so recruitment does not vary by "
+            "chance, and the risks are understated. Set recruitment_sigma."
+        )
+    if projector.distance_nmi is None:
+        warnings.append("Travel is not reported, as cells has no port_distance_nmi.")
     return warnings

@@ -23,6 +23,9 @@ from ..spatial.parameters import as_values, declare
 from .grounds import area_cost, pooled, travel_cost
 from .settings import ClosuresSettings
 
+UNFISHED_DRAWS = 3
+MAX_UNFISHED_YEARS = 400
+
 _compiled = partial(jax.jit, compiler_options=COMPILER_OPTIONS)
 
 
@@ -106,6 +109,34 @@ class Projector:
 
     def project(self, closed: np.ndarray, catch_multiplier: float) -> Paths:
         """`closed` is (season, fleet, cell)."""
+        given = self._fishing(closed, catch_multiplier)
+        paths = _stacked([jax.device_get(_project(future, *given)[0]) for future in self.futures])
+        if not all(np.isfinite(array).all() for array in paths):
+            raise AnalysisError(
+                f"The model breaks down at {catch_multiplier:g} times the recent catch, as the "
+                "stock dies out. Lower catch_multipliers or years."
+            )
+        return paths
+
+    def unfished_depletion(self) -> float:
+        """Where the stock settles with no fishing, as a share of B0. Past years come in turn."""
+        stock, found = self.stock, []
+        given, fitted = self._fishing(np.array(False), 0), len(stock.strength)
+        # Until the youngest fish of today have all but died.
+        lifetime = stock.survival.shape[1] - 5 / np.log(stock.survival[:, -1]).sum()
+        for future in self.futures[:UNFISHED_DRAWS]:
+            ssb_t, years = [], np.arange(len(future.weather))
+            while len(ssb_t) < min(lifetime, MAX_UNFISHED_YEARS) + fitted:
+                weather = (len(ssb_t) + years) % fitted
+                future = future._replace(weather=weather, strength=np.ones(len(years)))
+                paths, state = jax.device_get(_project(future, *given))
+                future = future._replace(present=future.present._replace(state=state))
+                ssb_t.extend(paths.ssb_t)
+            found.append(np.mean(ssb_t[-fitted:]) / future.present.ssb0_t)
+        return float(np.median(found))
+
+    def _fishing(self, closed: np.ndarray, catch_multiplier: float) -> tuple[Data, ...]:
+        """What `_project` takes besides a future."""
         stock, catch_t, area = self.stock, catch_multiplier * self.catch_t, self.stock.fishery.area
         is_open = stock.is_open[-1] & ~closed & (catch_t[..., area] > 0)
         if not self.within_area:
@@ -113,14 +144,7 @@ class Projector:
         # The model's cost is travel times log_distance, which then is the future's own `cost`.
         fishery = replace(stock.fishery, area=area, log_distance=np.ones(len(area)))
         distance_nmi = np.zeros(len(area)) if self.distance_nmi is None else self.distance_nmi
-        given = jax.device_put((replace(stock, fishery=fishery), catch_t, is_open, distance_nmi))
-        stacked = _stacked([jax.device_get(_project(future, *given)) for future in self.futures])
-        if not all(np.isfinite(array).all() for array in stacked):
-            raise AnalysisError(
-                f"The model breaks down at {catch_multiplier:g} times the recent catch, as the "
-                "stock dies out. Lower catch_multipliers or years."
-            )
-        return stacked
+        return jax.device_put((replace(stock, fishery=fishery), catch_t, is_open, distance_nmi))
 
 
 def parameter_draws(setup: Setup, draws: pl.DataFrame) -> list[Values]:
@@ -161,7 +185,7 @@ def _present(values: Values, stock: Stock, recent_years: int) -> tuple[Present, 
 @_compiled
 def _project(
     future: Future, stock: Stock, catch_t: Data, is_open: Data, distance_nmi: Data
-) -> Paths:
+) -> tuple[Paths, State]:
     years = len(future.weather)
     ahead = replace(
         stock,
@@ -172,7 +196,7 @@ def _project(
     )
     history = run(future.values | {"travel": future.cost}, ahead, future.present.state)
     caught_t, effort = history.fishing.catch_t.sum(1), history.fishing.effort.sum(1)
-    return Paths(
+    paths = Paths(
         history.ssb_t,
         caught_t.sum(2),
         effort.sum(2),
@@ -180,6 +204,7 @@ def _project(
         effort.mean(0),
         caught_t.mean(0),
     )
+    return paths, history.final
 
 
 def _stacked(each: list[Data]) -> Data:

@@ -17,14 +17,14 @@ from .futures import Projector, parameter_draws
 from .outcomes import project_scenario
 from .results import result_tables
 from .scenarios import applies_to, given_scenarios
-from .settings import ClosuresSettings
+from .settings import ClosuresSettings, no_draws
 
 
 def evaluate_closures(
     settings: ClosuresSettings,
     *,
     spatial: SpatialSettings | pl.DataFrame,
-    spatial_draws: pl.DataFrame,
+    spatial_draws: pl.DataFrame | None,
     polygons: pl.DataFrame | None = None,
     **frames: pl.DataFrame | None,
 ) -> Result:
@@ -36,17 +36,19 @@ def evaluate_closures(
     """
     if unknown := sorted(frames.keys() - {*COLUMNS, "otoliths"}):
         raise TypeError(f"evaluate_closures() takes no frame called {unknown[0]}")
+    if spatial_draws is None:
+        raise AnalysisError(no_draws("The spatial analysis"))
     if isinstance(spatial, pl.DataFrame):
         spatial = SpatialSettings.model_validate_json(spatial.item())
     setup, warnings = build_setup(spatial, tidy(frames)), []
     scenarios = given_scenarios(settings, setup, polygons, warnings)
-    draws = parameter_draws(setup, spatial_draws)
+    draws, spare = _set_aside(settings, parameter_draws(setup, spatial_draws), warnings)
     for_futures, for_searches = np.random.default_rng(settings.seed).spawn(2)
     multipliers = sorted({float(multiplier) for multiplier in settings.catch_multipliers})
 
-    found = spread(find_best, _quests(settings, setup, draws, for_searches))
+    found = spread(find_best, _quests(settings, setup, spare, for_searches))
     scenarios += [best.scenario for best in found]
-    projector = Projector.of(settings, setup, draws[: settings.draws], for_futures)
+    projector = Projector.of(settings, setup, draws, for_futures)
     tasks = [(projector, scenario, level) for level in multipliers for scenario in scenarios]
     outcomes = spread(project_scenario, tasks)
 
@@ -58,26 +60,41 @@ def evaluate_closures(
     warnings += [warning for best in found for warning in best.warnings]
     return Result(
         tables,
-        findings(tables) + [best.finding for best in found],
-        warnings + cautions(settings, setup, projector, tables),
+        findings(tables, len(draws), by_mcmc) + [best.finding for best in found],
+        warnings + cautions(settings, projector, tables),
     )
+
+
+def _set_aside(
+    settings: ClosuresSettings, draws: list[Values], warnings: list[str]
+) -> tuple[list[Values], list[Values]]:
+    """The draws for the scenarios, and others for searches, which luck would otherwise flatter."""
+    wanted = max((search.draws for search in settings.searches.values()), default=0)
+    spare = min(wanted, max(len(draws) - settings.draws, len(draws) // 2))
+    if wanted and not spare:
+        raise AnalysisError("A search needs draws of its own, and spatial_draws has only one.")
+    kept = min(settings.draws, len(draws) - spare)
+    if kept < settings.draws or spare < wanted:
+        searches = f", and {spare} more for searches" if wanted else ""
+        warnings.append(
+            f"The spatial analysis kept {len(draws)} draws, so there are only {kept} futures"
+            f"{searches}. Raise its setting draws to {settings.draws + wanted}."
+        )
+    return draws[:kept], draws[::-1][:spare]
 
 
 def _quests(
     settings: ClosuresSettings, setup: Setup, draws: list[Values], rng: np.random.Generator
 ) -> list[Quest]:
-    """Searches have futures of their own, so that what they find is not flattered by luck."""
     if not settings.searches:
         return []
-    most = max(search.draws for search in settings.searches.values())
-    projector = Projector.of(settings, setup, draws[::-1][:most], rng)
+    projector = Projector.of(settings, setup, draws, rng)
     quests = []
     for name, search in settings.searches.items():
         try:
             applies = applies_to(search, setup)
         except AnalysisError as error:
             raise AnalysisError(f"searches.{name}: {error}") from None
-        level = search.catch_multiplier or max(settings.catch_multipliers)
         own = replace(projector, futures=projector.futures[: search.draws])
-        quests.append(Quest(name, search, applies, level, setup.grid, own))
+        quests.append(Quest(name, search, applies, settings.searched_at(search), setup.grid, own))
     return quests

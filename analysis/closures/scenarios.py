@@ -99,9 +99,17 @@ def _covered(polygons: pl.DataFrame, grid: Grid, least: float, warnings: list[st
             f"the polygons cover at most {cover.max():.0%} of a cell, so close none. Lower "
             "min_cover, or use a finer grid."
         )
+    closed = shapely.union_all(boxes[inside])
     for row, shape in zip(polygons.iter_rows(named=True), shapes, strict=True):
-        if not shapely.area(shapely.intersection(boxes[inside], shape)).any():
+        parts = shapely.get_parts(shape)
+        idle = shapely.area(shapely.intersection(parts, closed)) == 0
+        if idle.all():
             warnings.append(f"{origin(row)} closes no cell: it is too small, or off the grid.")
+        elif idle.any():
+            warnings.append(
+                f"{origin(row)} has {len(parts)} parts, of which {idle.sum()} closed no cell: too "
+                "small, or off the grid."
+            )
     if not 2 / 3 < inside.sum() / cover.sum() < 1.5:
         warnings.append(
             f"The polygons of {polygons['closure'][0]} cover the area of {cover.sum():.1f} cells "

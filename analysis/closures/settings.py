@@ -100,6 +100,9 @@ class ClosuresSettings(AnalysisSettings):
         0, ge=0, le=3, description="Of log recruitment, beyond what temperature explains."
     )
 
+    def searched_at(self, search: SearchSettings) -> float:
+        return search.catch_multiplier or max(self.catch_multipliers)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.hard_limit <= self.soft_limit <= self.target:
@@ -117,6 +120,13 @@ class ClosuresSettings(AnalysisSettings):
                         "closures, with no includes of its own"
                     )
         return self
+
+
+def no_draws(analysis: str) -> str:
+    return (
+        f"{analysis} has no draws to project, as its chains did not converge. Run them for longer, "
+        "or remove diagnostics.mcmc to use the normal approximation."
+    )
 
 
 def cut_name(cut: float) -> str:

@@ -36,14 +36,14 @@ def origin(row: Mapping[str, Any]) -> str:
 def _parse(row: Mapping[str, Any]) -> shapely.Geometry:
     text = str(row["geometry"]).strip()
     try:
-        parts = shapely.get_parts(
-            (shapely.from_geojson if text[:1] == "{" else shapely.from_wkt)(text)
-        )
+        read = (shapely.from_geojson if text[:1] == "{" else shapely.from_wkt)(text)
     except shapely.errors.ShapelyError as error:
         raise AnalysisError(
             f"{origin(row)} is not a valid polygon ({error}). Each ring needs at least four "
             "positions of two numbers, and must end where it starts."
         ) from None
+    # Twice, as a collection may hold multipolygons.
+    parts = shapely.get_parts(shapely.get_parts(read))
     if not all(isinstance(part, shapely.Polygon) for part in parts):
         raise AnalysisError(f"{origin(row)} is not a polygon. Remove it, or draw it as an area.")
     east, north = shapely.get_coordinates(parts).T

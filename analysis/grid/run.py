@@ -55,6 +55,11 @@ def build_grid(
         shore = shapely.union_all(shapely.intersection(polygons_of(land, centre), window))
         if shore.is_empty:
             raise AnalysisError("No land polygon is near the areas. Correct or leave out the land.")
+    elif (points[:, 2] > 0).all():
+        warnings.append(
+            "No point of the bathymetry is on land, so land near a point is taken as sea, and fish "
+            "and boats may cross headlands. If there is a coast, give its polygons as land."
+        )
     cell_degrees = settings.cell_minutes / 60
     sea = chart(points, shore, (*low, *high), cell_degrees)
 

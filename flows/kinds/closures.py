@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ...analysis.closures.settings import ClosuresSettings
+from ...analysis.closures.settings import ClosuresSettings, no_draws
 from ...analysis.contract import AnalysisError
 from ...warehouse.errors import InputError
 from ...warehouse.reading.geojson import read_polygons
@@ -17,10 +17,7 @@ def _files(settings: ClosuresSettings) -> dict[str, str]:
 def _inputs(settings: ClosuresSettings, feed: Feed) -> dict[str, pl.DataFrame]:
     draws = feed.result(settings.spatial, "spatial_draws", kinds=["spatial"])
     if draws.is_empty():
-        raise AnalysisError(
-            f"{settings.spatial} has no draws to project, as its chains did not converge. Run them "
-            "for longer, or remove diagnostics.mcmc to use the normal approximation."
-        )
+        raise AnalysisError(no_draws(settings.spatial))
     theirs = feed.settings_of(settings.spatial)
     frames = stock_inputs(theirs, feed) | {
         "spatial": pl.DataFrame({"settings": [theirs.model_dump_json()]}),

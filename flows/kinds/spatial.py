@@ -47,8 +47,8 @@ def _inputs(settings: SpatialSettings, feed: Feed) -> dict[str, pl.DataFrame]:
         )
 
     stock, frames = settings.stock, stock_inputs(settings, feed)
-    columns = "fleet, year, season, area, cell, sample, age, plus_group, proportion, cv, effective_n"
-    frames["age_compositions"] = _rows(feed, stock, "age_compositions", columns)
+    columns = "fleet, year, season, area, cell, sample, age, plus_group, proportion, cv"
+    frames["age_compositions"] = _rows(feed, stock, "age_compositions", f"{columns}, effective_n")
     if settings.cpue:
         indices = _rows(feed, stock, "indices", "series, year, season, area, age, value, cv")
         frames["indices"] = named(indices, "series", list(settings.cpue))

@@ -1,28 +1,29 @@
 """On a small simulated coast, with draws made by hand round its true parameters."""
 
 import logging
-import pickle
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
 import pytest
 import shapely
+from distributed import get_task_stream
 from pydantic import ValidationError
 from scipy.special import wrightomega
 
 import support
-import tamure.analysis
-from tamure.analysis import AnalysisError, ClosuresSettings, Result, evaluate_closures
+from tamure.analysis import AnalysisError, ClosuresSettings, evaluate_closures
 from tamure.analysis.closures.grounds import area_cost, travel_cost
 from tamure.analysis.closures.scenarios import given_scenarios
-from tamure.analysis.parallel import spreading_with
 from tamure.analysis.spatial.inputs.frames import tidy
 from tamure.analysis.spatial.inputs.stock import build_setup
 from tamure.analysis.spatial.model.effort import Fishing
 from tamure.analysis.spatial.parameters import as_values, declare
 from tamure.analysis.spatial.results import draws_table
 from tamure.examples.spatial_snapper import plain_model, simulate
+from tamure.flows.cluster import compute_on_worker, task_runner
+from tamure.flows.feed import Job, science_fingerprint
 from tamure.flows.reproduce import reproduce_run
 from tamure.reports.html import blocks_html
 from tamure.reports.results import view_of
@@ -43,6 +44,7 @@ class World:
         self.varying = {name: tables[name] for name in STOCK_FRAMES}
         usual = tables["cell_temperatures"].filter(year=1999).drop("year")
         years = pl.DataFrame({"year": range(1992, 2000)})
+        self.indices = tables["indices"]
         self.frames = self.varying | {"cell_temperatures": usual.join(years, how="cross")}
         self.spatial = simulate.example_settings()
         self.setup = build_setup(self.spatial, tidy(self.frames))
@@ -224,10 +226,7 @@ def test_a_refuge_buffers_a_limit_that_is_far_too_high(world):
     assert years["p_catch_not_taken"][-1] == 1
 
 
-def test_every_scenario_meets_the_same_futures_wherever_it_runs(world):
-    def through_pickle(function, items):
-        return [pickle.loads(pickle.dumps(function(pickle.loads(pickle.dumps(i))))) for i in items]
-
+def test_every_scenario_meets_the_same_futures(world):
     shut = world.frames["cells"].filter(closed_to="all")["cell"].to_list()
     settings = {"closures": {"idle": {"cells": shut}}, "recruitment_sigma": 0.6}
     result = world.evaluate(world.varying, **settings)
@@ -237,10 +236,29 @@ def test_every_scenario_meets_the_same_futures_wherever_it_runs(world):
     for changed in ({"seed": 2}, {"recruitment_sigma": 0}):
         other = world.evaluate(world.varying, **settings | changed)
         assert figure(other, "idle", "ssb_t")["estimate"] != pytest.approx(idle["estimate"])
-    frames = world.varying | {"spatial_draws": world.draws}
-    with spreading_with(through_pickle):
-        again = world.evaluate({name: rows.reverse() for name, rows in frames.items()}, **settings)
-    assert all(table.equals(again.tables[name]) for name, table in result.tables.items())
+
+
+def test_a_cluster_gives_exactly_the_serial_results_whatever_the_order_of_rows(world):
+    search = {"candidates": 10, "draws": 1}
+    settings = ClosuresSettings(
+        years=YEARS,
+        draws=3,
+        recruitment_sigma=0.6,
+        closures={"x": {"areas": ["A2"]}},
+        searches={"small": search, "large": search | {"size": 0.2}},
+    )
+    spatial = pl.DataFrame({"settings": [world.spatial.model_dump_json()]})
+    frames = world.varying | {"spatial": spatial, "spatial_draws": world.draws}
+    serial = evaluate_closures(settings, **frames)
+    backwards = {name: rows.reverse() for name, rows in frames.items()}
+    job, science = Job("x", "base", "closures", settings, backwards), science_fingerprint()
+    with task_runner("local:2") as runner, get_task_stream(runner.client) as stream:
+        spread = runner.client.submit(lambda: compute_on_worker(job, science)).result().result
+    workers = [task["worker"] for task in stream.data if "piece" in str(task["key"])]
+    # Two searches, and then six scenarios at two catch limits.
+    assert len(workers) == 14 and len(set(workers)) == 2
+    assert all(table.equals(spread.tables[name]) for name, table in serial.tables.items())
+    assert (spread.findings, spread.warnings) == (serial.findings, serial.warnings)
 
 
 def test_the_search_finds_the_best_of_all_pairs_of_cells(world):
@@ -249,14 +267,14 @@ def test_the_search_finds_the_best_of_all_pairs_of_cells(world):
     closures = {f"{i}-{j}": {"cells": [grid.ids[i], grid.ids[j]]} for i, j in sorted(pairs)}
     one = world.draws.filter(draw=3)
     result = world.evaluate(
-        {"spatial_draws": one},
+        {"spatial_draws": pl.concat([one, one.with_columns(pl.col("draw") + 1)])},
         closures=closures,
         searches={"best": {"size": 0.05, "candidates": 200}},
     )
     gains = result.tables["closure_outcomes"].filter(quantity="depletion")["change"]
     assert gains[-1] == gains[:-1].max() > 0
     assert any("No exchange of one cell improves it" in finding for finding in result.findings)
-    assert any("kept 1 draws" in warning for warning in result.warnings)
+    assert any("only 1 futures, and 1 more for searches" in warning for warning in result.warnings)
 
 
 def test_the_search_does_not_win_by_stopping_the_fishery(world):
@@ -269,10 +287,66 @@ def test_the_search_does_not_win_by_stopping_the_fishery(world):
     assert held["depletion"] < free["depletion"]
 
 
-def closed_by(world, geometry, **closure):
+def test_a_search_is_judged_on_other_draws_than_it_was_tuned_on(world):
+    """The last draw has the most recruits, so it is kindest to a large closure."""
+    search = {"size": 0.4, "candidates": 10, "draws": 1, "max_catch_loss": 0}
+    draws = world.draws.filter(pl.col("draw").is_in([1, 5]))
+    high = {"catch_multipliers": [1.5]}
+    result = world.evaluate({"spatial_draws": draws}, searches={"x": search}, **high)
+    first = {"spatial_draws": draws.filter(draw=1)}
+    alone = world.evaluate(first, closures={"x": {"cells": [1]}}, **high)
+    assert figure(result, "status quo", "ssb_t") == figure(alone, "status quo", "ssb_t")
+    tuned = result.tables["closure_search"].row(-1, named=True)
+    assert (
+        tuned["catch_loss"] == 0 and tuned["depletion"] > figure(result, "x", "depletion")["upper"]
+    )
+    assert any("Over all futures x costs" in warning for warning in result.warnings)
+
+
+def test_risks_are_put_so_that_they_cannot_be_misread(world):
+    """The stock starts below this limit, and with all fishing stopped it soon passes it."""
+    result = world.evaluate(
+        closures={"all": {"areas": ["North", "South"]}}, soft_limit=0.42, target=0.5
+    )
+    assert figure(result, "all", "catch_t")["estimate"] == 0
+    # Wilson's limit for 0 of n is z² / (n + z²), which is 0.434 for 5.
+    assert "with a risk of over 56% in some year and under 44% in the last" in result.findings[0]
+
+
+def test_it_warns_that_the_unfished_stock_does_not_settle_at_b0(world):
+    stock, values = world.setup.stock, world.values[2]
+    years = np.zeros(100, int)
+    unfished = replace(
+        stock,
+        catch_t=0 * stock.catch_t[years],
+        is_open=stock.is_open[years],
+        strength=stock.strength[years],
+        habitat=replace(stock.habitat, temperature_c=stock.habitat.temperature_c[years]),
+    )
+    run = plain_model.run(values, unfished)
+    result = world.evaluate(closures={"x": {"cells": [1]}})
+    words = f"settles at about {run.ssb_t[-1] / run.ssb0_t:.0%} of its B0"
+    assert any(words in warning for warning in result.warnings)
+
+
+def test_it_warns_if_and_only_if_recruitment_cannot_vary(world):
+    def warned(frames):
+        result = world.evaluate(frames, closures={"x": {"cells": [1]}}, draws=2)
+        return any("recruitment does not vary" in warning for warning in result.warnings)
+
+    beta = pl.col("parameter") == "beta"
+    flat = world.draws.with_columns(value=pl.when(beta).then(0).otherwise("value"))
+    assert warned(world.varying | {"spatial_draws": flat})
+    assert warned(world.frames)
+    assert not warned(world.varying)
+
+
+def closed_by(world, geometry, warnings=None, **closure):
     settings = ClosuresSettings(closures={"x": {"polygons": "x.geojson"} | closure})
     polygons = pl.DataFrame({"closure": "x", "geometry": [geometry]})
-    closed = given_scenarios(settings, world.setup, polygons, [])[-1].closed
+    closed = given_scenarios(settings, world.setup, polygons, [] if warnings is None else warnings)[
+        -1
+    ].closed
     return set(np.array(world.setup.grid.ids)[closed.any((0, 1))])
 
 
@@ -283,6 +357,27 @@ def test_polygons_close_the_cells_that_they_mostly_cover(world):
         closed_by(world, shape, min_cover=0.8)
     with pytest.raises(AnalysisError, match="cover no part of the grid"):
         closed_by(world, shapely.box(164, 35, 168, 38).wkt)
+
+
+def test_holes_stay_open_and_parts_that_close_nothing_are_named(world):
+    hole = shapely.from_geojson(world.polygon(["20"]))
+    ring = shapely.box(160, -40, 170, -30).difference(hole)
+    parts = shapely.MultiPolygon([ring, shapely.box(150, -40, 151, -39)])
+    warnings = []
+    closed = closed_by(world, shapely.to_geojson(shapely.GeometryCollection([parts])), warnings)
+    assert closed == set(world.setup.grid.ids) - {"20"}
+    assert "has 2 parts, of which 1 closed no cell" in warnings[0]
+
+
+def test_a_polygon_may_cross_the_date_line(world):
+    cells = world.frames["cells"]
+    middle = cells["longitude"].unique().sort()[cells["longitude"].n_unique() // 2] + 1 / 24
+    moved = cells.with_columns((pl.col("longitude") - middle) % 360 - 180)
+    there = SimpleNamespace(setup=build_setup(world.spatial, tidy(world.frames | {"cells": moved})))
+    near = moved.filter(pl.col("longitude").abs() > 179.9)
+    assert near["longitude"].min() < 0 < near["longitude"].max()
+    across = "POLYGON ((179.91 -40, -179.91 -40, -179.91 -30, 179.91 -30, 179.91 -40))"
+    assert closed_by(there, across) == set(near["cell"])
 
 
 @pytest.mark.parametrize(
@@ -303,6 +398,7 @@ def test_unknown_names_are_refused(world, closure, message):
 def test_draws_must_be_whole_and_of_this_model(world):
     for draws, message in (
         (world.draws.filter(pl.col("parameter") != "beta"), "differ in beta"),
+        (None, "its chains did not converge"),
         (world.draws.slice(1), "one value of every parameter"),
     ):
         with pytest.raises(AnalysisError, match=message):
@@ -323,6 +419,8 @@ def test_settings_that_make_no_sense(settings, message):
         ClosuresSettings(**settings)
 
 
+FIXED = {name: np.mean(v) for name, v in simulate.TRUTH.items() if name != "mean_recruits"}
+# Only the size of the stock is fitted, and only to catch rates, so that MCMC is quick.
 PROJECT = f"""
 [stock."SIM 2"]
 seasons = {{ summer = [1, 2, 3], autumn = [4, 5, 6], winter = [7, 8, 9], spring = [10, 11, 12] }}
@@ -331,6 +429,9 @@ seasons = {{ summer = [1, 2, 3], autumn = [4, 5, 6], winter = [7, 8, 9], spring 
 kind = "spatial"
 fleets = ["longline", "pair_trawl", "single_trawl", "danish_seine", "other", "recreational"]
 exposure = {{ juvenile = [1, 0.5, 0.25], spawning = [1, 0.5, 0.25], resting = [0.25, 1, 0.5] }}
+cpue.longline_cpue.fleet = "longline"
+parameters = {{ {", ".join(f"{name} = {value}" for name, value in FIXED.items())} }}
+diagnostics.slices = false
 
 [analysis.options]
 kind = "closures"
@@ -340,34 +441,57 @@ closures.reserve.polygons = "data/reserve.geojson"
 """
 
 
-def test_in_a_project_an_edited_polygon_is_noticed(world, tmp_path, monkeypatch, caplog):
-    # The fit is too slow for a test, so it alone is replaced, by the draws made by hand.
-    fitted = Result({"spatial_draws": world.draws})
-    monkeypatch.setattr(tamure.analysis, "fit_spatial", lambda *_, **__: fitted)
+def test_a_project_follows_its_polygons_and_the_newest_draws(world, tmp_path, caplog):
     tables = {
-        name: rows.with_columns(stock=pl.lit("SIM 2")) if name[:2] in ("ca", "at") else rows
-        for name, rows in world.frames.items()
+        name: rows.with_columns(stock=pl.lit("SIM 2")) if name[:2] in ("ca", "at", "in") else rows
+        for name, rows in (world.frames | {"indices": world.indices}).items()
     }
     project = support.make_project(tmp_path, PROJECT, **tables)
-    reserve = project / "data" / "reserve.geojson"
+    reserve, settings = project / "data" / "reserve.geojson", project / "tamure.toml"
 
     def closed():
         return set(query(project, "select cell from latest.closure_cells")["cell"])
+
+    def check_draws(method, interval_method):
+        """B0 is in proportion to the recruits, so it tells which draws were projected."""
+        draws = query(project, "from latest.spatial_draws where parameter = 'mean_recruits'")
+        assert set(draws["method"]) == {method}
+        truth = simulate.TRUTH
+        per_recruit_t = plain_model.run(truth, world.setup.stock).ssb0_t / truth["mean_recruits"]
+        first_t = per_recruit_t * draws.filter(pl.col("draw") <= 5)["value"].to_numpy()
+        row = query(project, "from latest.parameters").filter(
+            analysis="options", parameter="ssb0_t"
+        )
+        limits_t = np.quantile(first_t, [0.025, 0.5, 0.975])
+        assert row.select("lower", "estimate", "upper").row(0) == pytest.approx(limits_t)
+        assert row["interval_method"].item() == interval_method
 
     reserve.write_text(world.polygon(["7", "8"]))
     with caplog.at_level(logging.WARNING, "tamure"):
         support.run(project)
     assert "reserve.geojson" not in caplog.text
     assert closed() == {"7", "8"}
+    check_draws("normal", "normal_draws")
     assert not support.run(project).changed
-    reserve.write_text(world.polygon(["20"]))
-    assert support.run(project).ran == ["options"]
-    assert closed() == {"20"}
-
     with open_published(project) as connection:
-        blocks = section(view_of(connection, "options", 2)[1])
+        blocks = section(view_of(connection, "options", 1)[1])
     assert blocks_html("options", blocks).count("<img") == 4
 
     reserve.unlink()
     assert "data/reserve.geojson cannot be opened" in str(support.run(project, check=False).failed)
     assert [done.faults for done in reproduce_run(project, 1)] == [[], []]
+    reserve.write_text(world.polygon(["20"]))
+    assert support.run(project).ran == ["options"]
+    assert closed() == {"20"}
+
+    mcmc = "diagnostics.mcmc = { chains = 2, warmup = 20, draws = 200 }"
+    support.edit(settings, "diagnostics.slices", f"{mcmc}\ndiagnostics.slices")
+    assert "sampled by MCMC" in support.run(project).findings["options"][-1]
+    check_draws("mcmc", "posterior")
+
+    # Too short to converge. The warehouse still holds the draws of the two earlier versions.
+    support.edit(settings, "draws = 200", "draws = 10")
+    summary = support.run(project, check=False)
+    assert summary.ran == ["spatial"]
+    assert "spatial has no draws to project, as its chains did not" in summary.failed["options"]
+    assert query(project, "select distinct run_id from results.spatial_draws").height == 2

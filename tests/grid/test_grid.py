@@ -97,6 +97,14 @@ def test_a_narrow_shelf_joins_two_banks_and_deep_water_does_not():
     assert build({"keep_isolated": True}, bathymetry=banks(500)).tables["cells"].height == 9 * 12
 
 
+def test_soundings_with_no_coast_earn_a_warning():
+    def warned(**frames):
+        return any("may cross headlands" in warning for warning in build(**frames).warnings)
+
+    assert warned()
+    assert not warned(bathymetry=seabed(lambda east, north: 100 * (east - 0.25)))
+
+
 def test_the_date_line_changes_nothing():
     across = "POLYGON ((179.5 0, -179.5 0, -179.5 1, 179.5 1, 179.5 0))"
     there = build(
