@@ -1,14 +1,12 @@
-"""The account of a load: every row is curated, rejected or a missing value. And the gate."""
+"""The account of a load: every row is curated, rejected or a missing value."""
 
 from dataclasses import asdict, dataclass
 
 import polars as pl
 
-from ..warehouse.database import Connection
-from ..warehouse.tables import TABLES
+from ..warehouse.database import Connection, lending
+from .gate import too_many
 from .runner import FLAG_TABLES, Outcome
-
-FAULTS_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,7 @@ def settle(
     for table, rows in raw_rows.items():
         read, lost = rows - missing.get(table, 0), rejected.get(table, 0)
         whole = [row[1:] for row in unmet if row[0] == table]
-        failures = [_too_many(table, read, lost, max_rejected_fraction)] + [
+        failures = [too_many(table, read, lost, max_rejected_fraction)] + [
             f"it fails your expectation {name}, {description}: found {observed}."
             for action, name, description, observed in whole
             if action == "reject"
@@ -104,16 +102,6 @@ def settle(
     return counts
 
 
-def gate_message(connection: Connection, counts: list[TableCounts]) -> str | None:
-    """Why the load fails, with the first few faults; None if it passes."""
-    lines = []
-    for table in counts:
-        if table.gate_failure:
-            lines.append(f"{table.table_name}: {table.gate_failure}")
-            lines += (f"  {fault}" for fault in _first_faults(connection, table))
-    return "\n".join(lines) or None
-
-
 def reconcile(connection: Connection, counts: list[TableCounts]) -> None:
     """Prove that no join lost or doubled a row on the way to `curated`."""
     for table in counts:
@@ -124,42 +112,7 @@ def reconcile(connection: Connection, counts: list[TableCounts]) -> None:
             raise RuntimeError(f"curated.{table.table_name} has {rows} rows, but {table}")
 
 
-def _too_many(table: str, read: int, rejected: int, limit: float) -> str | None:
-    verb = "was" if rejected == 1 else "were"
-    opening = f"{rejected:,} of {read:,} rows {verb} rejected"
-    if rejected and TABLES[table].strict:
-        return f"{opening}, and this table must be whole."
-    if rejected and rejected / read > limit:
-        return (
-            f"{opening} ({rejected / read:.1%}), more than the {100 * limit:g}% that "
-            "max_rejected_fraction allows."
-        )
-    return None
-
-
-def _first_faults(connection: Connection, table: TableCounts) -> list[str]:
-    """The first of each kind of fault, and then the next."""
-    faults = connection.execute(
-        """
-        with by_check as (
-            select min(struct_pack(source_file, source_line, reason), $shown) as firsts
-            from quality.rejected_rows where table_name = $table group by check_name
-        ),
-        ranked as (
-            select generate_subscripts(firsts, 1) as rank, unnest(firsts) as fault from by_check
-        )
-        select fault.* from (from ranked order by rank, fault limit $shown) order by all
-        """,
-        {"table": table.table_name, "shown": FAULTS_SHOWN},
-    ).fetchall()
-    more = table.rows_rejected - len(faults)
-    return [f"{file} line {line}: {reason}" for file, line, reason in faults] + (
-        [f"... and {more:,} more."] if more else []
-    )
-
-
 def _insert(connection: Connection, table: str, rows: list[dict[str, object]]) -> None:
     if rows:
-        connection.register("new_rows", pl.DataFrame(rows, infer_schema_length=None).to_arrow())
-        connection.execute(f"insert into {table} by name from new_rows")
-        connection.unregister("new_rows")
+        with lending(connection, "new_rows", pl.DataFrame(rows, infer_schema_length=None)):
+            connection.execute(f"insert into {table} by name from new_rows")

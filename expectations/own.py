@@ -1,6 +1,5 @@
 """Users' own expectations, run on the rows that ours accepted."""
 
-import difflib
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -8,8 +7,8 @@ from typing import Any
 import polars as pl
 
 from ..warehouse.codes import code_key
-from ..warehouse.database import Connection, identifier, literal
-from ..warehouse.errors import InputError
+from ..warehouse.database import Connection, identifier, lending, literal
+from ..warehouse.errors import InputError, suggest
 from ..warehouse.tables import TABLES
 from .checks import Action, Expectation
 from .runner import FLAG_TABLES, Outcome, insert_flags
@@ -37,12 +36,12 @@ def verify(check: OwnCheck, columns: list[str]) -> None:
         build(check.expectation)
     except ExpectationError as error:
         if check.expectation.type not in known_types():
-            hint = _nearest(check.expectation.type, known_types())
+            hint = suggest(check.expectation.type, known_types())
             raise check.error(f"there is no type {check.expectation.type}. {hint}") from None
         raise check.error(f"its arguments do not suit its type: {error}") from None
     for name in (*check.expectation.columns, *check.where):
         if name not in columns:
-            raise check.error(f"{check.table} has no column {name}. {_nearest(name, columns)}")
+            raise check.error(f"{check.table} has no column {name}. {suggest(name, columns)}")
 
 
 def run_own(connection: Connection, check: OwnCheck, columns: list[str]) -> Outcome:
@@ -73,17 +72,14 @@ def run_own(connection: Connection, check: OwnCheck, columns: list[str]) -> Outc
     if verdict.failing:
         blamed = literal(shown[0]) if len(shown) == 1 else "null::varchar"
         reason = check.reason or f"the row fails your expectation {described}. Check it."
-        connection.register(
-            "failing", pl.DataFrame({"row_id": row_ids[verdict.failing]}).to_arrow()
-        )
-        insert_flags(
-            connection,
-            check.table,
-            FLAG_TABLES[check.action],
-            f"select row_id, {blamed} as column_name, {literal(reason)} as reason, "
-            f"{literal(check.name)} as check_name from failing",
-        )
-        connection.unregister("failing")
+        with lending(connection, "failing", pl.DataFrame({"row_id": row_ids[verdict.failing]})):
+            insert_flags(
+                connection,
+                check.table,
+                FLAG_TABLES[check.action],
+                f"select row_id, {blamed} as column_name, {literal(reason)} as reason, "
+                f"{literal(check.name)} as check_name from failing",
+            )
     whole = verdict.failing is None
     return Outcome(
         check.name,
@@ -117,7 +113,7 @@ def _condition(connection: Connection, check: OwnCheck, name: str) -> str:
         if code_key(spelling) == code_key(wanted):
             return f"{name} = {literal(spelling)}"
     # A misspelt filter would pass for ever.
-    raise check.error(f"{check.table} has no {name} {wanted}. {_nearest(wanted, spellings)}")
+    raise check.error(f"{check.table} has no {name} {wanted}. {suggest(wanted, spellings)}")
 
 
 def _describe(check: OwnCheck) -> str:
@@ -127,8 +123,3 @@ def _describe(check: OwnCheck) -> str:
 
 def _listed(values: dict[str, Any]) -> str:
     return ", ".join(f"{key} = {value}" for key, value in values.items())
-
-
-def _nearest(name: str, known: list[str]) -> str:
-    nearest = difflib.get_close_matches(name, known, n=1)
-    return f"Did you mean {nearest[0]}?" if nearest else f"There are {', '.join(known[:20])}."

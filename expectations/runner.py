@@ -9,7 +9,7 @@ from string import Formatter
 
 import polars as pl
 
-from ..warehouse.database import Connection, identifier, literal
+from ..warehouse.database import Connection, identifier, lending, literal
 from ..warehouse.tables import TABLES
 from .checks import Action, Check, Suite
 from .validation import validate
@@ -136,12 +136,11 @@ def _flag(
     column = by_check({position: _blamed(check) for position, check in failed.items()})
     reason = by_check({position: _as_sql(c.reason, types) for position, c in failed.items()})
     name = by_check({position: literal(check.name) for position, check in failed.items()})
-    connection.register("verdicts", verdicts.to_arrow())
-    connection.execute(
-        "create or replace temp table failing as "
-        "select position, profiles.* from verdicts join profiles on profile = profiles.rowid"
-    )
-    connection.unregister("verdicts")
+    with lending(connection, "verdicts", verdicts):
+        connection.execute(
+            "create or replace temp table failing as "
+            "select position, profiles.* from verdicts join profiles on profile = profiles.rowid"
+        )
     [blanks] = connection.execute(
         "select bool_or(columns(* exclude (position)) is null) from failing"
     ).fetchall()

@@ -15,7 +15,9 @@ from ..warehouse.history import Standing, record, set_standing, standings
 from ..warehouse.inputs import store_frame
 from ..warehouse.results import append_result
 from .checkpoints import checkpoint_folder
-from .feed import Job, WarehouseFeed, jobs_fingerprint, package_versions
+from .feed import WarehouseFeed
+from .fingerprints import package_versions
+from .job import Job, jobs_fingerprint
 from .kind import find_kind
 from .project import BASE, Analysis, Project
 from .steps import Computed, Steps

@@ -12,7 +12,8 @@ from prefect_dask.task_runners import DaskTaskRunner
 from ..analysis.contract import AnalysisError
 from ..analysis.parallel import spreading_with
 from ..warehouse.errors import InputError
-from .feed import Job, science_fingerprint
+from .fingerprints import science_fingerprint
+from .job import Job
 from .steps import Computed, compute
 
 log = logging.getLogger(__name__)

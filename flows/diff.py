@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..analysis.contract import where
 from ..warehouse.database import Connection, open_published
 from ..warehouse.history import caveats_at, find_run, rows, version_inputs, versions_at
 from ..warehouse.inputs import changed_rows
@@ -122,17 +123,16 @@ def _input_rows(connection: Connection, before: Row, after: Row) -> Iterator[str
         if old.get(name) == new.get(name):
             continue
         gone, come = changed_rows(connection, old.get(name), new.get(name))
-        if not any("source_file" in row for row in (*gone[:1], *come[:1])):
-            if gone or come:
-                yield (
-                    f"{after['analysis']}'s input `{name}`, which is derived: "
-                    f"{len(gone)} rows gone, {len(come)} new"
-                )
-            continue
+        derived = [sum(row.get("source_file") is None for row in side) for side in (gone, come)]
+        if any(derived):
+            yield (
+                f"{after['analysis']}'s input `{name}`, which is derived: "
+                f"{derived[0]} rows gone, {derived[1]} new"
+            )
         lines: dict[str, tuple[list[Row], list[Row]]] = defaultdict(lambda: ([], []))
         for side, changed in enumerate((gone, come)):
-            for row in changed:
-                place = f"{row['source_file']} line {row['source_line']}"
+            for row in (row for row in changed if row.get("source_file") is not None):
+                place = where(row)
                 lines[place][side].append({k: v for k, v in row.items() if k not in _SOURCE})
         for place, (removed, added) in lines.items():
             if len(removed) == len(added) == 1:

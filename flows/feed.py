@@ -1,95 +1,21 @@
 """Gathering an analysis's settings and frames from the warehouse."""
 
-import hashlib
-import json
-import os
 import re
 from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache, cached_property
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 from pydantic import ValidationError
 
-from ..analysis import contract
-from ..analysis.checkpoints import Checkpoints
 from ..analysis.contract import AnalysisError, AnalysisSettings, match_code
 from ..warehouse.database import Connection, fetch_frame
-from ..warehouse.files import code_fingerprint
 from ..warehouse.history import standings
-from ..warehouse.inputs import content_hash
 from ..warehouse.results import read_result
+from .job import Job
 from .kind import find_kind
-from .project import Analysis, Project, label_of, split_reference, with_stock
+from .project import Analysis, Project, split_reference, with_stock
 from .settings_errors import explain
-
-_NUMERICAL_PACKAGES = ("tamure", "jax", "jaxlib", "numpy", "numpyro", "polars", "scipy")
-_OTHER_PACKAGES = ("dbt-core", "dbt-duckdb", "duckdb", "great-expectations", "prefect")
-
-
-@dataclass(frozen=True)
-class Job:
-    """All that one variant needs, so that it can run with no database."""
-
-    analysis: str
-    variant: str
-    kind: str
-    settings: AnalysisSettings
-    inputs: dict[str, pl.DataFrame]
-    checkpoints: Checkpoints | None = None
-
-    @property
-    def label(self) -> str:
-        return label_of(self.analysis, self.variant)
-
-    @cached_property
-    def hashes(self) -> dict[str, str]:
-        return {name: content_hash(frame) for name, frame in self.inputs.items()}
-
-
-@cache
-def package_versions() -> dict[str, str]:
-    """With a hash of the analyses' source, which tells apart builds of one version."""
-    code = code_fingerprint(Path(contract.__file__).parent, Path(__file__).with_name("kinds"))
-    versions = {name: version(name) for name in (*_NUMERICAL_PACKAGES, *_OTHER_PACKAGES)}
-    return versions | {"tamure": f"{versions['tamure']}+{code[:12]}"}
-
-
-@cache
-def science_fingerprint() -> str:
-    """Of the code and libraries that can move a result."""
-    return fingerprint([package_versions()[name] for name in _NUMERICAL_PACKAGES])
-
-
-def fingerprint(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:32]
-
-
-def jobs_fingerprint(jobs: list[Job]) -> str:
-    return fingerprint(
-        science_fingerprint(),
-        [(job.variant, job.kind, job.settings.model_dump_json(), job.hashes) for job in jobs],
-    )
-
-
-def named_files_fingerprint(project: Project) -> str:
-    """Of the files that analyses name. One that cannot be read fails only its own analysis."""
-    digests = {}
-    for analysis in project.analyses.values():
-        for settings in analysis.variants.values():
-            for path in find_kind(analysis.kind).files(settings):
-                with suppress(OSError):
-                    content = _named_file(project, path).read_bytes()
-                    digests[path] = hashlib.sha256(content).hexdigest()
-    return fingerprint(digests)
-
-
-def _named_file(project: Project, path: str) -> Path:
-    return project.directory / os.path.expanduser(path.replace("\\", "/"))
 
 
 class WarehouseFeed:
@@ -129,7 +55,7 @@ class WarehouseFeed:
         return read_result(self._connection, table, run_id, name, variant)
 
     def file(self, path: str) -> Path:
-        return _named_file(self._project, path)
+        return self._project.file(path)
 
     def kind_of(self, reference: str) -> str:
         return self._project.analyses[split_reference(reference)[0]].kind

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..expectations import ledger
 from ..expectations.checks import Expectation
+from ..expectations.gate import gate_message
 from ..expectations.ledger import TableCounts
 from ..expectations.own import OwnCheck, run_own, verify
 from ..expectations.runner import run_suite
@@ -22,7 +23,7 @@ from ..warehouse.reading.ingest import ingest
 from ..warehouse.tables import TABLES
 from . import dbt, load_tables
 from .dbt import PROJECT_DIR, SHARED_MODELS, Models, parsed_models
-from .feed import fingerprint
+from .fingerprints import fingerprint
 from .project import Project
 
 log = logging.getLogger(__name__)
@@ -73,12 +74,10 @@ def load_fingerprint(project: Project) -> str:
 
 def _rules_fingerprint(project: Project) -> str:
     """All but the files that decides what is curated."""
-    code = (PROJECT_DIR, Path(ledger.__file__).parent)
-    own_code = [
-        Path(module).read_text("utf-8") for module in (__file__, dbt.__file__, load_tables.__file__)
-    ]
+    modules = map(Path, (__file__, dbt.__file__, load_tables.__file__))
+    code = code_fingerprint(PROJECT_DIR, Path(ledger.__file__).parent, *modules)
     settings = (project.stocks, project.quality, project.climate)
-    return fingerprint(*settings, code_fingerprint(*code), own_code)
+    return fingerprint(*settings, code)
 
 
 class _Load:
@@ -127,7 +126,7 @@ class _Load:
                 self._check_table(connection, table, [c for c in own_checks if c.table == table])
             limit = self.project.quality.max_rejected_fraction
             counts = ledger.settle(connection, self.run_id, self.raw_rows, limit)
-            if message := ledger.gate_message(connection, counts):
+            if message := gate_message(connection, self.run_id):
                 page = self._write_page(connection)
                 raise GateError(
                     f"The data failed the quality gate, and nothing was published.\n{message}\n"

@@ -5,12 +5,12 @@ from typing import Any
 import polars as pl
 
 from ..warehouse.codes import code_key
-from ..warehouse.database import Connection, identifier, literal
-from ..warehouse.errors import InputError
+from ..warehouse.database import Connection, identifier, lending, literal
+from ..warehouse.errors import InputError, suggest
 from ..warehouse.tables import AT_AGE_QUANTITIES
 from .dbt import Relation
 from .project import Project
-from .settings_errors import complaint, suggest
+from .settings_errors import complaint
 
 _SEXES = {"f": "F", "female": "F", "m": "M", "male": "M"}
 _STOCK_NUMBERS = (
@@ -143,6 +143,5 @@ def _spellings(project: Project) -> list[dict[str, Any]]:
 
 def _write(connection: Connection, name: str, rows: list[dict[str, Any]], **schema: Any) -> None:
     frame = pl.DataFrame({column: [row[column] for row in rows] for column in schema}, schema)
-    connection.register("new_rows", frame.to_arrow())
-    connection.execute(f"create or replace table settings.{name} as from new_rows")
-    connection.unregister("new_rows")
+    with lending(connection, "new_rows", frame):
+        connection.execute(f"create or replace table settings.{name} as from new_rows")

@@ -14,7 +14,8 @@ from prefect.states import Failed
 from prefect.task_runners import TaskRunner
 
 from ..warehouse.errors import GateError
-from .feed import Job, science_fingerprint
+from .fingerprints import science_fingerprint
+from .job import Job
 from .pipeline import Work
 from .project import Project
 from .steps import Computed, Steps, compute

@@ -8,7 +8,7 @@ from .. import reports
 from ..warehouse.database import open_published, refusal_file
 from ..warehouse.files import code_fingerprint
 from ..warehouse.history import last_run
-from .feed import fingerprint
+from .fingerprints import fingerprint
 from .project import Project
 
 log = logging.getLogger(__name__)

@@ -14,7 +14,12 @@ from ..warehouse.history import last_run, record, standings
 from ..warehouse.publishing import draft, only_run
 from .analyses import Analyses
 from .checkpoints import clear_checkpoints
-from .feed import fingerprint, named_files_fingerprint, package_versions, science_fingerprint
+from .fingerprints import (
+    fingerprint,
+    named_files_fingerprint,
+    package_versions,
+    science_fingerprint,
+)
 from .load import load, load_fingerprint
 from .pages import forget_pages, refresh_pages, show_refusal
 from .project import Project

@@ -1,6 +1,7 @@
 """A project folder and its `tamure.toml`, typed and validated."""
 
 import codecs
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -13,12 +14,12 @@ from pydantic import Field, ValidationError
 
 from ..analysis.contract import AnalysisSettings, Settings
 from ..warehouse.codes import code_key
-from ..warehouse.errors import InputError
+from ..warehouse.errors import InputError, suggest
 from ..warehouse.reading.source import Source
 from .kind import find_kind, kind_names
 from .load_settings import ClimateSettings, QualitySettings
 from .service_settings import ServiceSettings
-from .settings_errors import complaint, explain, suggest
+from .settings_errors import complaint, explain
 from .stock import StockSettings
 
 SETTINGS_FILE = "tamure.toml"
@@ -76,6 +77,10 @@ class Project:
     @property
     def cache_dir(self) -> Path:
         return self.directory / ".tamure"
+
+    def file(self, path: str) -> Path:
+        """A file that the settings name."""
+        return self.directory / os.path.expanduser(path.replace("\\", "/"))
 
     def waves(self) -> list[list[str]]:
         """The analyses in groups, each fed only by earlier groups."""

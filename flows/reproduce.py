@@ -15,7 +15,7 @@ from ..warehouse.errors import InputError
 from ..warehouse.history import caveats_at, find_run, version_inputs, versions_at
 from ..warehouse.inputs import stored_frame
 from ..warehouse.results import read_result, result_tables
-from .feed import Job
+from .job import Job
 from .kind import find_kind
 from .steps import compute
 

@@ -15,7 +15,7 @@ from prefect.states import Failed
 from prefect.types.entrypoint import EntrypointType
 
 from ..warehouse.errors import GateError, InputError
-from .feed import fingerprint
+from .fingerprints import fingerprint
 from .orchestration import FLOW_NAME, conclude, with_tasks
 from .pipeline import execute
 from .project import Project, read_project

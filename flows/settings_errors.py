@@ -1,12 +1,13 @@
 """Pydantic's complaints, reworded to name the line, the key and the nearest known one."""
 
-import difflib
 import re
 import typing
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
+
+from ..warehouse.errors import suggest
 
 Location = tuple[str | int, ...]
 
@@ -24,7 +25,8 @@ def explain(
         elif fault["type"] == "missing":
             cause = "is missing, and has no default."
         elif fault["type"] == "value_error":
-            cause = f"is not usable: {fault['msg'].removeprefix('Value error, ').rstrip('.')}."
+            said = fault["msg"].removeprefix("Value error, ")
+            cause = f"is not usable: {said}{'' if said.endswith(('.', '?')) else '.'}"
         else:
             wanted = fault["msg"].replace("Input should", "it should").rstrip(".")
             cause = f"cannot be {fault['input']!r}: {wanted}."
@@ -38,13 +40,6 @@ def complaint(text: str, keys: Location, cause: str) -> str:
     ).lstrip(".")
     line = _line_of(text, keys)
     return f"tamure.toml{f' line {line}' if line else ''}: {dotted or 'the file'} {cause}"
-
-
-def suggest(name: str, known: Sequence[str]) -> str:
-    nearest = difflib.get_close_matches(name, known, n=1, cutoff=0.5)
-    if nearest:
-        return f"Did you mean {nearest[0]}?"
-    return f"The choices are: {', '.join(sorted(set(known))) or 'none'}."
 
 
 def _quoted(key: str) -> str:

@@ -32,8 +32,13 @@ def wait_until_settled(project: Project) -> None:
 def _unsettled(project: Project) -> list[Path]:
     paths = {file.path.resolve() for file in find_files(project.directory, project.sources)}
     recently = time.time() - project.service.settle_seconds
-    # Copying can preserve the time of modification, but not that of the last change of status.
-    fresh = {path for path in paths if path.stat().st_ctime > recently}
+    fresh = set()
+    for path in paths:
+        # The load reports a broken link; and a file may be moved away as it is looked at.
+        with suppress(FileNotFoundError):
+            # Copying can preserve the time of modification, but not that of a change of status.
+            if path.stat().st_ctime > recently:
+                fresh.add(path)
     return sorted(fresh | (paths & _being_written()))
 
 

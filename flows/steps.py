@@ -9,7 +9,7 @@ from typing import TypeVar
 from .. import analysis
 from ..analysis.checkpoints import saving_to
 from ..analysis.contract import Result
-from .feed import Job
+from .job import Job
 from .kind import find_kind
 
 T = TypeVar("T")

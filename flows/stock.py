@@ -1,19 +1,17 @@
 """The `[stock."NAME"]` settings."""
 
-from typing import Annotated, Self
-
 from pydantic import Field, model_validator
 
 from ..analysis.contract import Settings
-
-Month = Annotated[int, Field(ge=1, le=12)]
+from ..analysis.sampling.seasons import Month, Seasons
+from ..analysis.stock import whole_curve
 
 
 class StockSettings(Settings):
     """An analysis of the stock inherits each of these that it has under the same name."""
 
     year_start_month: Month = Field(1, description="First month of the fishing year.")
-    seasons: dict[str, list[Month]] | None = Field(
+    seasons: Seasons | None = Field(
         None, description="Named lists of months. The default is calendar quarters, Q1 to Q4."
     )
     length_weight_a: float | None = Field(None, gt=0, description="a in grams = a · cm^b.")
@@ -24,11 +22,4 @@ class StockSettings(Settings):
     max_weight_g: float | None = Field(None, gt=0, description="A heavier fish is rejected.")
     max_age: int | None = Field(None, ge=0, description="An older fish is rejected.")
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        months = [month for season in (self.seasons or {}).values() for month in season]
-        if len(months) != len(set(months)):
-            raise ValueError("a month may be in only one of the seasons")
-        if (self.length_weight_a is None) != (self.length_weight_b is None):
-            raise ValueError("give both length_weight_a and length_weight_b, or neither")
-        return self
+    _whole_curve = model_validator(mode="after")(whole_curve)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -84,6 +86,16 @@ def as_frame(relation: duckdb.DuckDBPyRelation) -> pl.DataFrame:
             )
         )
     return relation.pl()
+
+
+@contextmanager
+def lending(connection: Connection, name: str, frame: pl.DataFrame) -> Iterator[None]:
+    """Let queries read a frame by this name."""
+    connection.register(name, frame.to_arrow())
+    try:
+        yield
+    finally:
+        connection.unregister(name)
 
 
 def cannot_open(path: Path, error: duckdb.Error) -> InputError:

@@ -19,12 +19,12 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def code_fingerprint(*folders: Path) -> str:
-    """A hash that changes whenever a source file in these folders does."""
+def code_fingerprint(*paths: Path) -> str:
+    """A hash that changes with these source files, or with any in these folders."""
     digest = hashlib.sha256()
-    for folder in folders:
-        for path in sorted(folder.rglob("*")):
+    for root in paths:
+        for path in sorted(root.rglob("*")) if root.is_dir() else [root]:
             if path.suffix in (".py", ".sql", ".yml", ".html", ".css"):
-                digest.update(path.relative_to(folder).as_posix().encode())
+                digest.update(path.relative_to(root).as_posix().encode())
                 digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -6,14 +6,15 @@ from typing import Any
 
 import polars as pl
 
-from .database import Connection, fetch_frame, identifier
+from .database import Connection, fetch_frame, identifier, lending
 
 
 def content_hash(frame: pl.DataFrame) -> str:
     # Of the text, as polars's own hashes change between its versions.
     digest = hashlib.sha256(str(list(frame.schema.items())).encode())
     for part in frame.iter_slices(200_000):
-        digest.update(part.write_ndjson().encode())
+        # JSON would write an infinity or a NaN as null.
+        digest.update(part.cast({pl.selectors.float(): pl.String}).write_ndjson().encode())
     return digest.hexdigest()[:32]
 
 
@@ -22,15 +23,15 @@ def store_frame(connection: Connection, frame: pl.DataFrame, digest: str) -> Non
         return
     columns = {}
     if frame.width:
-        connection.register("given", frame.with_row_index("_row_number", 1))
-        columns = {row[0]: row[1] for row in connection.execute("describe given").fetchall()[1:]}
-        fields = ", ".join(f"{identifier(name)} := {identifier(name)}" for name in columns)
-        connection.execute(
-            f"insert into meta.input_rows select ?, _row_number, to_json(struct_pack({fields})) "
-            "from given",
-            [digest],
-        )
-        connection.unregister("given")
+        with lending(connection, "given", frame.with_row_index("_row_number", 1)):
+            described = connection.execute("describe given").fetchall()[1:]
+            columns = {name: type_ for name, type_, *_ in described}
+            fields = ", ".join(f"{identifier(name)} := {identifier(name)}" for name in columns)
+            connection.execute(
+                "insert into meta.input_rows "
+                f"select ?, _row_number, to_json(struct_pack({fields})) from given",
+                [digest],
+            )
     connection.execute(
         "insert into meta.input_frames values (?, ?, ?)",
         [digest, json.dumps(columns), frame.height],

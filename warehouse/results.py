@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from .database import Connection, fetch_frame, identifier, literal
+from .database import Connection, fetch_frame, identifier, lending, literal
 
 
 class ResultError(Exception):
@@ -20,8 +20,7 @@ def append_result(
 ) -> None:
     """Add one variant's rows to `results.<name>`; `version` is its run_id, analysis and variant."""
     table = f"results.{identifier(name)}"
-    connection.register("fresh", _standard(name, frame, version))
-    try:
+    with lending(connection, "fresh", _standard(name, frame, version)):
         connection.execute(f"create table if not exists {table} as from fresh limit 0")
         held, given = (_types(connection, source) for source in (table, "fresh"))
         for column, type_ in given.items():
@@ -30,8 +29,6 @@ def append_result(
             elif held[column] != type_ and (held[column], type_) != ("DOUBLE", "BIGINT"):
                 raise ResultError(f"{name}.{column} is {type_}, but stored as {held[column]}")
         connection.execute(f"insert into {table} by name from fresh")
-    finally:
-        connection.unregister("fresh")
     view = f"latest.{identifier(name)}"
     connection.execute(
         f"create or replace view {view} as select result.* from {table} as result "

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ..arrays import Indices
 from ..contract import Z_95
 
 ESTIMATE_SCHEMA = pl.Schema(dict.fromkeys(["estimate", "se", "cv", "lower", "upper"], pl.Float64))
@@ -35,6 +36,14 @@ def lognormal(estimate: float, variance: float, quantile: float = Z_95) -> dict[
     factor = float(np.exp(quantile * np.sqrt(np.log1p(cv**2))))
     limits = {"lower": float(estimate) / factor, "upper": float(estimate) * factor}
     return {"estimate": float(estimate), "se": se, "cv": cv, **limits}
+
+
+def with_ages(rows: list[dict[str, Any]], ages: Indices, plus: bool) -> list[dict[str, Any]]:
+    """A row for each age, with its `age` and `plus_group`."""
+    return [
+        row | {"age": int(age), "plus_group": bool(plus and age == ages[-1])}
+        for row, age in zip(rows, ages, strict=True)
+    ]
 
 
 def as_parameter(name: str, row: Mapping[str, Any], method: str) -> dict[str, Any]:

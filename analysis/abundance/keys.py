@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from ..contract import with_optional
-from ..likelihood import Array
+from ..arrays import Array
+from ..frames import SOURCE, typed
 from ..sampling.key import AgeLengthKey, length_class
 from ..sampling.ledger import Ledger
 
@@ -18,22 +18,14 @@ _COLUMNS = {
     "age": pl.Int64,
     "plus_group": pl.Boolean,
     "count": pl.Float64,
-    "source_file": pl.String,
-    "source_line": pl.Int64,
+    **SOURCE,
 }
 
 
 def typed_otoliths(otoliths: pl.DataFrame | None, width_cm: float) -> pl.DataFrame:
     """With every optional column, and `class_cm`."""
-    otoliths = pl.DataFrame(schema=_COLUMNS) if otoliths is None else otoliths.fill_nan(None)
-    return (
-        with_optional(otoliths, **_COLUMNS)
-        .select(pl.col(name).cast(type_) for name, type_ in _COLUMNS.items())
-        .with_columns(pl.col("plus_group").fill_null(False), pl.col("count").fill_null(1))
-        .filter(pl.col("count") > 0)
-        .sort(pl.all())
-        .with_columns(length_class(width_cm))
-    )
+    rows = typed(otoliths, _COLUMNS, plus_group=False, count=1)
+    return rows.filter(pl.col("count") > 0).with_columns(length_class(width_cm))
 
 
 def aged_fish(otoliths: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:

@@ -3,13 +3,15 @@
 import numpy as np
 import polars as pl
 
+from ..arrays import Array, ratio
 from ..contract import AnalysisError
+from ..frames import Columns
 from ..sampling.composition import KeyedSample, mean_weighted_cv
-from ..sampling.key import AgeLengthKey, Floats
-from ..sampling.ledger import label
+from ..sampling.key import AgeLengthKey
 from ..sampling.market import key_market_samples
-from ..sampling.samples import Columns, Samples, generator
-from ..sampling.tidy import ratio, tidy
+from ..sampling.samples import Samples, generator
+from ..sampling.tidy import tidy
+from ..wording import label
 from .estimate import PLACES, AtLength, Estimate, catch_numbers
 from .settings import CatchAtAgeSettings
 
@@ -76,7 +78,7 @@ def estimate_by_key(
 
 def _variance(
     group: Columns, sample: KeyedSample, samples: Samples, *, by_landing: bool
-) -> tuple[Floats, Floats, float]:
+) -> tuple[Array, Array, float]:
     """The variance, its degrees of freedom, and the design effect that widens the intervals."""
     if by_landing and not sample.otoliths_are_traced:
         raise AnalysisError(
@@ -99,9 +101,7 @@ def _variance(
     return variance, np.minimum(freedom, key_freedom) if by_landing else freedom, design_effect
 
 
-def _design_effect(
-    group: Columns, sample: KeyedSample, variance: Floats, samples: Samples
-) -> float:
+def _design_effect(group: Columns, sample: KeyedSample, variance: Array, samples: Samples) -> float:
     """How much the variance by landing exceeds the usual one, over all ages together."""
     enough = sample.otoliths_are_traced and sample.n_otolith_landings >= CLUSTERED_MIN_LANDINGS
     if not enough or variance.sum() < 1e-20:
@@ -117,7 +117,7 @@ def _design_effect(
 
 
 def _note_thin_classes(
-    group: Columns, sample: KeyedSample, filled: Floats, samples: Samples
+    group: Columns, sample: KeyedSample, filled: Array, samples: Samples
 ) -> None:
     if filled.sum() > MUCH_FILLED:
         largest = np.argsort(-filled, kind="stable")[: min((filled > 0).sum(), 3)]
@@ -129,7 +129,7 @@ def _note_thin_classes(
         )
 
 
-def _mean_sizes(sample: KeyedSample, samples: Samples) -> tuple[Floats, Floats]:
+def _mean_sizes(sample: KeyedSample, samples: Samples) -> tuple[Array, Array]:
     """Σ l r_la / Σ r_la, with l the mean length of a class's fish, and likewise for weight."""
     rows, classes_cm = sample.rows, sample.keys[0].classes_cm
     index = np.searchsorted(classes_cm, rows["class_cm"].to_numpy())

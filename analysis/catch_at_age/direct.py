@@ -3,15 +3,16 @@
 import numpy as np
 import polars as pl
 
+from ..arrays import Array, Indices, ratio
 from ..contract import AnalysisError
+from ..frames import Columns, among, groups, matching
 from ..sampling.ages import age_range
-from ..sampling.clusters import ClusterSample, Indices
-from ..sampling.key import Floats
-from ..sampling.ledger import label
+from ..sampling.clusters import ClusterSample
 from ..sampling.market import in_order, landed_fish, note_single_landing
-from ..sampling.raising import LINKED, raise_lengths, strata_table, stratify, with_landed_weight
-from ..sampling.samples import Columns, Samples, among, generator, groups, matching
-from ..sampling.tidy import ratio
+from ..sampling.raising import LINKED, raise_lengths, with_landed_weight
+from ..sampling.samples import Samples, generator
+from ..sampling.strata import strata_table, stratify
+from ..wording import label
 from .estimate import AtLength, Estimate, catch_numbers
 from .settings import CatchAtAgeSettings
 
@@ -136,7 +137,7 @@ def _raise_otoliths(
     )
 
 
-def _stands_for(rows: pl.DataFrame, sample: ClusterSample) -> Floats:
+def _stands_for(rows: pl.DataFrame, sample: ClusterSample) -> Array:
     """The share of the catch that each row of otoliths stands for."""
     if not sample.n_landings:
         return (rows["count"] * rows["stratum_kg"] / rows["landing_kg"]).to_numpy() / sample.total
@@ -145,7 +146,7 @@ def _stands_for(rows: pl.DataFrame, sample: ClusterSample) -> Floats:
     return (share * rows["count"]).to_numpy()
 
 
-def _mean_at_age(rows: pl.DataFrame, size: str, ages: Indices) -> Floats:
+def _mean_at_age(rows: pl.DataFrame, size: str, ages: Indices) -> Array:
     known = rows.drop_nulls(size)
     index, weight = known["age"].to_numpy() - ages[0], known["stands_for"].to_numpy()
     total = np.bincount(index, weight * known[size].to_numpy(), len(ages))

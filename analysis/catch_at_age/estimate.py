@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
+from ..arrays import Array, Indices, ratio
 from ..contract import parameter_table
-from ..sampling.clusters import ClusterSample, Indices
+from ..frames import Columns, matching
+from ..sampling.clusters import ClusterSample
 from ..sampling.composition import effective_n, mean_weighted_cv
-from ..sampling.key import Floats
-from ..sampling.samples import Columns, matching
-from ..sampling.tidy import number, ratio, tidy
+from ..sampling.tidy import number, tidy
 
 PLACES = ("year", "area", "season", "fleet")
 N_HISTOGRAMS = 4
@@ -21,11 +21,11 @@ N_BARS = 20
 
 @dataclass(frozen=True)
 class AtLength:
-    classes_cm: Floats
+    classes_cm: Array
     sample: ClusterSample
-    replicates: Floats
-    n_otoliths: Floats
-    filled: Floats
+    replicates: Array
+    n_otoliths: Array
+    filled: Array
     """The share of the catch, by class, whose ages come from other classes."""
 
 
@@ -34,12 +34,12 @@ class Estimate:
     group: Columns
     ages: Indices
     has_plus_group: bool
-    proportions: Floats
-    variance: Floats
-    degrees_of_freedom: Floats | float
-    replicates: Floats
-    mean_length_cm: Floats
-    mean_weight_kg: Floats
+    proportions: Array
+    variance: Array
+    degrees_of_freedom: Array | float
+    replicates: Array
+    mean_length_cm: Array
+    mean_weight_kg: Array
     catch_numbers: float
     """NaN if the landings or the weight of a fish are unknown."""
     n_otoliths: float
@@ -130,7 +130,7 @@ class Estimate:
         return tidy(self.group, PLACES, **dict(zip(names, columns, strict=True)))
 
 
-def interval(p: Floats, se: Floats, degrees_of_freedom: Floats | float) -> tuple[Floats, Floats]:
+def interval(p: Array, se: Array, degrees_of_freedom: Array | float) -> tuple[Array, Array]:
     """Wilson's 95% interval, with Student's t and each age's own effective sample size.
 
     It is NaN for a proportion of 0 or 1, which has none.
@@ -142,7 +142,7 @@ def interval(p: Floats, se: Floats, degrees_of_freedom: Floats | float) -> tuple
     return (inside + pull / 2 - half) / (1 + pull), (inside + pull / 2 + half) / (1 + pull)
 
 
-def _spread(replicates: Floats) -> Floats:
+def _spread(replicates: Array) -> Array:
     if not len(replicates):
         return np.full(replicates.shape[1], np.nan)
     return replicates.std(axis=0, ddof=1)

@@ -5,10 +5,10 @@ import polars as pl
 
 from ..contract import Result, with_optional
 from ..sampling.composition import effective_n, mean_weighted_cv
-from ..sampling.ledger import label
 from ..sampling.market import PLACES
 from ..sampling.samples import prepare_samples
 from ..sampling.tidy import stacked
+from ..wording import label
 from .by_key import estimate_by_key
 from .direct import estimate_directly
 from .estimate import Estimate

@@ -6,11 +6,9 @@ from typing import Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from ..arrays import Array
 from ..contract import AnalysisError, match_code, with_optional
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

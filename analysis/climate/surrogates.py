@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .series import Array
+from ..arrays import Array
 
 
 def surrogates(

@@ -11,7 +11,8 @@ import numpy as np
 import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .series import Array, Series, read_series
+from ..arrays import Array
+from .series import Series, read_series
 
 
 def window_means(
@@ -71,13 +72,6 @@ def window_name(start_month: int, months: int) -> str:
     if first_lag == last_lag:
         return f"{opening} to {closing}{_lag_name(last_lag)}"
     return f"{opening}{_lag_name(first_lag)} to {closing}{_lag_name(last_lag)}"
-
-
-def year_ranges(years: Iterable[int]) -> str:
-    """Such as "1950–1953, 1960", for a message about the years that lack data."""
-    listed = np.array(sorted(set(years)))
-    runs = np.split(listed, np.flatnonzero(np.diff(listed) > 1) + 1) if listed.size else []
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
 def _lag_name(years: int) -> str:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from ..climate.series import Array, Series, normals
+from ..arrays import Array
+from ..climate.series import Series, normals
 from ..contract import Z_95
 from .breaks import Break
 from .pairs import Pair, dated, known, lag_one, months_of

@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ..climate.series import Array, Series, anomalies, normals
+from ..arrays import Array
+from ..climate.series import Series, anomalies, normals
 from ..contract import Z_95
 from .scale import Limits, limits_across_step, limits_from_changes, plausible_ratio, ratio_se
 

@@ -1,22 +1,20 @@
 """The `climate_proxy` analysis."""
 
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from ..climate.series import Series, month_name, read_series
-from ..climate.windows import year_ranges
+from ..climate.series import Series
 from ..contract import AnalysisError, Result, match_code, parameter_table, with_optional
 from ..likelihood import wald
 from . import tables
-from .breaks import Break, Comparison, assign_breaks, compare
+from .breaks import Break, assign_breaks, compare
 from .extension import extend, without_breaks
 from .pairs import MIN_CORRELATION, Pair, comparative_sums, cumulative_sums, months_of
+from .records import comparable_pairs, find_splices, read_records
 from .settings import ClimateProxySettings
-
-_MAX_FILE_SPLICES = 5  # more files than this are a filing habit, such as one a year
+from .wording import describe_break, splice_warnings, unchecked_warnings, verdict
 
 
 def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataFrame) -> Result:
@@ -28,10 +26,10 @@ def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataF
     climate = with_optional(climate, month=pl.Int64, station=pl.String, source_file=pl.String)
     spliced_from = climate.filter(pl.col("station") != pl.col("series")).select("series", "station")
     parts = set(spliced_from.iter_rows())
-    records, target, warnings = _read(climate, settings, parts)
+    records, target, warnings = read_records(climate, settings, parts)
     target_name = target.name if target else None
-    pairs = _pairs(records, parts, settings.min_overlap_years, warnings)
-    spliced = _splices(records, climate, settings)
+    pairs = comparable_pairs(records, parts, settings.min_overlap_years, warnings)
+    spliced = find_splices(records, climate, settings)
     comparisons = compare(records, pairs, target_name, np.random.default_rng(settings.seed))
     breaks = assign_breaks(comparisons, spliced, target_name)
     tested = [comparison.pair for comparison in comparisons if comparison.pair]
@@ -50,9 +48,9 @@ def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataF
             f"No series follows {', '.join(alone)} closely enough to be a reference (correlation "
             f"{MIN_CORRELATION}). Tested by itself, a series shows only its largest shifts."
         )
-    warnings += _splice_warnings(results["climate_splices"], breaks)
+    warnings += splice_warnings(results["climate_splices"], breaks)
     units = {record.name: record.unit for record in records}
-    findings = [_describe(one, spliced, units[one.series]) for one in breaks]
+    findings = [describe_break(one, spliced, units[one.series]) for one in breaks]
     if not breaks:
         findings.append(
             "No break was found." if comparisons else "No series is long enough to test."
@@ -69,100 +67,12 @@ def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataF
             raise AnalysisError("`first_year` to `last_year` holds none of the data's years.")
         ranking = tables.ranking_table(target, records, pairs, comparisons, breaks, years)
         results["climate_proxy_ranking"] = ranking
-        findings.insert(0, _verdict(ranking.row(0, named=True), years))
+        findings.insert(0, verdict(ranking.row(0, named=True), years))
         parameters += [_correlation(pair) for pair in pairs if target.name in pair.names]
         if proxy := _proxy(settings, target, records, ranking):
             parameters += _add_extension(found, settings, target, proxy, breaks)
-            warnings += _unchecked_warnings(results["climate_extended"], proxy, comparisons)
+            warnings += unchecked_warnings(results["climate_extended"], proxy, comparisons)
     return Result({"parameters": parameter_table(parameters), **results}, findings, warnings)
-
-
-def _read(
-    climate: pl.DataFrame, settings: ClimateProxySettings, parts: set[tuple[str, str]]
-) -> tuple[list[Series], Series | None, list[str]]:
-    """The series in order of name, but the target last: it is then each pair's reference."""
-    known = climate["series"].unique()
-    if known.is_empty():
-        raise AnalysisError("There are no climate data. Add the table climate.")
-    whole = set(known) - {station for _, station in parts}
-    named = (settings.target, settings.extend_from, *(settings.candidates or whole))
-    names = {match_code(name, known, "climate series") for name in named if name is not None}
-    target = settings.target and match_code(settings.target, known, "climate series")
-    records = [read_series(climate, name) for name in sorted(names, key=lambda n: (n == target, n))]
-    flat = [record.name for record in records if record.constant]
-    cause = "constant from year to year (or only a year long)"
-    if target in flat or len(flat) == len(records):
-        raise AnalysisError(
-            f"{target or ', '.join(flat)} is {cause}, so it has no anomalies to compare. "
-            "Check its source."
-        )
-    records = [record for record in records if record.name not in flat]
-    warnings = [f"{name} is left out: it is {cause}." for name in flat]
-    return records, records[-1] if target else None, warnings
-
-
-def _pairs(
-    records: list[Series], parts: set[tuple[str, str]], min_overlap_years: int, warnings: list[str]
-) -> list[Pair]:
-    pairs, apart = [], []
-    for pair in (Pair.of(*both) for both in combinations(records, 2)):
-        if pair.names in parts or pair.names[::-1] in parts:
-            continue  # a spliced series agrees with its own stations whatever is wrong with it
-        # A series may be kept for only some months, so a year's worth is the months that it has.
-        enough = len(pair.months) >= min_overlap_years * max(len(np.unique(pair.months % 12)), 1)
-        if enough and not (pair.series.constant or pair.reference.constant):
-            pairs.append(pair)
-        else:
-            apart.append(" with ".join(pair.names))
-    if apart:
-        warnings.append(
-            f"Not compared, for want of {min_overlap_years} shared years of varying values "
-            f"(`min_overlap_years`): {'; '.join(apart)}."
-        )
-    return pairs
-
-
-def _splices(
-    records: list[Series], climate: pl.DataFrame, settings: ClimateProxySettings
-) -> dict[str, list[int]]:
-    dates: dict[str, list[int]] = {}
-    rows = climate.with_columns(
-        at=12 * pl.col("year").cast(pl.Int64) + pl.col("month").fill_null(1) - 1
-    )
-    for record in records:
-        own = rows.filter(pl.col("series") == record.name)
-        by_station, by_file = (
-            own.drop_nulls(column).group_by(column).agg(pl.col("at").min())["at"].sort()[1:]
-            for column in ("station", "source_file")
-        )
-        few_files = by_file.to_list() if len(by_file) <= _MAX_FILE_SPLICES else []
-        dates[record.name] = by_station.to_list() or few_files
-    by_name = {record.name: record for record in records}
-    for name, texts in settings.splices.items():
-        name = match_code(name, by_name, "examined climate series")
-        dates[name] = [12 * int(text[:4]) + int(text[5:]) - 1 for text in texts]
-        months = months_of(by_name[name])
-        for text, month in zip(texts, dates[name], strict=True):
-            if not months[0] < month <= months[-1]:
-                raise AnalysisError(
-                    f"The splice {text} is outside the record of {name}, which runs from "
-                    f"{months[0] // 12} to {months[-1] // 12}. Correct it in `splices`."
-                )
-    return {name: sorted(set(months)) for name, months in dates.items()}
-
-
-def _splice_warnings(splices: pl.DataFrame, breaks: list[Break]) -> list[str]:
-    """A test at a known date can see a shift that the search over all dates misses."""
-    warnings = []
-    for row in splices.filter(pl.col("lower") * pl.col("upper") > 0).iter_rows(named=True):
-        month = 12 * row["year"] + row["month"] - 1
-        if not any(one.series == row["series"] and one.near(month, month) for one in breaks):
-            warnings.append(
-                f"{row['series']} shifts by {row['shift']:+.2g} (95% interval {row['lower']:+.2g} "
-                f"to {row['upper']:+.2g}) at its splice of {month_name(row['year'], row['month'])}."
-                " The search over all dates did not count it as a break, so it is not taken out."
-            )
-    return warnings
 
 
 def _proxy(
@@ -213,21 +123,6 @@ def _add_extension(
     return [{**row, "series": proxy.name} for row in rows]
 
 
-def _unchecked_warnings(
-    extended: pl.DataFrame, proxy: Series, comparisons: list[Comparison]
-) -> list[str]:
-    """The target checks its proxy only where they overlap, which is where nothing is predicted."""
-    years = set(extended.filter(~pl.col("observed"))["year"])
-    for comparison in (c for c in comparisons if c.checks(proxy.name)):
-        years -= set(range(comparison.months[0] // 12, comparison.months[-1] // 12 + 1))
-    if not years:
-        return []
-    return [
-        f"No other series checks {proxy.name} in {year_ranges(years)}, so a shift in it then could "
-        "pass into the extension unseen. Add a second long series."
-    ]
-
-
 def _correlation(pair: Pair) -> dict[str, Any]:
     lower, upper = pair.correlation_interval
     row = {"parameter": "correlation", "estimate": pair.correlation, "series": pair.series.name}
@@ -242,35 +137,3 @@ def _break_parameters(one: Break) -> list[dict[str, Any]]:
         {"parameter": "break_shift", **wald(one.shift, one.shift_se)},
     ]
     return [{**row, "series": one.series, "year": one.month // 12} for row in rows]
-
-
-def _verdict(best: dict[str, Any], years: tuple[int, int]) -> str:
-    if not best["usable"]:
-        return f"No series overlaps and follows {best['target']} well enough to be its proxy."
-    steadiness = "it has a break" if best["n_breaks"] else "no break was found in it"
-    if best["stationarity"] == tables.UNTESTED:
-        steadiness = "it could not be tested for breaks against another series"
-    return (
-        f"The best proxy for {best['target']} is {best['series']}: their anomalies correlate at "
-        f"{best['correlation']:.2f}, it covers {best['coverage']:.0%} of {years[0]}–{years[1]}, "
-        f"and {steadiness}."
-    )
-
-
-def _describe(one: Break, splices: dict[str, list[int]], unit: str | None) -> str:
-    def date(month: int) -> str:
-        return month_name(month // 12, None if one.comparison.series.annual else month % 12 + 1)
-
-    splice = one.splice(splices)
-    size = f"{one.shift:+.2g} {unit or ''}".strip()
-    return (
-        f"{one.series} shifts by {size} in {date(one.month)} (95% interval "
-        f"{' to '.join(date(month) for month in one.interval)})"
-        + (f", near its splice of {date(splice)}. " if splice else ". ")
-        + (
-            f"This is measured against {one.reference}, and laid to {one.series} because "
-            f"{one.basis}."
-            if one.reference
-            else f"There is {one.basis}."
-        )
-    )

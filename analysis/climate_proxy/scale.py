@@ -5,7 +5,7 @@ Each function takes annual means: two rows, signed so that they rise together.
 
 import numpy as np
 
-from ..climate.series import Array
+from ..arrays import Array
 
 Limits = tuple[float, float]
 _MIN_YEARS = 7

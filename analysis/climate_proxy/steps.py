@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.signal import lfilter
 
-from ..climate.series import Array
+from ..arrays import Array
 
 _MIN_SIMULATIONS = 2000
 _BATCH = 200

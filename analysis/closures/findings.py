@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ..projection.results import SHORTFALL
-from ..sampling.ledger import listed
+from ..wording import listed
 from .futures import Projector
 from .settings import STATUS_QUO, ClosuresSettings
 

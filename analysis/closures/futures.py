@@ -12,7 +12,6 @@ import polars as pl
 from ..assessment.model.arrays import Data
 from ..contract import AnalysisError
 from ..projection.results import SHORTFALL
-from ..sampling.ledger import listed
 from ..spatial.inputs.habitat import optional_column
 from ..spatial.inputs.stock import Setup
 from ..spatial.model.effort import Fishing
@@ -20,6 +19,7 @@ from ..spatial.model.habitat import Values
 from ..spatial.model.likelihood import COMPILER_OPTIONS, taken_t
 from ..spatial.model.population import State, Stock, run
 from ..spatial.parameters import as_values, declare
+from ..wording import listed
 from .grounds import area_cost, pooled, travel_cost
 from .settings import ClosuresSettings
 

@@ -9,9 +9,9 @@ import shapely
 
 from ..contract import AnalysisError, match_code
 from ..grid.polygons import origin, polygons_of
-from ..sampling.ledger import listed
 from ..spatial.inputs.grid import Grid
 from ..spatial.inputs.stock import Setup
+from ..wording import listed
 from .settings import STATUS_QUO, Applies, ClosureSettings, ClosuresSettings, cut_name
 
 

@@ -5,8 +5,8 @@ import polars as pl
 import shapely
 
 from ..contract import AnalysisError, Result, where
-from ..sampling.ledger import listed
-from ..sampling.samples import refuse
+from ..frames import refuse
+from ..wording import listed
 from .cells import adjacent_pairs, cells_with_habitat, chosen_cells
 from .polygons import polygons_of
 from .sea import Sea, chart, parts

@@ -5,14 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from ..arrays import Array, ratio
 from ..contract import AnalysisError, match_code, with_optional
+from ..frames import Columns, groups, matching
 from ..sampling.clusters import ClusterSample
-from ..sampling.key import Floats, length_class
-from ..sampling.ledger import Ledger, label
+from ..sampling.key import length_class
+from ..sampling.ledger import Ledger
 from ..sampling.market import in_order, landed_fish
-from ..sampling.raising import raise_lengths, strata_table, stratify
-from ..sampling.samples import FROM_SURVEY, Columns, Samples, groups, matching
-from ..sampling.tidy import ratio, tidy
+from ..sampling.raising import raise_lengths
+from ..sampling.samples import FROM_SURVEY, Samples
+from ..sampling.strata import strata_table, stratify
+from ..sampling.tidy import tidy
+from ..wording import label
 from .settings import GrowthSettings
 
 FEW_AT_JOIN = 10
@@ -20,10 +24,10 @@ FEW_AT_JOIN = 10
 
 @dataclass(frozen=True)
 class Frequency:
-    classes_cm: Floats
-    shares: Floats
+    classes_cm: Array
+    shares: Array
     """(1 + replicate, class): the estimate, and then its bootstrap."""
-    sources: dict[str, Floats]
+    sources: dict[str, Array]
     """The estimate from each source, scaled as it enters the composite."""
     join_cm: float | None
     rows: pl.DataFrame
@@ -71,7 +75,7 @@ def population_frequency(
     settings: GrowthSettings,
     cell: Columns,
     sources: dict[str, pl.DataFrame],
-    otolith_classes_cm: Floats,
+    otolith_classes_cm: Array,
     rng: np.random.Generator,
     ledger: Ledger,
 ) -> Frequency | None:
@@ -130,7 +134,7 @@ def _of_cell(rows: pl.DataFrame, cell: Columns) -> pl.DataFrame:
 
 
 def _join(
-    settings: GrowthSettings, cell: Columns, classes_cm: Floats, survey: Floats, commercial: Floats
+    settings: GrowthSettings, cell: Columns, classes_cm: Array, survey: Array, commercial: Array
 ) -> int:
     shared = (survey > 0) & (commercial > 0)
     advice = 'or set length_frequency to "survey" or "commercial".'

@@ -2,25 +2,25 @@
 
 import logging
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from ..contract import AnalysisError, Result, parameter_table
+from ..frames import Columns, groups
 from ..sampling.ages import age_range
-from ..sampling.ledger import label
-from ..sampling.samples import Columns, Samples, groups, prepare_samples
+from ..sampling.samples import Samples, prepare_samples
 from ..sampling.tidy import stacked
+from ..wording import label
+from .findings import growth_findings
 from .settings import GrowthSettings
-from .summaries import FAILED, FITTED, LOOSE, NOTES, PLACES, Ages, Summariser
+from .summaries import FAILED, NOTES, PLACES, Ages, Summariser
 from .sums import Sums
 from .trends import climate_correlations, differences
 from .weighting import Weigher, Weights, make_weigher
 
 log = logging.getLogger(__name__)
 CELL = ["year", "area"]
-POOLED = pl.all_horizontal(pl.col(PLACES).is_null())
 Tables = dict[str, pl.DataFrame]
 
 
@@ -69,7 +69,7 @@ def estimate_growth(
     tables["parameters"] = pl.concat([tables["parameters"], _length_weight(samples)])
     tables["growth_fish"] = _fish(aged, plus_age)
     tables["sample_accounting"] = ledger.table()
-    return Result(tables, _findings(tables, weighted=bool(weigher.sources)), ledger.warnings)
+    return Result(tables, growth_findings(tables, weighted=bool(weigher.sources)), ledger.warnings)
 
 
 def _estimates(summariser: Summariser, weigher: Weigher, aged: pl.DataFrame) -> Iterator[Tables]:
@@ -164,51 +164,3 @@ def _fish(aged: pl.DataFrame, plus_age: int | None) -> pl.DataFrame:
     columns = [*PLACES, "age", "length_cm"]
     counted = aged.group_by(columns).agg(n_otoliths=pl.col("count").sort().sum()).sort(columns)
     return counted.with_columns(plus_group=pl.col("age").eq_missing(plus_age))
-
-
-def _findings(tables: Tables, *, weighted: bool) -> list[str]:
-    fits = tables["growth_fits"].filter(pl.col("weighted") == weighted)
-    pooled = fits.filter(POOLED).row(0, named=True)
-    fit = f"{'weighted' if weighted else 'unweighted'} fit to {pooled['n_fish']:,.0f} otoliths"
-    if pooled["status"] == FITTED:
-        findings = [
-            f"The pooled {fit} has L∞ {_value(pooled, 'linf_cm', '.1f')} cm, k "
-            f"{_value(pooled, 'k', '.3f')} a year and t0 {_value(pooled, 't0', '.2f')} years."
-        ]
-    else:
-        unknown = "L∞" if pooled["status"] == LOOSE else "k"
-        findings = [
-            f"The data cannot determine {unknown}: the pooled {fit} holds for its ages only."
-        ]
-    own = fits.filter(~POOLED)
-    if own.height > 1:
-        linf_cm = own.filter(pl.col("status") == FITTED)["linf_cm"]
-        span = (
-            f", and runs from {linf_cm.min():.1f} to {linf_cm.max():.1f} cm"
-            if len(linf_cm) > 1
-            else ""
-        )
-        findings.append(f"L∞ is determined in {len(linf_cm)} of the {own.height} groups{span}.")
-    legal = tables["growth_at_age"].filter(POOLED, pl.col("percent_legal") >= 50)
-    if legal.height:
-        row = legal.row(0, named=True)
-        findings.append(
-            f"Age {row['age']} is the first at which most fish ({row['percent_legal']:.0f}%) are "
-            "of legal size."
-        )
-    if "growth_correlations" in tables:
-        row = tables["growth_correlations"].sort("p_value", nulls_last=True).row(0, named=True)
-        verdict = "stands" if row["adjusted_p_value"] < 0.05 else "could be chance"
-        area = f" in {row['area']}" if row["area"] else ""
-        findings.append(
-            f"Length at age {row['age']}{area} follows the climate of {row['months']} most closely "
-            f"(r = {row['correlation']:.2f} over {row['n_years']} years); allowing for all the "
-            f"months and ages tried, that {verdict} (p = {row['adjusted_p_value']:.2g})."
-        )
-    return findings
-
-
-def _value(fit: dict[str, Any], name: str, spec: str) -> str:
-    lower, upper = fit[f"{name}_lower"], fit[f"{name}_upper"]
-    interval = "" if lower is None or upper is None else f" ({lower:{spec}} to {upper:{spec}})"
-    return f"{fit[name]:{spec}}{interval}"

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ..arrays import Array, ratio
 from ..contract import Z_95, parameter_table
-from ..sampling.key import Floats
-from ..sampling.ledger import Ledger, label
-from ..sampling.samples import Columns
-from ..sampling.tidy import number, ratio, tidy
+from ..frames import Columns
+from ..sampling.ledger import Ledger
+from ..sampling.tidy import number, tidy
 from ..sampling.weight import LengthWeight
+from ..wording import label
 from .settings import GrowthSettings
 from .sums import Sums
 from .von_bertalanffy import Curves, fit_curves
@@ -33,13 +34,13 @@ NOTES = {
 
 @dataclass(frozen=True)
 class Ages:
-    exact: Floats
+    exact: Array
     """Every age in the sample, with the plus group as one."""
     plus_age: int | None
     min_age: int
 
     @property
-    def whole(self) -> Floats:
+    def whole(self) -> Array:
         return np.unique(np.floor(self.exact))
 
     @property
@@ -56,7 +57,7 @@ class Ages:
 class Summariser:
     settings: GrowthSettings
     ages: Ages
-    schedule_ages: Floats
+    schedule_ages: Array
     curve: LengthWeight | None
     ledger: Ledger
 
@@ -128,7 +129,7 @@ class Summariser:
             tables["growth_schedule"] = self._schedule(group, curves)
         return tables
 
-    def _curve(self, group: Columns, curves: Curves, ages: Floats, weighted: bool) -> pl.DataFrame:
+    def _curve(self, group: Columns, curves: Curves, ages: Array, weighted: bool) -> pl.DataFrame:
         drawn = np.linspace(ages[0], ages[-1], 30)
         lengths = curves.length_cm(drawn)
         lower, upper = _percentiles(lengths[1:][~np.isnan(curves.rate[1:])])
@@ -142,7 +143,7 @@ class Summariser:
         return tidy(group, PLACES, age=ages, length_cm=length_cm, weight_kg=weight_kg)
 
 
-def standard_error(values: Floats, n_otoliths: Floats) -> Floats:
+def standard_error(values: Array, n_otoliths: Array) -> Array:
     """Over the replicates in which the age occurs; NaN for an age with one otolith."""
     replicates = values[1:]
     n = (~np.isnan(replicates)).sum(axis=0)
@@ -150,7 +151,7 @@ def standard_error(values: Floats, n_otoliths: Floats) -> Floats:
     return np.where(n_otoliths > 1, np.sqrt(ratio(np.nansum(deviations**2, axis=0), n - 1)), np.nan)
 
 
-def _with_interval(name: str, values: Floats) -> dict[str, Any]:
+def _with_interval(name: str, values: Array) -> dict[str, Any]:
     row: dict[str, Any] = {"parameter": name, "estimate": number(values[0])}
     replicates = values[1:][~np.isnan(values[1:])]
     if len(replicates) < 2 or np.isnan(values[0]):
@@ -160,7 +161,7 @@ def _with_interval(name: str, values: Floats) -> dict[str, Any]:
     return {**row, "se": se, "lower": lower, "upper": upper, "interval_method": "bootstrap"}
 
 
-def _percentiles(replicates: Floats) -> Floats:
+def _percentiles(replicates: Array) -> Array:
     if len(replicates) < 2:
         return np.full((2, *replicates.shape[1:]), np.nan)
     # Order statistics are not interpolated, as some may be infinite.
@@ -168,7 +169,7 @@ def _percentiles(replicates: Floats) -> Floats:
     return np.sort(replicates, axis=0)[[rank - 1, -rank]]
 
 
-def _status(curves: Curves, linf: dict[str, Any], ages: Floats) -> str:
+def _status(curves: Curves, linf: dict[str, Any], ages: Array) -> str:
     if np.isnan(curves.rate[0]):
         return FAILED
     if curves.abrupt[0]:

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from ..sampling.key import AgeLengthKey, Floats
-from ..sampling.tidy import ratio
+from ..arrays import Array, ratio
+from ..sampling.key import AgeLengthKey
 from ..sampling.weight import LengthWeight
 
 
@@ -15,20 +15,20 @@ from ..sampling.weight import LengthWeight
 class Sums:
     """Each is (1 + replicate, age): the estimate, and then its bootstrap."""
 
-    weight: Floats
-    length_cm: Floats
-    length_squared: Floats
-    kg: Floats
-    legal: Floats
-    n_otoliths: Floats
+    weight: Array
+    length_cm: Array
+    length_squared: Array
+    kg: Array
+    legal: Array
+    n_otoliths: Array
     """By age alone: those that carry any weight."""
 
     @classmethod
     def of(
         cls,
         fish: pl.DataFrame,
-        weights: Floats,
-        ages: Floats,
+        weights: Array,
+        ages: Array,
         curve: LengthWeight | None,
         legal_size_cm: float | None,
     ) -> Self:
@@ -50,10 +50,10 @@ class Sums:
     def __add__(self, other: Self) -> Self:
         return type(self)(**{name: sums + vars(other)[name] for name, sums in vars(self).items()})
 
-    def __matmul__(self, regrouping: Floats) -> Self:
+    def __matmul__(self, regrouping: Array) -> Self:
         return type(self)(**{name: sums @ regrouping for name, sums in vars(self).items()})
 
-    def mean(self, sums: Floats) -> Floats:
+    def mean(self, sums: Array) -> Array:
         return ratio(sums, self.weight)
 
 
@@ -62,7 +62,7 @@ def distinct_fish(otoliths: pl.DataFrame) -> pl.DataFrame:
     return otoliths.group_by(columns).agg(pl.col("count").sort().sum()).sort(columns)
 
 
-def equal_weights(fish: pl.DataFrame, rng: np.random.Generator, replicates: int) -> Floats:
+def equal_weights(fish: pl.DataFrame, rng: np.random.Generator, replicates: int) -> Array:
     """Every otolith counts once; the bootstrap redraws them as a simple random sample."""
     count = fish["count"].to_numpy()
     draws = max(round(count.sum()) - 1, 1)
@@ -71,8 +71,8 @@ def equal_weights(fish: pl.DataFrame, rng: np.random.Generator, replicates: int)
 
 
 def frequency_weights(
-    fish: pl.DataFrame, key: AgeLengthKey, shares: Floats, rng: np.random.Generator
-) -> Floats:
+    fish: pl.DataFrame, key: AgeLengthKey, shares: Array, rng: np.random.Generator
+) -> Array:
     """n_la = α_l q_la A (Davies et al. 2003, eq. 10); the bootstrap redraws within classes.
 
     An empty class hands its share to the aged classes beside it. One beyond the aged range has

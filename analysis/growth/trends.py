@@ -1,18 +1,20 @@
 """Changes in length at age between years, and their relation to climate."""
 
 import calendar
+from typing import Any
 
 import numpy as np
 import polars as pl
-from scipy.special import stdtr
+from scipy.stats import pearsonr
 
+from ..arrays import Array
 from ..climate.series import read_series
 from ..climate.windows import window_months
 from ..contract import Z_95, AnalysisError
-from ..sampling.key import Floats
-from ..sampling.ledger import Ledger, label
-from ..sampling.samples import Columns, groups, matching
-from ..sampling.tidy import ratio, stacked, tidy
+from ..frames import Columns, groups, matching
+from ..sampling.ledger import Ledger
+from ..sampling.tidy import stacked, tidy
+from ..wording import label
 from .settings import GrowthSettings
 
 SERIES_OF = ["area", "sex"]
@@ -79,7 +81,8 @@ def climate_correlations(
             years, length_cm = at_age["year"].to_numpy(), at_age["mean_length_cm"].to_numpy()
             monthly = window_months(record, first, 12, years)
             values = np.column_stack([monthly, monthly[:, averaged].mean(axis=1)])
-            n, r = np.array([_correlation(length_cm, column) for column in values.T]).T
+            found = np.array([_correlation(length_cm, column) for column in values.T]).T
+            n, r = found[:2]
             place = label({**group, "age": None if age is None else f"age {age}"})
             if np.isnan(r).any():
                 ledger.note(
@@ -90,7 +93,7 @@ def climate_correlations(
             elif n.min() < len(years):
                 ledger.note("Years with gaps in the climate series are not correlated.", place)
             if not np.isnan(r).all():
-                parts.append(_tables(group, age, months, averaged, n, r))
+                parts.append(_tables(group, age, months, averaged, found))
                 parts[-1]["growth_climate"] = tidy(
                     group,
                     SERIES_OF,
@@ -122,23 +125,24 @@ def _sampling_month(otoliths: pl.DataFrame, start: int, group: Columns, ledger: 
     return int(np.median(np.where((month >= start) & (start > 1), month - 12, month)) // 1)
 
 
-def _correlation(length_cm: Floats, values: Floats) -> tuple[float, float]:
+def _correlation(length_cm: Array, values: Array) -> tuple[float, ...]:
+    """The years that have both, and Pearson's r with its limits and p-value."""
     known = ~np.isnan(values)
     x, y = values[known], length_cm[known]
     if len(x) < MIN_YEARS or np.ptp(x) == 0 or np.ptp(y) == 0:
-        return len(x), np.nan
-    return len(x), np.corrcoef(x, y)[0, 1]
+        return len(x), *[np.nan] * 4
+    found: Any = pearsonr(x, y)
+    return len(x), found.statistic, *found.confidence_interval(), found.pvalue
 
 
 def _tables(
-    group: Columns, age: int | None, months: np.ndarray, averaged: np.ndarray, n: Floats, r: Floats
+    group: Columns, age: int | None, months: np.ndarray, averaged: np.ndarray, found: Array
 ) -> dict[str, pl.DataFrame]:
     names, chosen = [calendar.month_abbr[month] for month in months], np.flatnonzero(averaged)
     window = ", ".join(names[position] for position in chosen)
     if len(chosen) > 2 and np.ptp(chosen) == len(chosen) - 1:
         window = f"{names[chosen[0]]}–{names[chosen[-1]]}"
-    r = r.clip(-1 + 1e-15, 1 - 1e-15)
-    reach = Z_95 * np.sqrt(ratio(1, n - 3))
+    n, r, lower, upper, p_value = found
     table = tidy(
         group,
         SERIES_OF,
@@ -147,8 +151,8 @@ def _tables(
         months_before=[*range(12, 0, -1), None],
         n_years=n.astype(int),
         correlation=r,
-        lower=np.tanh(np.arctanh(r) - reach),
-        upper=np.tanh(np.arctanh(r) + reach),
-        p_value=2 * stdtr(n - 2, -np.abs(r) * np.sqrt(np.maximum(n - 2, 0) / (1 - r**2))),
+        lower=lower,
+        upper=upper,
+        p_value=p_value,
     )
     return {"growth_correlations": table}

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..sampling.key import Floats
-from ..sampling.tidy import ratio
+from ..arrays import Array, ratio
 
 LOG_K = np.linspace(np.log(1e-4), np.log(10), 36)
 GOLDEN = (np.sqrt(5) - 1) / 2
@@ -22,9 +21,9 @@ class Curves:
     """One value per sample; NaN where there are under three ages or length falls with age."""
 
     first_age: float
-    first_length_cm: Floats
-    first_slope: Floats
-    rate: Floats
+    first_length_cm: Array
+    first_slope: Array
+    rate: Array
 
     @property
     def straight(self) -> np.ndarray:
@@ -37,29 +36,29 @@ class Curves:
         return self.rate > np.exp(LOG_K[-2])
 
     @property
-    def linf_cm(self) -> Floats:
+    def linf_cm(self) -> Array:
         return np.where(self.straight, np.inf, self._asymptote_cm)
 
     @property
-    def k(self) -> Floats:
+    def k(self) -> Array:
         return np.where(self.straight, 0, np.where(self.abrupt, np.inf, self.rate))
 
     @property
-    def t0(self) -> Floats:
+    def t0(self) -> Array:
         left = ratio(self.first_slope / self.rate, self._asymptote_cm)
         return self.first_age + np.log(left) / self.rate
 
     @property
-    def _asymptote_cm(self) -> Floats:
+    def _asymptote_cm(self) -> Array:
         return self.first_length_cm + self.first_slope / self.rate
 
-    def length_cm(self, ages: Floats) -> Floats:
+    def length_cm(self, ages: Array) -> Array:
         """Lengths (sample, age)."""
         x = _stretched(ages - self.first_age, self.rate)
         return self.first_length_cm[:, None] + self.first_slope[:, None] * x
 
 
-def fit_curves(ages: Floats, weights: Floats, length_sums: Floats) -> Curves:
+def fit_curves(ages: Array, weights: Array, length_sums: Array) -> Curves:
     """Fit Σ w and Σ w·length, each (sample, age): all that least squares needs of the fish."""
     enough = (weights > 0).sum(axis=1) >= MIN_AGES
     if not enough.any():
@@ -72,7 +71,7 @@ def fit_curves(ages: Floats, weights: Floats, length_sums: Floats) -> Curves:
     excess = ratio(length_sums, total) - share * mean_cm[:, None]
     elapsed = ages - ages[0]
 
-    def line(log_k: Floats) -> tuple[Floats, Floats, Floats]:
+    def line(log_k: Array) -> tuple[Array, Array, Array]:
         """The variance that the line explains, its slope, and the mean of x."""
         x = _stretched(elapsed, np.exp(log_k))
         mean_x = (share * x).sum(axis=1)
@@ -96,6 +95,6 @@ def fit_curves(ages: Floats, weights: Floats, length_sums: Floats) -> Curves:
     return Curves(ages[0], (mean_cm - slope * mean_x) * valid, slope * valid, np.exp(inner) * valid)
 
 
-def _stretched(elapsed: Floats, k: Floats) -> Floats:
+def _stretched(elapsed: Array, k: Array) -> Array:
     # Far below the first age a steep curve would overflow, long after it has passed length 0.
     return -np.expm1(np.minimum(-k[:, None] * elapsed, 500)) / k[:, None]

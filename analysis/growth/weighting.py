@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
+from ..arrays import Array
 from ..contract import AnalysisError
-from ..sampling.key import Floats, build_key
-from ..sampling.ledger import label
-from ..sampling.samples import STAND_IN, Columns, Samples, generator
+from ..frames import Columns
+from ..sampling.key import build_key
+from ..sampling.samples import STAND_IN, Samples, generator
+from ..wording import label
 from .frequency import population_frequency, raised_sources
 from .settings import GrowthSettings
 from .sums import distinct_fish, equal_weights, frequency_weights
@@ -20,7 +22,7 @@ MUCH_BEYOND = 0.01
 @dataclass(frozen=True)
 class Weights:
     fish: pl.DataFrame
-    by_weighting: dict[bool, Floats]
+    by_weighting: dict[bool, Array]
     """(1 + replicate, fish), by whether they follow the length frequency."""
     frequency: pl.DataFrame | None
     counted: pl.Expr

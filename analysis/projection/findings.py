@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from ..climate.windows import year_ranges
+from ..wording import year_ranges
 from .ensemble import Ensemble
 from .reference_points import YieldCurve
 from .results import Points

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.special import log_softmax, ndtr, softmax
 
-from ..likelihood import Array, Fit, Parameter, delta_variance, maximise, wald
+from ..arrays import Array, Mask
+from ..likelihood import Fit, Parameter, delta_variance, maximise, wald
 
 # The chance of any reading, however wild, so that one slip of the pen cannot set a reader's spread.
 _SLIP = 1e-6
@@ -69,7 +69,7 @@ class ErrorModel:
     design: Design
     fit: Fit
     true_ages: Array
-    slips: NDArray[np.bool_]
+    slips: Mask
     """Fish whose readings are too far apart for the model to explain."""
 
     def matrices(self, oldest: int) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from scipy.special import chdtrc, stdtrit
 
-from ..likelihood import Array
+from ..arrays import Array
 
 SYMMETRY_SCHEMA = pl.Schema(
     {

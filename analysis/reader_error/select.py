@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ..contract import AnalysisError, match_code, where, with_optional
-from ..likelihood import Array
+from ..arrays import Array
+from ..contract import AnalysisError, match_code, with_optional
+from ..frames import refuse
 from .settings import ReaderErrorSettings
 
 
@@ -145,5 +146,4 @@ def _check(readings: pl.DataFrame) -> None:
         > 1,
     }
     for cause, fault in faults.items():
-        for row in readings.filter(fault).sort("fish_id", "source_line").head(1).to_dicts():
-            raise AnalysisError(f"{where(row)}: fish {row['fish_id']} {cause}.")
+        refuse(readings.filter(fault).sort("fish_id", "source_line"), f"fish {{fish_id}} {cause}.")

@@ -4,11 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveInt, model_validator
 
-from ..contract import AnalysisSettings
+from ..stock import OneStockSettings
 
 
-class ReaderErrorSettings(AnalysisSettings):
-    stock: str | None = Field(None, description="The stock. May be left out if there is only one.")
+class ReaderErrorSettings(OneStockSettings):
     readers: list[str] | None = Field(
         None, min_length=1, description="The readers to compare. The default is all."
     )

@@ -8,9 +8,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .key import Floats
+from ..arrays import Array, Indices, Mask
 
-Indices = NDArray[np.intp]
 # Replicates are drawn in batches of about this many bins, which stay in the processor's cache.
 BATCH_BINS = 50_000
 
@@ -23,15 +22,15 @@ class ClusterSample:
     those of one part share an age-length key. A survey's tows go in as landings.
     """
 
-    counts: Floats
-    bin_kg: Floats
+    counts: Array
+    bin_kg: Array
     bin_grade: Indices
-    grade_kg: Floats
+    grade_kg: Array
     grade_landing: Indices
     landing_ids: list[str | None]
-    landing_kg: Floats
+    landing_kg: Array
     landing_stratum: Indices
-    stratum_kg: Floats
+    stratum_kg: Array
     stratum_part: Indices
 
     @classmethod
@@ -74,7 +73,7 @@ class ClusterSample:
         return np.bincount(self.landing_stratum)
 
     @cached_property
-    def lonely(self) -> NDArray[np.bool_]:
+    def lonely(self) -> Mask:
         """Which landings are the only one sampled in their stratum."""
         return self.stratum_sizes[self.landing_stratum] == 1
 
@@ -83,12 +82,12 @@ class ClusterSample:
         return self.stratum_part[self.landing_stratum]
 
     @cached_property
-    def n_measured(self) -> Floats:
+    def n_measured(self) -> Array:
         """Fish in each landing's sample."""
         return _sum_runs(self.counts.sum(axis=1), self.grade_landing[self.bin_grade])
 
     @cached_property
-    def raised(self) -> Floats:
+    def raised(self) -> Array:
         """Numbers (landing, category): Σ_m W_km n_km / w_km, scaled up to the stratum's weight."""
         to_grade = self.grade_kg / np.bincount(self.bin_grade, self.bin_kg)
         landings = _sum_runs(
@@ -102,7 +101,7 @@ class ClusterSample:
         return float(self.raised.sum())
 
     @cached_property
-    def shares(self) -> Floats:
+    def shares(self) -> Array:
         """The estimate (part, category), which sums to 1."""
         return _sum_runs(self.raised, self.landing_part) / self.total
 
@@ -115,12 +114,12 @@ class ClusterSample:
         free = 1 - (self.stratum_sizes > 1).sum() / len(squares)
         return max(min(free * squares.sum() ** 2 / (squares**2).sum(), len(squares) - 1), 1)
 
-    def variance(self, keys: Floats | None = None) -> Floats:
+    def variance(self, keys: Array | None = None) -> Array:
         """The variance of the shares, or with keys (part, category, age), of the shares at age."""
         influence, rest = self.influence(keys)
         return (self.centred(influence) ** 2).sum(axis=0) + rest
 
-    def influence(self, keys: Floats | None = None) -> tuple[Floats, Floats]:
+    def influence(self, keys: Array | None = None) -> tuple[Array, Array]:
         """Each landing's pull on the estimate, and the variance that strata of one landing add.
 
         In a single stratum the pull is t_k (p_ka − p_a) / Σ t_k (Davies et al. 2003, section 2.2).
@@ -143,7 +142,7 @@ class ClusterSample:
                 rest += (size[here & self.lonely] ** 2).sum() * at_age.var(axis=0, ddof=1)
         return pull, rest
 
-    def centred(self, values: Floats) -> Floats:
+    def centred(self, values: Array) -> Array:
         """Deviations from the stratum's ratio to weight, whose squares sum to a variance."""
         stratum = self.landing_stratum
         share = self.landing_kg / np.bincount(stratum, self.landing_kg)[stratum]
@@ -151,7 +150,7 @@ class ClusterSample:
         deviations = values - share[:, None] * _sum_runs(values, stratum)[stratum]
         return deviations * np.sqrt(sizes / np.maximum(sizes - 1, 1))[:, None]
 
-    def resample(self, rng: np.random.Generator, replicates: int) -> tuple[Floats, Indices]:
+    def resample(self, rng: np.random.Generator, replicates: int) -> tuple[Array, Indices]:
         """Bootstrap shares (replicate, part, category), and how often each landing was drawn.
 
         K − 1 landings are drawn from a stratum's K (Rao & Wu 1988), and then, afresh for each
@@ -175,7 +174,7 @@ class ClusterSample:
             numbers[:, self.landing_part[k]] += size[k] * drawn
         return numbers / numbers.sum(axis=(1, 2), keepdims=True), times
 
-    def _redraw_bins(self, rng: np.random.Generator, times: Indices) -> Floats:
+    def _redraw_bins(self, rng: np.random.Generator, times: Indices) -> Array:
         replicates, n_bins = len(times), len(self.counts)
         drawn_kg = _sum_runs((times * self.landing_kg).T, self.landing_stratum).T
         # One entry for each draw of a grade, and below it one for each draw of a bin.
@@ -212,5 +211,5 @@ def _starts(index: Indices) -> Indices:
     return np.flatnonzero(np.diff(index, prepend=-1))
 
 
-def _sum_runs(values: Floats, index: Indices) -> Floats:
+def _sum_runs(values: Array, index: Indices) -> Array:
     return np.add.reduceat(values, _starts(index), axis=0)

@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from .clusters import ClusterSample, Indices, draw_within
-from .key import AgeLengthKey, Floats, build_key, filled_proportions
+from ..arrays import Array, Indices
+from .clusters import ClusterSample, draw_within
+from .key import AgeLengthKey, build_key, filled_proportions
 
 BATCH_CELLS = 2_000_000
 
@@ -32,16 +33,16 @@ class KeyedSample:
         return cls(rows, ClusterSample.from_rows(rows, "class_cm", classes_cm), keys, otoliths)
 
     @cached_property
-    def _stacked(self) -> Floats:
+    def _stacked(self) -> Array:
         return np.stack([key.proportions for key in self.keys])
 
     @cached_property
-    def joint(self) -> Floats:
+    def joint(self) -> Array:
         """r_la = α_l q_la."""
         return np.einsum("gl,gla->la", self.lengths.shares, self._stacked)
 
     @property
-    def proportions(self) -> Floats:
+    def proportions(self) -> Array:
         return self.joint.sum(axis=0)
 
     @property
@@ -59,18 +60,18 @@ class KeyedSample:
         return named and self.n_otolith_landings > 1
 
     @cached_property
-    def length_variance(self) -> Floats:
+    def length_variance(self) -> Array:
         """qᵀ Cov(α) q: the variance that the length sample gives."""
         return self.lengths.variance(self._stacked)
 
     @cached_property
-    def key_variance(self) -> Floats:
+    def key_variance(self) -> Array:
         """The variance that the otoliths give, if they are independent within length classes."""
         pairs = zip(self.keys, self.lengths.shares, strict=True)
         return np.sum([key.variance(shares) for key, shares in pairs], axis=0)
 
     @cached_property
-    def variance_by_landing(self) -> Floats:
+    def variance_by_landing(self) -> Array:
         """The whole variance when each landing, with its lengths and otoliths, is one unit."""
         pull, rest = self.lengths.influence(self._stacked)
         pulls = np.vstack([pull, np.zeros((self._n_outside, pull.shape[1]))])
@@ -88,7 +89,7 @@ class KeyedSample:
 
     def resample(
         self, rng: np.random.Generator, replicates: int, *, by_landing: bool = False
-    ) -> tuple[Floats, Floats]:
+    ) -> tuple[Array, Array]:
         """Bootstrap proportions at age and at length, each (replicate, ·)."""
         shares, times = self.lengths.resample(rng, replicates)
         weights = self._unit_weights(rng, times) if by_landing else None
@@ -105,7 +106,7 @@ class KeyedSample:
                 at_age[rows] += (shares[rows, part, None] @ drawn)[:, 0]
         return at_age, shares.sum(axis=1)
 
-    def _unit_weights(self, rng: np.random.Generator, times: Indices) -> Floats:
+    def _unit_weights(self, rng: np.random.Generator, times: Indices) -> Array:
         sizes = self.lengths.stratum_sizes[self.lengths.landing_stratum]
         if self._n_outside:
             outside = draw_within(rng, np.array([self._n_outside]), len(times))
@@ -113,7 +114,7 @@ class KeyedSample:
             sizes = np.append(sizes, np.full(self._n_outside, self._n_outside))
         return times * sizes / np.maximum(sizes - 1, 1)
 
-    def _reweighted_key(self, part: int, weights: Floats) -> Floats:
+    def _reweighted_key(self, part: int, weights: Array) -> Array:
         key, (unit, class_, age, count) = self.keys[part], self._cells[part]
         by_unit = np.zeros((weights.shape[1], *key.counts.shape))
         np.add.at(by_unit, (unit, class_, age), count)
@@ -139,7 +140,7 @@ class KeyedSample:
         return len(self._units) - int((~self.lengths.lonely).sum())
 
     @cached_property
-    def _cells(self) -> list[tuple[Indices, Indices, Indices, Floats]]:
+    def _cells(self) -> list[tuple[Indices, Indices, Indices, Array]]:
         """Of each key's otoliths: the unit, class, age and count."""
         return [
             (
@@ -152,12 +153,12 @@ class KeyedSample:
         ]
 
 
-def mean_weighted_cv(variance: Floats) -> Floats:
+def mean_weighted_cv(variance: Array) -> Array:
     """Σ p_a cv_a, which is the sum of the standard errors, over the last axis."""
     return np.sqrt(variance).sum(axis=-1)
 
 
-def effective_n(proportions: Floats, variance: Floats) -> Floats:
+def effective_n(proportions: Array, variance: Array) -> Array:
     """The size of the simple random sample that is as precise; NaN if there is no variance."""
     total = variance.sum(axis=-1)
     return (proportions * (1 - proportions)).sum() / np.where(total > 1e-20, total, np.nan)

@@ -7,9 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
+from ..arrays import Array, Mask
 from ..contract import AnalysisError, with_optional
-
-Floats = NDArray[np.float64]
 
 
 def length_class(width_cm: float, column: str = "length_cm") -> pl.Expr:
@@ -27,37 +26,37 @@ class AgeLengthKey:
     key.proportions` loses no fish.
     """
 
-    classes_cm: Floats
+    classes_cm: Array
     ages: NDArray[np.int64]
-    counts: Floats
+    counts: Array
 
     @property
-    def n_otoliths(self) -> Floats:
+    def n_otoliths(self) -> Array:
         return self.counts.sum(axis=1)
 
     @property
-    def filled(self) -> NDArray[np.bool_]:
+    def filled(self) -> Mask:
         """Which classes have no otoliths of their own."""
         return self.n_otoliths == 0
 
     @property
-    def extrapolated(self) -> NDArray[np.bool_]:
+    def extrapolated(self) -> Mask:
         """Which classes lie beyond the range of the aged fish."""
         aged = self.classes_cm[~self.filled]
         return (self.classes_cm < aged[0]) | (self.classes_cm > aged[-1])
 
     @cached_property
-    def proportions(self) -> Floats:
+    def proportions(self) -> Array:
         """q_la, the share of each class at each age. Every row sums to 1."""
         return filled_proportions(self.classes_cm, self.counts)
 
     @cached_property
-    def lending(self) -> Floats:
+    def lending(self) -> Array:
         """The share of each class (rows) that takes its ages from each aged class (columns)."""
         return filled_proportions(self.classes_cm, np.diag(self.n_otoliths))
 
     @cached_property
-    def pools(self) -> Floats:
+    def pools(self) -> Array:
         """1 where a class (rows) takes its spread of ages from a class (columns).
 
         That is itself, and for a class with one otolith the nearest aged class on each side too.
@@ -69,17 +68,21 @@ class AgeLengthKey:
         return pools
 
     @cached_property
-    def spread(self) -> Floats:
+    def spread(self) -> Array:
         """The unbiased estimate of q_la (1 − q_la): the variance that one otolith carries."""
         pooled = self.pools @ self.counts
         n = pooled.sum(axis=1, keepdims=True)
         return pooled * (n - pooled) / np.maximum(n * (n - 1), 1)
 
-    def otolith_weights(self, at_length: Floats) -> Floats:
+    def rows_of(self, classes_cm: Array) -> Array:
+        """1 where one of these classes (rows) is a class of the key (columns)."""
+        return (classes_cm[:, None] == self.classes_cm).astype(float)
+
+    def otolith_weights(self, at_length: Array) -> Array:
         """How much of `at_length` each otolith of a class stands for."""
         return (at_length @ self.lending) / np.where(self.filled, np.inf, self.n_otoliths)
 
-    def variance(self, at_length: Floats) -> Floats:
+    def variance(self, at_length: Array) -> Array:
         """The variance that the otoliths give to `at_length @ proportions`.
 
         Σ α_l² q_la (1 − q_la) / (A_l − 1), the first term of Quinn & Deriso (1999) eq. 8.14.
@@ -91,7 +94,7 @@ class AgeLengthKey:
         """Otoliths to redraw in each class: one fewer than it has makes the variance unbiased."""
         return np.where(self.filled, 0, np.maximum(np.rint(self.n_otoliths) - 1, 1)).astype(int)
 
-    def resample(self, rng: np.random.Generator, replicates: int) -> Floats:
+    def resample(self, rng: np.random.Generator, replicates: int) -> Array:
         """Bootstrap `proportions` (replicate, class, age), redrawing within length classes."""
         aged = ~self.filled
         pooled, draws = (self.pools @ self.counts)[aged], self.draws[aged]
@@ -121,7 +124,7 @@ def build_key(
     return AgeLengthKey(all_cm, all_ages, counts)
 
 
-def filled_proportions(classes_cm: Floats, counts: Floats) -> Floats:
+def filled_proportions(classes_cm: Array, counts: Array) -> Array:
     """Counts (..., class, age) as shares of each class, with the empty classes filled."""
     totals = counts.sum(axis=-1, keepdims=True)
     shares = counts / np.where(totals > 0, totals, 1)

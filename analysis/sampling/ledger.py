@@ -1,17 +1,15 @@
 """The account of what became of every fish, and the warnings that go with it."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
 
 import polars as pl
 
 from ..contract import where
+from ..wording import listed
 
 ACCOUNT_SCHEMA = pl.Schema(
     {"table_name": pl.String, "outcome": pl.String, "n_rows": pl.Int64, "n_fish": pl.Float64}
 )
-MAX_LISTED = 6
 
 
 class Ledger:
@@ -73,16 +71,6 @@ class Ledger:
             places = [place for place in noted if place is not None]
             warnings.append(f"{message} This applies to {listed(places)}." if places else message)
         return warnings
-
-
-def label(group: Mapping[str, Any]) -> str:
-    """A year, area, fleet and so on, in words."""
-    return " ".join(str(value) for value in group.values() if value is not None) or "all samples"
-
-
-def listed(items: list[str]) -> str:
-    more = len(items) - MAX_LISTED
-    return "; ".join(items[:MAX_LISTED]) + (f"; and {more} more" if more > 0 else "")
 
 
 def _fish(rows: pl.DataFrame) -> float:

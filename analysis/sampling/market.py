@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import polars as pl
 
 from ..contract import AnalysisError
+from ..frames import Columns, among, groups, matching, refuse
+from ..wording import label
 from .ages import age_range
 from .composition import KeyedSample
-from .ledger import label
-from .raising import LINKED, linked_or_not, raise_lengths, strata_table, stratify
-from .samples import FROM_SURVEY, STAND_IN, Columns, Samples, among, groups, matching, refuse
+from .raising import LINKED, linked_or_not, raise_lengths
+from .samples import FROM_SURVEY, STAND_IN, Samples
 from .settings import SampleSettings
+from .strata import strata_table, stratify
 
 PLACES = ("year", "area", "season", "fleet", "stratum")
 

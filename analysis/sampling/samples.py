@@ -1,7 +1,7 @@
 """The frames of landings, lengths and otoliths, made uniform and cut down to what was asked for."""
 
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,14 +9,15 @@ import numpy as np
 import polars as pl
 
 from ..abundance.fishing_year import fishing_year
-from ..contract import AnalysisError, match_code, where, with_optional
+from ..contract import AnalysisError, match_code, with_optional
+from ..frames import SOURCE, Columns, refuse, typed
+from ..wording import label
 from .key import length_class
-from .ledger import Ledger, label
+from .ledger import Ledger
 from .seasons import season_of_month
 from .settings import SampleSettings
 from .weight import LengthWeight, length_weight
 
-Columns = dict[str, Any]
 _PLACE: Columns = {
     "year": pl.Int64,
     "month": pl.Int64,
@@ -24,7 +25,6 @@ _PLACE: Columns = {
     "area": pl.String,
     "stratum": pl.String,
 }
-_SOURCE: Columns = {"source_file": pl.String, "source_line": pl.Int64}
 _FISH: Columns = {
     **_PLACE,
     "sample_id": pl.String,
@@ -33,7 +33,7 @@ _FISH: Columns = {
     "length_cm": pl.Float64,
     "count": pl.Float64,
 }
-LANDINGS: Columns = {**_PLACE, "landing_id": pl.String, "weight_kg": pl.Float64, **_SOURCE}
+LANDINGS: Columns = {**_PLACE, "landing_id": pl.String, "weight_kg": pl.Float64, **SOURCE}
 LENGTHS: Columns = {
     **_FISH,
     "grade": pl.String,
@@ -41,7 +41,7 @@ LENGTHS: Columns = {
     "grade_weight_kg": pl.Float64,
     "sample_weight_kg": pl.Float64,
     "scale_factor": pl.Float64,
-    **_SOURCE,
+    **SOURCE,
 }
 OTOLITHS: Columns = {
     **_FISH,
@@ -50,7 +50,7 @@ OTOLITHS: Columns = {
     "sex": pl.String,
     "weight_g": pl.Float64,
     "readers": pl.Int64,
-    **_SOURCE,
+    **SOURCE,
 }
 FROM_SURVEY = pl.col("sample_type").eq_missing("station")
 # Fulton's condition factor, 100 g/cm³, from well under an eel's to over a crab's.
@@ -138,34 +138,9 @@ def prepare_samples(
     )
 
 
-def groups(frame: pl.DataFrame, columns: Sequence[str]) -> Iterator[tuple[Columns, pl.DataFrame]]:
-    """Each combination of the columns, in order, with its rows."""
-    ordered = frame.sort(columns, maintain_order=True)
-    for values, rows in ordered.partition_by(columns, as_dict=True).items():
-        yield dict(zip(columns, values, strict=True)), rows
-
-
-def matching(group: Mapping[str, Any]) -> pl.Expr:
-    """Whether a row is in the group."""
-    return pl.all_horizontal(pl.lit(True), *(pl.col(c).eq_missing(v) for c, v in group.items()))
-
-
-def among(other: pl.DataFrame, columns: Sequence[str]) -> pl.Expr:
-    """Whether a row's values of the columns occur in the other frame."""
-    found = other.select(columns).unique().iter_rows(named=True)
-    return pl.any_horizontal(pl.lit(False), *map(matching, found))
-
-
 def generator(seed: int, group: Mapping[str, Any]) -> np.random.Generator:
     """A group's own random numbers, so that adding a year leaves the other years as they were."""
     return np.random.default_rng([seed, zlib.crc32(label(group).encode())])
-
-
-def refuse(rows: pl.DataFrame, message: str) -> None:
-    """Fail on the first of any rows, with a message formatted from its columns."""
-    if rows.height:
-        row = rows.row(0, named=True)
-        raise AnalysisError(f"{where(row)}: {message.format(**row)}")
 
 
 def _check_curve(curve: LengthWeight | None, otoliths: pl.DataFrame, ledger: Ledger) -> None:
@@ -197,12 +172,8 @@ def _typed(
         date = pl.col("date").cast(pl.Date)
         year = fishing_year(date, settings.year_start_month)
         frame = with_optional(frame, year=year, month=date.dt.month())
-    frame = with_optional(frame, **columns).select(pl.col(c).cast(t) for c, t in columns.items())
     defaults = {"count": 1.0, "plus_group": False}
-    frame = frame.fill_nan(None).with_columns(
-        pl.col(column).fill_null(value) for column, value in defaults.items() if column in columns
-    )
-    return frame.sort(frame.columns)
+    return typed(frame, columns, **{c: value for c, value in defaults.items() if c in columns})
 
 
 def _placed(fish: pl.DataFrame, landings: pl.DataFrame) -> pl.DataFrame:

@@ -1,15 +1,14 @@
 """The settings that the analyses of sampled fish share."""
 
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from ..contract import AnalysisSettings
+from ..stock import FishSettings
 from .seasons import Month, Seasons
 
 
-class SampleSettings(AnalysisSettings):
-    stock: str | None = Field(None, description="The stock. May be left out if there is only one.")
+class SampleSettings(FishSettings):
     areas: list[str] | None = Field(None, min_length=1, description="Use only these areas.")
     fleets: list[str] | None = Field(
         None,
@@ -34,21 +33,6 @@ class SampleSettings(AnalysisSettings):
     seasons: Seasons | None = Field(
         None, description="Named lists of months. The default is the stock's."
     )
-    year_start_month: Month = Field(
-        1, description="First month of the fishing year. The default is the stock's."
-    )
-    length_weight_a: float | None = Field(
-        None, gt=0, description="a in grams = a · cm^b. The default is the stock's."
-    )
-    length_weight_b: float | None = Field(
-        None, gt=0, description="b in grams = a · cm^b. The default is the stock's."
-    )
-
-    @model_validator(mode="after")
-    def _whole_curve(self) -> Self:
-        if (self.length_weight_a is None) != (self.length_weight_b is None):
-            raise ValueError("give both length_weight_a and length_weight_b, or neither")
-        return self
 
 
 def check_bootstraps(replicates: int) -> int:

@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from .key import Floats
-
 
 def tidy(group: Mapping[str, Any], places: Sequence[str], **columns: Any) -> pl.DataFrame:
     """A frame of the columns, after those that say which group it is of. NaN becomes null."""
@@ -20,11 +18,6 @@ def tidy(group: Mapping[str, Any], places: Sequence[str], **columns: Any) -> pl.
         filled = values if np.ndim(values) else np.full(n, values)
         series.append(pl.Series(name, filled, nan_to_null=True))
     return pl.DataFrame(series)
-
-
-def ratio(top: Any, bottom: Any) -> Floats:
-    """NaN where the divisor is not above 0."""
-    return top / np.where(bottom > 0, bottom, np.nan)
 
 
 def number(value: Any) -> float | None:

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from ..arrays import Array
 from ..sampling.composition import KeyedSample
-from ..sampling.key import Floats
 
 DESIGNS = ("direct", "proportional_key", "fixed_key")
 
@@ -15,13 +15,13 @@ DESIGNS = ("direct", "proportional_key", "fixed_key")
 class Components:
     """Variances by age, each of one landing or one fish: a design divides them by its numbers."""
 
-    proportions: Floats
-    shares: Floats
+    proportions: Array
+    shares: Array
     """α_l."""
-    spread: Floats
+    spread: Array
     """q_la (1 − q_la), by class and age."""
-    between_landings: Floats
-    between_classes: Floats
+    between_landings: Array
+    between_classes: Array
     """Σ α_l (q_la − p_a)²: what measuring a fish tells of its age."""
     inequality: float
     """K Σ t_k² / (Σ t_k)²: the loss from taking equal samples of unequal landings."""
@@ -55,7 +55,7 @@ class Components:
             clustering=float(clustering),
         )
 
-    def variance(self, design: str, n_landings: int, n_otoliths: int, n_measured: float) -> Floats:
+    def variance(self, design: str, n_landings: int, n_otoliths: int, n_measured: float) -> Array:
         """Of the proportions at age, with the same number of fish taken from every landing."""
         between, within_classes = self.between_landings / n_landings, self.shares @ self.spread
         if design == "direct":
@@ -68,7 +68,7 @@ class Components:
         return lengths + (self.shares[present] ** 2 / allocation) @ self.spread[present]
 
 
-def fixed_allocation(available: Floats, n_otoliths: float) -> Floats:
+def fixed_allocation(available: Array, n_otoliths: float) -> Array:
     """The same number of otoliths from each class, or all its fish where it has fewer."""
     ordered = np.sort(available)
     total_at_each = np.cumsum(ordered) + ordered * np.arange(len(ordered))[::-1]

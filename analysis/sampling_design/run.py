@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ..arrays import ratio
 from ..contract import AnalysisError, Result, parameter_table
+from ..frames import Columns
 from ..sampling.composition import KeyedSample, effective_n, mean_weighted_cv
-from ..sampling.ledger import Ledger, label
+from ..sampling.ledger import Ledger
 from ..sampling.market import key_market_samples
-from ..sampling.samples import FROM_SURVEY, Columns, prepare_samples
-from ..sampling.tidy import ratio, stacked, tidy
+from ..sampling.samples import FROM_SURVEY, prepare_samples
+from ..sampling.tidy import stacked, tidy
+from ..wording import label
 from .precision import DESIGNS, Components
 from .settings import SamplingDesignSettings
 

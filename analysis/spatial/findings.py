@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from ..projection.results import SHORTFALL
-from ..sampling.ledger import listed
+from ..wording import listed
 from .problem import Problem
 
 # Residuals this much wider than their c.v.s say, and beyond chance, make the intervals too narrow.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ..likelihood import Array
+from ..arrays import Array
 from ..sampling.ledger import Ledger
 from ..sampling.weight import LengthWeight
 

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from ..likelihood import Array
+from ..arrays import Array, Indices
 
 
 @dataclass(frozen=True)
@@ -17,10 +16,10 @@ class Stratified:
     parts: Array
     variances: Array
     """NaN if no stratum has two tows."""
-    n_tows: NDArray[np.intp]
+    n_tows: Indices
 
     @classmethod
-    def of(cls, density: Array, stratum: NDArray[np.intp], weights: Array) -> Self:
+    def of(cls, density: Array, stratum: Indices, weights: Array) -> Self:
         """Σ A_h ȳ_h, with variance Σ A_h² s_h² / n_h; `density` is tow by column.
 
         A stratum with one tow has no s_h. It borrows the other strata's pooled c.v. between tows,

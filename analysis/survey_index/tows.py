@@ -4,8 +4,9 @@ import polars as pl
 
 from ..abundance.fishing_year import fishing_year, middle_of
 from ..contract import AnalysisError, match_code, with_optional
-from ..sampling.ledger import Ledger, listed
-from ..sampling.samples import groups, refuse
+from ..frames import SOURCE, groups, refuse, typed
+from ..sampling.ledger import Ledger
+from ..wording import listed
 from .settings import SurveyIndexSettings
 
 _COLUMNS = {
@@ -19,8 +20,7 @@ _COLUMNS = {
     "minutes": pl.Float64,
     "catch_kg": pl.Float64,
     "sampled_fraction": pl.Float64,
-    "source_file": pl.String,
-    "source_line": pl.Int64,
+    **SOURCE,
 }
 # Tows this close together, over no longer than a season or two, are one voyage.
 _VOYAGE_GAP_DAYS = 45
@@ -29,13 +29,25 @@ _VOYAGE_DAYS = 150
 _SAME_AREA = 0.98
 
 
+def with_catches(tows: pl.DataFrame, catches: pl.DataFrame) -> pl.DataFrame:
+    types = {"station_id": pl.String, "catch_kg": pl.Float64}
+    tows = with_optional(tows, catch_kg=pl.Float64).cast(pl.Schema(types))
+    catches = typed(catches, types | SOURCE)
+    station = pl.col("station_id")
+    refuse(catches.filter(station.is_duplicated()), "tow {station_id} has two catches.")
+    refuse(
+        catches.filter(~station.is_in(tows["station_id"].implode()).fill_null(False)),
+        "this catch is of the tow {station_id}, which is not among the tows.",
+    )
+    return tows.update(catches.select(*types), on="station_id", include_nulls=True)
+
+
 def select_tows(
     settings: SurveyIndexSettings, tows: pl.DataFrame, measured: pl.Series, ledger: Ledger
 ) -> pl.DataFrame:
     """Valid tows, with `series` and `year`. `measured` holds the ids of tows with lengths."""
-    tows = with_optional(tows, valid=pl.Boolean, **_COLUMNS).filter(pl.col("valid").fill_null(True))
-    tows = tows.select(pl.col(name).cast(type_) for name, type_ in _COLUMNS.items())
-    tows = tows.fill_nan(None).with_columns(pl.col("survey").fill_null("survey")).sort(pl.all())
+    tows = with_optional(tows, valid=pl.Boolean).filter(pl.col("valid").fill_null(True))
+    tows = typed(tows, _COLUMNS, survey="survey")
     refuse(tows.filter(pl.col("station_id").is_duplicated()), "tow {station_id} is listed twice.")
     refuse(tows.filter(pl.col("date").is_null()), "tow {station_id} has no date.")
     refuse(tows.filter(pl.col("catch_kg") < 0), "tow {station_id} has a negative catch.")

@@ -5,8 +5,8 @@ import polars as pl
 
 from ..abundance.fishing_year import fishing_year
 from ..abundance.keys import aged_fish, note_filled_classes, typed_otoliths
+from ..arrays import Array
 from ..contract import AnalysisError
-from ..likelihood import Array
 from ..sampling.ages import age_range
 from ..sampling.key import AgeLengthKey, build_key
 from ..sampling.ledger import Ledger
@@ -39,20 +39,15 @@ def release_key(
             ledger.note("Not every area has otoliths, so the key takes those of all areas.")
     ages, plus = age_range(aged, settings.plus_age)
     key = build_key(aged, petersen.classes_cm, ages)
-    numbers = petersen.numbers @ in_key(petersen, key)
+    numbers = petersen.numbers @ key.rows_of(petersen.classes_cm)
     note_filled_classes(key, numbers, f"the key of {listed}", ledger)
     return key, plus
-
-
-def in_key(petersen: Petersen, key: AgeLengthKey) -> Array:
-    """1 where a class at release (rows) is a class of the key (columns)."""
-    return (petersen.classes_cm[:, None] == key.classes_cm).astype(float)
 
 
 def records_at_age(petersen: Petersen, key: AgeLengthKey, plus: bool) -> pl.DataFrame:
     """Corrected releases, recaptures and scans by age at release, in the paper's strata."""
     programme, settings = petersen.programme, petersen.settings
-    at_age = in_key(petersen, key) @ key.proportions
+    at_age = key.rows_of(petersen.classes_cm) @ key.proportions
 
     def aged(rows: pl.DataFrame, column: str) -> Array:
         return rows[column].to_numpy()[:, None] * at_age[petersen.in_class(rows)]

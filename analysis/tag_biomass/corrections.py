@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 from scipy.special import expit
 
+from ..arrays import Array
 from ..contract import AnalysisError, match_code
-from ..likelihood import Array
+from ..frames import refuse
 from ..sampling.ledger import Ledger
-from ..sampling.samples import refuse
 from .settings import LogisticMortality, TagCorrections
 
 T = TypeVar("T")

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from ..arrays import Array, Indices
 from ..contract import AnalysisError
-from ..likelihood import Array, delta_variance
+from ..likelihood import delta_variance
 from ..tag_growth.model import Growth, GrowthFit
-from ..tag_growth.records import class_middle_cm, years
+from ..tag_growth.records import class_middle_cm, median_time, years
 from .corrections import retention
 from .programme import Programme
 from .settings import TagBiomassSettings
@@ -43,7 +43,7 @@ class Petersen:
         lengths_cm = self.programme.releases["length_cm"].to_numpy()
         return self.classes_cm + class_middle_cm(lengths_cm, self.settings.length_class_cm)
 
-    def in_class(self, rows: pl.DataFrame) -> NDArray[np.intp]:
+    def in_class(self, rows: pl.DataFrame) -> Indices:
         return np.searchsorted(self.classes_cm, rows["class_cm"].to_numpy() - 1e-7)
 
     def by_class(self, rows: pl.DataFrame, column: str | None = None) -> Array:
@@ -111,7 +111,7 @@ class Petersen:
         return share[cell] * self.cells["detection"].to_numpy()[:, None]
 
     @cached_property
-    def _distinct(self) -> tuple[Array, Array, NDArray[np.intp]]:
+    def _distinct(self) -> tuple[Array, Array, Indices]:
         """Fleets and areas repeat the same times and lengths, which need taking back only once."""
         pairs, cell = np.unique(
             self.cells["time"].to_numpy() + 1j * self.cells["length_cm"].to_numpy().round(6),
@@ -121,7 +121,7 @@ class Petersen:
 
     @cached_property
     def _release_time(self) -> float:
-        return float(np.median(self.programme.releases.select(years(pl.col("date"))).to_numpy()))
+        return median_time(self.programme.releases)
 
     def scanned_with(self, growth: Growth | None) -> Array:
         """Cell by class at release (Bentley et al. 2004, eq. 53). Fish then too short drop out."""

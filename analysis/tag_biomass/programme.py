@@ -6,10 +6,11 @@ import numpy as np
 import polars as pl
 
 from ..contract import AnalysisError, where
+from ..frames import refuse
 from ..sampling.key import length_class
-from ..sampling.ledger import Ledger, listed
-from ..sampling.samples import refuse
-from ..tag_growth.records import in_areas, pair, select_releases, typed, unknown_tags
+from ..sampling.ledger import Ledger
+from ..tag_growth.records import in_areas, pair, select_releases, tag_table, unknown_tags
+from ..wording import listed
 from .corrections import MONTH_DAYS, detection, retention, survival
 from .settings import TagBiomassSettings
 
@@ -105,7 +106,7 @@ def _check_release_phase(releases: pl.DataFrame, ledger: Ledger) -> None:
 def _scans(
     settings: TagBiomassSettings, scans: pl.DataFrame, releases: pl.DataFrame, ledger: Ledger
 ) -> pl.DataFrame:
-    scans = typed(scans, count=pl.Float64)
+    scans = tag_table(scans, count=pl.Float64)
     if scans.is_empty():
         raise AnalysisError("No fish of this stock were examined for tags in data/tag_scans.csv.")
     refuse(

@@ -6,13 +6,14 @@ import numpy as np
 import polars as pl
 
 from ..abundance.fishing_year import middle_of
-from ..abundance.index import ESTIMATE_SCHEMA, abundance_index, as_parameter, lognormal
+from ..abundance.index import ESTIMATE_SCHEMA, abundance_index, as_parameter, lognormal, with_ages
+from ..arrays import Array
 from ..contract import AnalysisError, Result, parameter_table
-from ..likelihood import Array
 from ..sampling.ledger import Ledger
 from ..sampling.weight import length_weight
 from ..tag_growth.model import GrowthFit
-from .ages import in_key, records_at_age, release_key
+from ..wording import amount
+from .ages import records_at_age, release_key
 from .corrections import note_uncorrected
 from .growth import given_growth, own_growth
 from .mixing import mark_rates
@@ -65,14 +66,16 @@ def estimate_tag_biomass(
     per_fish = [fish_t[:, None], np.ones((len(fish_t), 1)), petersen.strata]
     aged = release_key(petersen, otoliths, year, ledger)
     if aged is not None:
-        per_fish.append(in_key(petersen, aged[0]) @ aged[0].proportions)
+        per_fish.append(aged[0].rows_of(petersen.classes_cm) @ aged[0].proportions)
     estimates = petersen.numbers @ np.hstack(per_fish)
     variances = petersen.variance(np.hstack(per_fish))
     typical_cm = np.average(petersen.recorded_cm, weights=petersen.numbers * fish_t)
     variances[0] += (estimates[0] * curve.cv(typical_cm)) ** 2
     first_age = 2 + petersen.strata.shape[1]
     if aged is not None:
-        variances[first_age:] += aged[0].variance(petersen.numbers @ in_key(petersen, aged[0]))
+        variances[first_age:] += aged[0].variance(
+            petersen.numbers @ aged[0].rows_of(petersen.classes_cm)
+        )
     found = [when | row for row in map(lognormal, estimates, variances)]
     biomass, numbers = found[:2]
 
@@ -85,10 +88,7 @@ def estimate_tag_biomass(
     at_age = []
     if aged is not None:
         key, plus = aged
-        at_age = [
-            row | {"age": int(age), "plus_group": bool(plus and age == key.ages[-1])}
-            for row, age in zip(found[first_age:], key.ages, strict=True)
-        ]
+        at_age = with_ages(found[first_age:], key.ages, plus)
         schema = {"age": pl.Int64, "plus_group": pl.Boolean, **ESTIMATE_SCHEMA}
         tables["tag_numbers_at_age"] = pl.DataFrame(at_age, schema=schema)
         tables["tag_records_at_age"] = records_at_age(petersen, key, plus)
@@ -182,9 +182,7 @@ def _caution(petersen: Petersen, ledger: Ledger) -> None:
 def _findings(
     biomass: dict[str, Any], numbers: dict[str, Any], effects: dict[str, float]
 ) -> list[str]:
-    def tonnes(name: str) -> str:
-        return f"{biomass[name]:,.0f}" if biomass[name] > 99 else f"{biomass[name]:.3g}"
-
+    tonnes, lower, upper = (amount(biomass[name]) for name in ("estimate", "lower", "upper"))
     causes = {
         "release_factor": "death and tag loss at release",
         "detection_factor": "tags shed, missed or not yet at large",
@@ -196,8 +194,8 @@ def _findings(
         if abs(effects.get(name, 1) - 1) >= 0.005
     ]
     return [
-        f"At release in {biomass['year']} there were {tonnes('estimate')} t (95% interval "
-        f"{tonnes('lower')} to {tonnes('upper')}) of fish of {biomass['min_length_cm']:g} cm or "
+        f"At release in {biomass['year']} there were {tonnes} t (95% interval "
+        f"{lower} to {upper}) of fish of {biomass['min_length_cm']:g} cm or "
         f"more, or {numbers['estimate']:,.0f} fish.",
         f"{effects['n_recaptures']:,.0f} of {effects['n_releases']:,.0f} tags were found among "
         f"{effects['n_scanned']:,.0f} fish scanned.",

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.special import exprel, ndtr
 
-from ..likelihood import Array, Fit, NotConvergedError, Parameter, maximise, with_differences
+from ..arrays import Array
+from ..likelihood import Fit, NotConvergedError, Parameter, maximise, with_differences
 
 NAMES = ("g_alpha", "g_beta", "nu", "s", "m", "u", "w", "p")
 # The least e^(−k): a fish cannot close more than the whole gap to L∞ in a year.

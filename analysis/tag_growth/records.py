@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from ..contract import AnalysisError, match_code, where, with_optional
-from ..likelihood import Array
-from ..sampling.samples import refuse
+from ..arrays import Array
+from ..contract import AnalysisError, match_code, where
+from ..frames import SOURCE, refuse, typed
 from .model import Growth, Increments
 
 _WILD_RESIDUAL = 5
@@ -17,6 +17,10 @@ def years(date: pl.Expr) -> pl.Expr:
     """A date as a decimal year: 2 July 1994 is 1994.5."""
     days = 365 + date.dt.is_leap_year().cast(pl.Int32)
     return date.dt.year() + (date.dt.ordinal_day() - 1) / days
+
+
+def median_time(releases: pl.DataFrame) -> float:
+    return float(np.median(releases.select(years(pl.col("date"))).to_numpy()))
 
 
 def class_middle_cm(lengths_cm: Array, width_cm: float) -> float:
@@ -31,24 +35,10 @@ def class_middle_cm(lengths_cm: Array, width_cm: float) -> float:
     return float(within_cm.mean() + (width_cm - unit_cm) / 2)
 
 
-def typed(frame: pl.DataFrame, **optional: type[pl.DataType]) -> pl.DataFrame:
+def tag_table(frame: pl.DataFrame, **optional: type[pl.DataType]) -> pl.DataFrame:
     """A tag table with the columns that all three share."""
-    types = {
-        "date": pl.Date,
-        "length_cm": pl.Float64,
-        "area": pl.String,
-        "fleet": pl.String,
-        **optional,
-        # Last, so that the order of the rows in a file cannot affect the order of a sum.
-        "source_file": pl.String,
-        "source_line": pl.Int64,
-    }
-    return (
-        with_optional(frame, **types)
-        .select(pl.col(name).cast(type_) for name, type_ in types.items())
-        .fill_nan(None)
-        .sort(pl.all())
-    )
+    shared = {"date": pl.Date, "length_cm": pl.Float64, "area": pl.String, "fleet": pl.String}
+    return typed(frame, shared | optional | SOURCE)
 
 
 def in_areas(frame: pl.DataFrame, areas: Sequence[str] | None, what: str) -> pl.DataFrame:
@@ -61,7 +51,7 @@ def in_areas(frame: pl.DataFrame, areas: Sequence[str] | None, what: str) -> pl.
 def select_releases(
     releases: pl.DataFrame, programme: str | None, areas: Sequence[str] | None
 ) -> pl.DataFrame:
-    releases = typed(
+    releases = tag_table(
         releases, tag_id=pl.String, programme=pl.String, depth_m=pl.Float64, shot_kg=pl.Float64
     )
     if releases.is_empty():
@@ -83,7 +73,7 @@ def pair(releases: pl.DataFrame, recaptures: pl.DataFrame) -> pl.DataFrame:
         "tag_id", pl.col("date", "length_cm", "area", "fleet").name.prefix("release_")
     )
     pairs = (
-        typed(recaptures, tag_id=pl.String)
+        tag_table(recaptures, tag_id=pl.String)
         .join(released, on="tag_id")
         .with_columns(days=(pl.col("date") - pl.col("release_date")).dt.total_days())
         .sort("tag_id", "date", "length_cm")

@@ -13,11 +13,11 @@ from .records import (
     class_middle_cm,
     increments,
     measured,
+    median_time,
     pair,
     select_releases,
     unknown_tags,
     wild_increments,
-    years,
 )
 from .settings import TagGrowthSettings
 
@@ -159,7 +159,7 @@ def _matrices(
     """P(class at release | class at recapture), for each whole month after the median release."""
     width = settings.length_class_cm
     released_cm = releases["length_cm"].to_numpy()
-    start = float(np.median(releases.select(years(pl.col("date"))).to_numpy()))
+    start = median_time(releases)
     classes = np.floor(released_cm / width + 1e-9)
     longest = max(classes.max(), np.floor(fish.recapture_cm.max() / width + 1e-9))
     class_cm = np.round(np.arange(classes.min(), longest + 1) * width, 6)

@@ -4,13 +4,12 @@ from typing import Literal
 
 from pydantic import Field, PositiveFloat, field_validator
 
-from ..contract import AnalysisSettings
+from ..stock import OneStockSettings
 
 Term = Literal["variability", "bias", "season", "outliers"]
 
 
-class TagGrowthSettings(AnalysisSettings):
-    stock: str | None = Field(None, description="The stock. May be left out if there is only one.")
+class TagGrowthSettings(OneStockSettings):
     programme: str | None = Field(None, description="A tagging programme. The default is all.")
     areas: list[str] | None = Field(
         None, min_length=1, description="Areas of release. The default is all."

@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from ..climate.series import Array, Series, read_series
+from ..arrays import Array
+from ..climate.series import Series, read_series
 from ..climate.windows import window_months, window_name
 from ..contract import AnalysisError
 from .settings import YearClassSettings

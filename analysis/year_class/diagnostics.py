@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from scipy.special import betainc
 
-from ..climate.series import Array
+from ..arrays import Array
 from .samples import KEY
 from .study import Study
 

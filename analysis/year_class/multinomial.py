@@ -12,9 +12,9 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq
 
-from ..climate.series import Array
+from ..arrays import Array, Mask
 from ..contract import Z_95, AnalysisError
-from .samples import Mask, Samples
+from .samples import Samples
 
 _MAX_STEPS = 100
 _MAX_LOG_CHANGE = 4.0  # in one step, of a year class's strength or of one year's survival

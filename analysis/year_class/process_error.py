@@ -14,7 +14,7 @@ import numpy as np
 from scipy import linalg, stats
 from scipy.optimize import brentq, minimize_scalar
 
-from ..climate.series import Array
+from ..arrays import Array
 from ..contract import Z_95, AnalysisError
 from .multinomial import Multinomial
 

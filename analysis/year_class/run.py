@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from ..climate.series import read_series
-from ..climate.windows import year_ranges
 from ..contract import Result, with_optional
+from ..wording import year_ranges
 from . import tables, wording
 from .candidates import candidate_windows
 from .diagnostics import fit_table

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ..climate.series import Array
+from ..arrays import Array, Mask
 from ..contract import AnalysisError, match_code, where, with_optional
+from ..frames import refuse
 from .settings import YearClassSettings
 
-Mask = NDArray[np.bool_]
 KEY = ["year", "fleet", "area", "season", "sample"]
 _MAX_PROPORTION_SUM = 1.1  # rounding can pass 1, but percentages and counts must be caught
 
@@ -116,8 +116,7 @@ def _check(rows: pl.DataFrame) -> None:
         ),
     }
     for cause, fault in faults.items():
-        for row in rows.filter(fault).head(1).iter_rows(named=True):
-            raise AnalysisError(f"{where(row)}: the sample {row['label']} {cause}.")
+        refuse(rows.filter(fault), f"the sample {{label}} {cause}.")
 
 
 def commonest_age(rows: pl.DataFrame) -> int:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..climate.series import Array
+from ..arrays import Array
 from ..climate.surrogates import surrogates
-from ..climate.windows import year_ranges
 from ..contract import AnalysisError
+from ..wording import year_ranges
 from .candidates import Window
 from .multinomial import Fits, Multinomial
 from .samples import Samples

@@ -4,15 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..contract import AnalysisSettings
+from ..stock import OneStockSettings
 
 StartMonth = Annotated[int, Field(ge=-120, le=120)]
 Months = Annotated[int, Field(ge=1, le=120)]
 Age = Annotated[int, Field(ge=0)]
 
 
-class YearClassSettings(AnalysisSettings):
-    stock: str | None = Field(None, description="The stock. Not needed if the data have only one.")
+class YearClassSettings(OneStockSettings):
     catch_at_age: str | None = Field(
         None,
         description="A `catch_at_age` analysis to take the samples from, in place of the table "

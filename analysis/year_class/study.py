@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from ..climate.series import Array
+from ..arrays import Array
 from ..climate.surrogates import surrogate_p_value
 from ..contract import AnalysisError
 from .candidates import Window

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from ..climate.windows import year_ranges
+from ..wording import year_ranges
 from .study import Study
 
 _LEVEL = 0.05

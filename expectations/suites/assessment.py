@@ -1,18 +1,8 @@
 """The tables that an assessment takes as they are."""
 
 from ...warehouse.tables import AT_AGE_QUANTITIES
-from ..checks import (
-    YEAR,
-    Check,
-    at_most,
-    between,
-    in_range,
-    no_missing_year,
-    not_negative,
-    one_of,
-    positive,
-    suite,
-)
+from ..checks import Check, at_most, between, one_of
+from .common import YEAR, in_range, no_missing_year, not_negative, positive, suite
 
 _SUMS_TO_ONE = Check(
     "sums_to_one",

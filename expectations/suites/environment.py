@@ -1,18 +1,7 @@
 """Climate series and grid cells."""
 
-from ..checks import (
-    POSITION,
-    YEAR,
-    Check,
-    between,
-    in_range,
-    no_missing_year,
-    not_negative,
-    not_null,
-    one_of,
-    positive,
-    suite,
-)
+from ..checks import Check, between, not_null, one_of
+from .common import POSITION, YEAR, in_range, no_missing_year, not_negative, positive, suite
 
 CLIMATE = suite(
     "climate",

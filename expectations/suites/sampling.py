@@ -1,19 +1,14 @@
 """Landings, and the fish measured and aged from landings and tows."""
 
-from ..checks import (
+from ..checks import Check, at_most, between, is_null, not_null, one_of
+from .common import (
     AGE,
     DATE,
     LENGTH,
     NO_OVERLAP,
     YEAR,
-    Check,
-    at_most,
-    between,
-    is_null,
     no_missing_year,
     not_negative,
-    not_null,
-    one_of,
     positive,
     suite,
 )

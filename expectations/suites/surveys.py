@@ -1,6 +1,7 @@
 """Survey strata, tows and their catches."""
 
-from ..checks import DATE, POSITION, Check, between, not_negative, not_null, one_of, positive, suite
+from ..checks import Check, between, not_null, one_of
+from .common import DATE, POSITION, not_negative, positive, suite
 
 STRATA = suite("strata", positive("area_km2"))
 

@@ -1,6 +1,7 @@
 """Tag releases, recaptures and the fish examined for tags."""
 
-from ..checks import DATE, LENGTH, NO_OVERLAP, Check, between, not_negative, not_null, suite
+from ..checks import Check, between, not_null
+from .common import DATE, LENGTH, NO_OVERLAP, not_negative, suite
 
 RELEASES = suite("tag_releases", DATE, *LENGTH, not_negative("depth_m"), not_negative("shot_kg"))
 

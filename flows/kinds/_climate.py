@@ -8,10 +8,10 @@ from ...analysis.contract import match_code
 from ..kind import Feed
 
 _ROWS = """
-    select series, year, month, value, unit, filled, station, source_file
+    select series, year, month, value, unit, filled, station, source_file, source_line
     from curated.climate_monthly
     union all by name
-    select series, year, value, unit, false as filled, source_file
+    select series, year, value, unit, false as filled, source_file, source_line
     from curated.climate_annual anti join curated.climate_monthly using (series)
 """
 

@@ -19,7 +19,7 @@ def _inputs(settings: ReaderErrorSettings, feed: Feed) -> dict[str, pl.DataFrame
         ),
         "otoliths": feed.sql(
             "select fish_id, year, area, if(age_status = 'one_reader', null, age) as age, "
-            f"plus_group from curated.final_ages where {ours} "
+            f"plus_group, source_file, source_line from curated.final_ages where {ours} "
             f"and fish_id in (select fish_id from curated.readings where {ours}) "
             "qualify row_number() over (partition by fish_id order by stock nulls last) = 1",
             stock=settings.stock,

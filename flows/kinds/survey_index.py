@@ -3,46 +3,44 @@
 import polars as pl
 
 from ...analysis.survey_index.settings import SurveyIndexSettings
-from ...warehouse.codes import code_key
 from ..kind import Feed, Kind
+from ._surveys import refuse_unplaced_catches
 from ._tags import key_otoliths
 
 # A voyage that caught none of the stock has no rows in survey_densities, yet its zeros count.
 _TOWS = """
     select station_id, stations.survey, stations.date, stations.stratum, stations.latitude,
         stations.longitude, stations.swept_km2, stations.minutes,
-        if(coalesce(densities.true_zero, catches_recorded), 0, densities.catch_kg) as catch_kg,
+        if(coalesce(densities.true_zero, catches_recorded), 0.0, null) as catch_kg,
         stations.source_file, stations.source_line
     from curated.stations
     left join (from curated.survey_densities where stock = $stock) as densities using (station_id)
     where stations.valid
 """
-# A rejected catch leaves its tow unknown, but only if the tow and the stock can be told.
-_UNPLACED = r"""
-    select try_cast(catch_kg as double) * coalesce(factor, 1) as catch_kg, source_file, source_line
-    from raw.station_catches
-    left join (from raw.units where column_name = 'catch_kg') using (source_id)
-    where row_id in (select row_id from quality.rejected_rows where table_name = 'station_catches')
-        and (stock is null or (
-            lower(regexp_replace(stock, '[\s_]', '', 'g')) = $stock_key
-            and not exists (from raw.stations where station_id = station_catches.station_id)
-        ))
+_CATCHES = """
+    select station_id, catch_kg, source_file, source_line from curated.station_catches
+    where stock = $stock and station_id in (select station_id from curated.stations where valid)
+"""
+# Lengths that cannot be raised to their tow leave it as one that was not measured.
+_LENGTHS = """
+    select l.sample_id, length_cm, count * scale_factor as count, source_file, source_line
+    from curated.lengths l
+    join curated.sample_grades g
+        on (g.stock, g.sample_id) = (l.stock, l.sample_id) and g.grade is not distinct from l.grade
+    where l.stock = $stock and l.sample_type = 'station' and scale_factor is not null
 """
 
 
 def _inputs(settings: SurveyIndexSettings, feed: Feed) -> dict[str, pl.DataFrame]:
+    refuse_unplaced_catches(feed, settings.stock)
     return {
         "tows": feed.sql(_TOWS, stock=settings.stock),
+        "catches": feed.sql(_CATCHES, stock=settings.stock),
         "strata": feed.sql(
             "select survey, stratum, area_km2, source_file, source_line from curated.strata"
         ),
-        "lengths": feed.sql(
-            "select sample_id, length_cm, fish as count from curated.sample_length_frequencies "
-            "where stock = $stock and sample_type = 'station'",
-            stock=settings.stock,
-        ),
+        "lengths": feed.sql(_LENGTHS, stock=settings.stock),
         "otoliths": key_otoliths(feed, settings.stock),
-        "unplaced_catches": feed.sql(_UNPLACED, stock_key=code_key(settings.stock or "")),
     }
 
 

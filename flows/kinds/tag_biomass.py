@@ -4,11 +4,19 @@ import polars as pl
 
 from ...analysis.tag_biomass.settings import TagBiomassSettings
 from ..kind import Feed, Kind
+from ._samples import ACCOUNT
 from ._tags import key_otoliths, tag_records
+
+# The load rejects these, but each may be a mistyped tag that the estimate then lacks.
+_UNMATCHED = """
+    select coalesce(tag_id, '') as tag_id, source_file, source_line
+    from raw.tag_recaptures anti join raw.tag_releases using (tag_id)
+"""
 
 
 def _inputs(settings: TagBiomassSettings, feed: Feed) -> dict[str, pl.DataFrame]:
     frames = tag_records(feed, settings.stock)
+    frames["recaptures"] = pl.concat([frames["recaptures"], feed.sql(_UNMATCHED)], how="diagonal")
     frames["otoliths"] = key_otoliths(feed, settings.stock)
     frames["scans"] = feed.sql(
         "select date, length_cm, count, area, fleet, source_file, source_line "
@@ -34,7 +42,7 @@ KIND = Kind(
         "tag_mark_rates": "Recaptures in a month, area or fleet, against those expected.",
         "tag_numbers_at_age": "The fish of one age at the time of release.",
         "tag_records_at_age": "Corrected releases, recaptures or scans of one age at release.",
-        "sample_accounting": "The rows and fish of an input table that met one outcome.",
+        **ACCOUNT,
         "abundance_index": "Biomass in tonnes, or the fish of one age, for an assessment to fit.",
     },
 )

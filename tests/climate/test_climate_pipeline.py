@@ -4,6 +4,7 @@ gilbert_taylor_2001_sna2.csv holds the SNA 2 proportions at age of Appendix 1, a
 sizes of Table 1, in Gilbert & Taylor (2001), New Zealand Fisheries Assessment Report 2001/64.
 """
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import pytest
 from climate import simulated
 
 import support
+from tamure.flows.diff import diff_runs
 from tamure.warehouse import query
 
 YEAR, MONTH = pl.col("year"), pl.col("month")
@@ -157,6 +159,16 @@ def test_a_shift_between_spliced_stations_is_found_at_the_splice(ran):
 def test_an_extended_series_brings_back_the_year_classes_before_its_record(ran):
     assert estimates(ran, "extended")["n_year_classes"] == estimates(ran, "scan")["n_year_classes"]
     assert "estimated, not measured, for the year classes 1966–1982" in texts(ran, "extended")
+
+
+def test_diff_names_the_line_of_an_edited_climate_value(ran, tmp_path):
+    project = shutil.copytree(ran, tmp_path / ran.name)
+    first = "select source_line, value from curated.climate where series = 'yearly' limit 1"
+    line, value = query(project, first).row(0)
+    support.edit(project / "data/climate.csv", f"{value}", f"{value:.1f}")
+    support.run(project, only=["lone"])
+    [changed] = diff_runs(project, 1, 2).input_rows
+    assert changed.startswith(f"data/climate.csv line {line}: value: {value} -> {value:.1f} (")
 
 
 def test_simulated_snapper_gives_up_its_planted_window_and_station_shift(snapper):

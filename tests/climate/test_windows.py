@@ -4,7 +4,8 @@ import pytest
 
 from tamure.analysis import AnalysisError
 from tamure.analysis.climate.surrogates import surrogate_p_value, surrogates
-from tamure.analysis.climate.windows import window_means, window_name, year_ranges
+from tamure.analysis.climate.windows import window_means, window_name
+from tamure.analysis.wording import year_ranges
 
 
 def monthly(value, years=range(2000, 2004)):

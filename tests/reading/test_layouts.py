@@ -219,8 +219,8 @@ def test_a_second_header_in_another_order_is_refused(folder):
     ("settings", "message"),
     [
         ({}, "either `table` or `format`"),
-        ({"table": "catchs"}, "did you mean catches"),
-        ({"table": "climate", "columns": {"vlue": "x"}}, "did you mean value"),
+        ({"table": "catchs"}, "Did you mean catches"),
+        ({"table": "climate", "columns": {"vlue": "x"}}, "Did you mean value"),
         ({"table": "climate", "columns": {"year": "x"}, "constants": {"year": 1}}, "given twice"),
         ({"table": "climate", "encoding": "klingon"}, "not an encoding"),
         ({"table": "strata", "wide": "survey"}, "no wide layout"),

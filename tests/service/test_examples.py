@@ -91,6 +91,18 @@ def test_every_kind_is_reproduced_from_its_stored_inputs(snapper):
     assert {r.label: r.faults for r in reproductions if r.faults or not r.values} == {}
 
 
+def test_every_input_row_names_its_line_unless_an_analysis_made_it(snapper):
+    """A month that fills a gap in a climate series has no line either."""
+    untraced = """
+        select distinct analysis || ' ' || input from meta.inputs
+        where source_line is null and (content ->> 'filled') is distinct from 'true'
+    """
+    fed = r"(advice|assessment) (?!climate|catches)\w+|tagging growth_\w+|recruitment age_\w+"
+    assert [
+        name for (name,) in query(snapper, untraced).rows() if not re.fullmatch(fed, name)
+    ] == []
+
+
 def test_only_what_is_downstream_of_an_edit_runs_again(snapper, tmp_path):
     project = shutil.copytree(snapper, tmp_path / "edited")
     support.edit(project / "data/catches.csv", "SIM 1,2024,trawl,", "SIM 1,2024,trawl,1")

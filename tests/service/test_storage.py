@@ -43,6 +43,11 @@ def test_inputs_come_back_bit_for_bit(connection, rows):
     assert back.schema == frame.schema and back.rows() == frame.rows()
 
 
+def test_an_infinity_is_not_taken_for_a_blank_that_is_already_stored():
+    values = (None, float("inf"), -float("inf"), float("nan"))
+    assert len({content_hash(pl.DataFrame({"x": [1.0, value]})) for value in values}) == 4
+
+
 def test_a_moved_row_is_no_change_but_a_repeated_one_is(connection):
     before = pl.DataFrame({"cm": [30, 31], "source_file": "a.csv", "source_line": [2, 3]})
     after = pl.DataFrame({"cm": [31, 30, 30], "source_file": "b.csv", "source_line": [2, 3, 4]})

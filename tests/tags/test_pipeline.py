@@ -79,7 +79,10 @@ def tables():
         .with_row_index("fish_id")
         .with_columns(**OURS),
         "tag_releases": tags["releases"].with_columns(**OURS),
-        "tag_recaptures": tags["recaptures"],
+        "tag_recaptures": pl.concat(
+            [tags["recaptures"], tags["recaptures"].head(1).with_columns(tag_id=pl.lit("smudged"))],
+            how="vertical_relaxed",
+        ),
         "tag_scans": tags["scans"].with_columns(**OURS),
     }
 
@@ -106,6 +109,11 @@ def test_tag_biomass_finds_the_truth(project):
     index = latest(project, "abundance_index", "tagging")
     assert index["year_fraction"][0] == (dt.date(1994, 1, 15) - dt.date(1993, 10, 1)).days / 365
     assert index["age"].count() > 10
+
+
+def test_a_recapture_that_the_load_rejects_is_warned_of(project):
+    said = latest(project, "findings", "tagging")["text"]
+    assert said.str.contains("^1 recaptures match no release.*too high").sum() == 1
 
 
 def test_tags_that_shrank_reach_the_fit(project):
@@ -156,18 +164,34 @@ def test_the_order_of_rows_in_the_files_does_not_matter(project, tmp_path):
         assert query(tmp_path, sql).equals(query(project, sql)), table
 
 
-def test_lost_catches_do_not_pass_as_zeros(tmp_path):
-    tows = [(f"T{year}_{n}", year) for year in (2019, 2020) for n in range(25)]
+def test_lost_catches_and_lengths_do_not_pass_as_zeros_or_single_fish(tmp_path):
+    tows = [(f"T{year}_{n}", year) for year in (2019, 2020) for n in range(45)]
+    graded = [(tow, 20 + n, "small", 10, 10) for n, (tow, _) in enumerate(tows[1:30])]
+    # The tow loses a whole grade, so the rest of its sample cannot be raised.
+    graded += [("T2019_30", 30, "small", 5, 5), ("T2019_30", -50, "large", 5, 5)]
     support.make_project(
         tmp_path,
-        '[analysis.survey]\nkind = "survey_index"\n',
+        '[analysis.survey]\nkind = "survey_index"\nstock = "SNA"\n',
         stations="station_id,survey,date,minutes\n"
         + "".join(f"{tow},s,{year}-03-01,30\n" for tow, year in tows),
-        station_catches="station_id,stock,catch_kg\nt2019_0,sna,5000\n"
-        + "".join(f"{tow},SNA,10\n" for tow, _ in tows[1:25]),
+        station_catches="station_id,stock,catch_kg\nT2091_0,sna,5000\nT2019_44,,3\n"
+        + "".join(f"{tow},SNA,10\n" for tow, _ in tows[1:40]),
+        lengths="stock,count,sample_id,length_cm,grade,grade_weight_kg,sample_weight_kg\n"
+        + "".join(f"SNA,20,{','.join(map(str, row))}\n" for row in graded),
     )
+    error = support.run(tmp_path, check=False).failed["survey"]
+    assert error.startswith("data/station_catches.csv line 2: this catch is of the tow T2091_0")
+    lacking = "select station_id, catch_kg from curated.survey_densities where year = 2019"
+    assert {tow: kg for tow, kg in query(tmp_path, lacking).rows() if kg != 10} == {
+        "T2019_0": None,
+        **{f"T2019_{n}": 0 for n in range(40, 44)},
+        "T2019_44": None,
+    }
+
+    support.edit(tmp_path / "data/station_catches.csv", "T2091_0,sna,5000", "T2019_0,sna,10")
     support.run(tmp_path)
     assert set(latest(tmp_path, "survey_totals", "survey")["year"]) == {2019}
-    said = str(query(tmp_path, "from latest.findings").rows())
-    assert "5,000 kg" in said
-    assert "data/station_catches.csv line 2" in said
+    per_hour = dict(latest(tmp_path, "survey_tows", "survey").select("station_id", "fish").rows())
+    assert (per_hour["T2019_1"], per_hour["T2019_30"]) == pytest.approx((40, 40))
+    traced = "select distinct source_file from meta.inputs"
+    assert query(tmp_path, traced).height == 3

@@ -206,3 +206,17 @@ def test_a_series_cannot_mix_totals_with_catch_rates():
 def test_voyages_of_one_series_that_cover_different_areas_warn():
     assert warned(two_voyages(["A"]), "autumn (100 km² in 2002, 500 km² in 2001)")
     assert not warned(two_voyages(["A", "B"]), "area surveyed")
+
+
+def test_catches_may_come_apart_from_their_tows():
+    def with_catches(catches):
+        return estimate_survey_index(
+            SurveyIndexSettings(), tows=TOWS.drop("catch_kg"), catches=catches, strata=STRATA
+        )
+
+    catches = TOWS.select("station_id", "catch_kg")
+    assert parameter(with_catches(catches), "biomass_t")["estimate"] == pytest.approx(600)
+    with pytest.raises(AnalysisError, match="the tow A, which is not among the tows"):
+        with_catches(catches.with_columns(pl.col("station_id").str.to_uppercase()))
+    with pytest.raises(AnalysisError, match="tow a has two catches"):
+        with_catches(pl.concat([catches, catches]))

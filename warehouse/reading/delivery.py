@@ -20,8 +20,6 @@ class Delivery:
     """All that was decided or passed over, for the quality report. Whole once `batches` is."""
     units: dict[str, tuple[str, float]] = field(default_factory=dict)
     """Column: the file's unit, and the factor that converts it to ours."""
-    role: str | None = None
-    """What the file was taken to hold, so that equal files in two roles are not one sent twice."""
     warnings: list[str] = field(default_factory=list)
     """Those of the notes that someone should look at."""
 

@@ -13,6 +13,7 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from ..errors import InputError
+from ..files import code_fingerprint
 from ..tables import TABLES
 from .source import Source
 
@@ -99,8 +100,7 @@ def fingerprint(files: Iterable[InputFile]) -> str:
 @cache
 def _code_hash() -> str:
     here = Path(__file__).parent
-    code = [*sorted(here.glob("*.py")), here.parent / "tables.py", here.parent / "codes.py"]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in code)).hexdigest()
+    return code_fingerprint(here, here.parent / "tables.py", here.parent / "codes.py")
 
 
 def _table_by_name(relative: Path) -> str | None:

@@ -153,7 +153,7 @@ def _at_age(file: LowestoftFile, quantity: str, cells: list[Cell]) -> Delivery:
         notes.append(f"Age {oldest} is taken to be a plus group.")
     if factor != 1:
         notes.append(f"Numbers are taken to be in {unit} (`numbers_unit`), and stored as fish.")
-    return Delivery(file.file, "at_age", [_frame(file, rows)], notes, role=quantity)
+    return Delivery(file.file, "at_age", [_frame(file, rows)], notes)
 
 
 def _indices(file: LowestoftFile, oldest: int | None) -> Delivery:

@@ -7,9 +7,8 @@ has only the columns that some file fills: writing empty ones would double the t
 from collections.abc import Iterator
 
 import polars as pl
-import pyarrow as pa
 
-from ..database import Connection
+from ..database import Connection, lending
 from ..tables import TABLES
 from .delivery import FAULT_COLUMNS, Delivery
 
@@ -89,8 +88,7 @@ def store(connection: Connection, delivery: Delivery, source_id: int, fingerprin
         if "fault_reason" in rows.columns:
             _insert(connection, "faults", _faults(rows), source_id=source_id, table_name=table)
         rows_read += rows.height
-    mapping = f"{file.mapping} as {delivery.role}" if delivery.role else file.mapping
-    origin = [source_id, table, file.name, file.sha256, mapping]
+    origin = [source_id, table, file.name, file.sha256, file.mapping]
     connection.execute(
         "insert into raw.sources values (?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [*origin, rows_read, delivery.notes, fingerprint, delivery.warnings],
@@ -160,11 +158,8 @@ def _faults(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _insert(connection: Connection, table: str, rows: pl.DataFrame, **constants: str | int) -> None:
-    connection.register("incoming_rows", pa.table(rows))
-    try:
+    with lending(connection, "incoming_rows", rows):
         listed = ", ".join(f"${name} as {name}" for name in constants)
         connection.execute(
             f"insert into raw.{table} by name select *, {listed} from incoming_rows", constants
         )
-    finally:
-        connection.unregister("incoming_rows")

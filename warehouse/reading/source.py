@@ -2,13 +2,13 @@
 
 import codecs
 import datetime
-import difflib
 import re
 from collections.abc import Iterable
 from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveInt, field_validator, model_validator
 
+from ..errors import suggest
 from ..tables import AT_AGE_QUANTITIES, TABLES, Table
 from .units import heading_key, spellings
 
@@ -198,6 +198,4 @@ def _check_names(names: Iterable[str], known: Iterable[str], what: str) -> None:
     choices = list(dict.fromkeys(known))
     for name in names:
         if name not in choices:
-            near = difflib.get_close_matches(name, choices, n=1)
-            advice = f"did you mean {near[0]}?" if near else f"choose from {', '.join(choices)}"
-            raise ValueError(f"{name!r} is not {what}; {advice}")
+            raise ValueError(f"{name!r} is not {what}. {suggest(name, choices)}")

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ...climate.windows import year_ranges
 from ...contract import AnalysisError, where
 from ...fitting.parameters import Parameter
+from ...wording import year_ranges
 from ..model.mortality import Fishery
 from ..settings import FleetSettings
 from .codes import by_code

@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 from scipy.special import expit
 
-from ...climate.windows import year_ranges
 from ...contract import AnalysisError, where, with_optional
 from ...fitting.parameters import Parameter
+from ...wording import year_ranges
 from .codes import find_code
 from .context import Context
 from .frames import Frames

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from ...climate.windows import year_ranges
 from ...contract import AnalysisError, match_code, where
 from ...fitting.parameters import Parameter
+from ...wording import year_ranges
 from ..model.mortality import Fishery
 from ..model.population import Start, Stock
 from ..model.recruitment import Recruitment

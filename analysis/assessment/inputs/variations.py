@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...climate.windows import window_means, window_name, year_ranges
+from ...climate.windows import window_means, window_name
 from ...contract import AnalysisError
 from ...fitting.parameters import Parameter
+from ...wording import year_ranges
 from ..model.variation import Covariate, Variation
 from ..settings import CovariateSettings
 from .codes import find_code

@@ -8,11 +8,11 @@ import polars as pl
 
 from ...abundance.fishing_year import fishing_year
 from ...assessment.inputs.codes import find_code
-from ...climate.windows import year_ranges
 from ...contract import AnalysisError, match_code
+from ...frames import refuse
 from ...sampling.ledger import Ledger
-from ...sampling.samples import refuse
 from ...sampling.seasons import QUARTERS
+from ...wording import year_ranges
 from ..settings import SpatialSettings
 
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ...climate.windows import year_ranges
 from ...contract import AnalysisError, match_code, where
+from ...frames import refuse
 from ...sampling.ledger import Ledger
-from ...sampling.samples import refuse
+from ...wording import year_ranges
 from .calendar import Calendar
 from .grid import Grid
 

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from ...contract import AnalysisError, match_code, where
-from ...sampling.samples import refuse
+from ...frames import refuse
 from ..model.observations import CatchRates, Compositions
 from ..settings import CpueSettings
 from .frames import Frames

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from ...contract import AnalysisError, with_optional
-from ...sampling.samples import refuse
+from ...frames import refuse
 
 Frames = dict[str, pl.DataFrame]
 _TEXT, _WHOLE, _REAL = pl.String, pl.Int64, pl.Float64

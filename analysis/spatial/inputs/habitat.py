@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 
 from ...climate.series import read_series
-from ...climate.windows import year_ranges
 from ...contract import AnalysisError
-from ...sampling.ledger import Ledger, listed
-from ...sampling.samples import refuse
+from ...frames import refuse
+from ...sampling.ledger import Ledger
+from ...wording import listed, year_ranges
 from ..model.habitat import Habitat
 from ..settings import SpatialSettings
 from .calendar import Calendar

@@ -10,8 +10,9 @@ from ...assessment.inputs.context import Context
 from ...assessment.inputs.schedules import schedule
 from ...assessment.settings import AssessmentSettings
 from ...contract import AnalysisError
-from ...sampling.ledger import Ledger, listed
-from ...sampling.samples import refuse
+from ...frames import refuse
+from ...sampling.ledger import Ledger
+from ...wording import listed
 from ..model.effort import Fishery
 from ..model.movement import TAIL
 from ..model.population import Stock

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from ...contract import AnalysisError
-from ...sampling.samples import refuse
+from ...frames import refuse
 from ..model.observations import Tows
 from ..settings import EggSettings, JuvenileSettings
 from .frames import Frames

@@ -50,7 +50,8 @@ models:
   - name: survey_densities
     description: >-
       One row per valid tow and stock that its survey has ever recorded. A tow with no record of
-      the stock is a true zero. A quantity that was not recorded, or was rejected, is null.
+      the stock is a true zero. A quantity that was not recorded, or was rejected, is null, as is
+      a tow that a catch with a mistyped id may belong to.
     config: {meta: {rows_from: [stations]}}
     data_tests: [unique_key: {arguments: {key: [station_id, stock]}}]
     columns:
