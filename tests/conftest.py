@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from filelock import FileLock
@@ -15,23 +16,38 @@ os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.2")
 
 
 @pytest.fixture(scope="session")
-def example(tmp_path_factory):
-    """Gives an example project, run once for all test processes. Copy it before changing it."""
-    from tamure.examples import write_project
-
+def shared(tmp_path_factory):
+    """Gives a folder that is built once for all test processes. Copy it before changing it."""
     root = tmp_path_factory.getbasetemp()
     if "PYTEST_XDIST_WORKER" in os.environ:
         root = root.parent
 
-    def get(name):
-        directory = root / name
+    def get(name, build):
         with FileLock(root / f"{name}.lock"):
-            if not directory.exists():
-                write_project(directory, name)
-            support.run(directory, report=True)
-        return directory
+            if not (root / f"{name}.built").exists():
+                shutil.rmtree(root / name, ignore_errors=True)
+                build(root / name)
+                (root / f"{name}.built").touch()
+        return root / name
 
     return get
+
+
+@pytest.fixture(scope="session")
+def example(shared):
+    from tamure.examples import write_project
+
+    def build(directory):
+        write_project(directory, directory.name)
+        support.run(directory, report=True)
+
+    return lambda name: shared(name, build)
+
+
+@pytest.fixture(scope="session")
+def small(shared):
+    """`support.small_fishery`, after its first run."""
+    return shared("small", lambda directory: support.run(support.small_fishery(directory)))
 
 
 @pytest.fixture(scope="session")

@@ -1,14 +1,13 @@
 {# A load builds a private copy of the warehouse, so dbt's build-aside-and-swap would only cost time. #}
 {% macro replace_relation(type) %}
-    {% set columns = '*' %}
+    {% set query = sql %}
     {% if config.get('contract').enforced %}
         {% do get_assert_columns_equivalent(sql) %}
-        {% set columns = '"' ~ model.columns | join('", "') ~ '"' %}
+        {% set query = 'select "' ~ model.columns | join('", "') ~ '" from (\n' ~ sql ~ '\n)' %}
     {% endif %}
     {% call statement('main') %}
-        create or replace {{ type }} {{ this }} as select {{ columns }} from (
-            {{ sql }}
-        )
+        create or replace {{ type }} {{ this }} as
+        {{ query }}
     {% endcall %}
     {% do adapter.commit() %}
     {{ return({'relations': [this.incorporate(type=type)]}) }}

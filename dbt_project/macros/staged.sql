@@ -1,5 +1,6 @@
 {#
-    A raw table, typed and in standard units, with one spelling for each code.
+    A `with` clause whose last table, `typed`, is a raw table in standard types and units, with one
+    spelling for each code. Do not nest it: DuckDB 1.4.0 cannot read a view with an inner `with`.
 
     `columns` gives each column's type, as in warehouse/tables.py. A row is `missing` if it has no
     `measurement`, the one value that it exists to record. `fault` says why a row cannot be read.
@@ -66,41 +67,43 @@ faults as (
     from {{ source('raw', 'faults') }}
     where table_name = '{{ table }}'
     group by row_id
-)
+),
 
-select
-    judged.row_id,
-    judged.source_id,
-    judged.source_file,
-    judged.source_line,
-    {%- for name, type in columns.items() if name != 'plus_group' %}
-    {% if type == 'code' -%} {{ name }}_codes.code
-    {%- elif type == 'number' -%} {{ converted('parsed_' ~ name, 'factors.' ~ name) }}
-    {%- elif type in readers -%} parsed_{{ name }}
-    {%- else -%} judged.{{ name }}
-    {%- endif %} as {{ name }},
-    {%- if type == 'age' %}
-    coalesce(judged.age like '%+' {{ 'or parsed_plus_group' if 'plus_group' in columns }}, false)
-        as plus_group,
-    {%- endif %}
-    {%- endfor %}
-    coalesce(faults.column_name, unreadable) as fault_column,
-    coalesce(faults.reason, case unreadable
-        {%- for name, type in parsed %}
-        when '{{ name }}'
-            then '{{ name }} is "' || left(judged.{{ name }}, 80) || '", which is not {{ readers[type][1] }}'
+typed as (
+    select
+        judged.row_id,
+        judged.source_id,
+        judged.source_file,
+        judged.source_line,
+        {%- for name, type in columns.items() if name != 'plus_group' %}
+        {% if type == 'code' -%} {{ name }}_codes.code
+        {%- elif type == 'number' -%} {{ converted('parsed_' ~ name, 'factors.' ~ name) }}
+        {%- elif type in readers -%} parsed_{{ name }}
+        {%- else -%} judged.{{ name }}
+        {%- endif %} as {{ name }},
+        {%- if type == 'age' %}
+        coalesce(judged.age like '%+' {{ 'or parsed_plus_group' if 'plus_group' in columns }}, false)
+            as plus_group,
+        {%- endif %}
         {%- endfor %}
-    end) as fault,
-    {% if measurement -%}
-    (judged.{{ measurement }} is null or filler_{{ measurement }}) and faults.reason is null
-    {%- else -%} false {%- endif %} as missing
-from judged
-left join factors using (source_id)
-left join faults using (row_id)
-{%- for name in codes %}
-left join (
-    select spelling, min(code) as code from {{ ref('int_codes') }}
-    where column_name = '{{ name }}' group by spelling
-) as {{ name }}_codes on judged.{{ name }} = {{ name }}_codes.spelling
-{%- endfor %}
-{% endmacro %}
+        coalesce(faults.column_name, unreadable) as fault_column,
+        coalesce(faults.reason, case unreadable
+            {%- for name, type in parsed %}
+            when '{{ name }}'
+                then '{{ name }} is "' || left(judged.{{ name }}, 80) || '", which is not {{ readers[type][1] }}'
+            {%- endfor %}
+        end) as fault,
+        {% if measurement -%}
+        (judged.{{ measurement }} is null or filler_{{ measurement }}) and faults.reason is null
+        {%- else -%} false {%- endif %} as missing
+    from judged
+    left join factors using (source_id)
+    left join faults using (row_id)
+    {%- for name in codes %}
+    left join (
+        select spelling, min(code) as code from {{ ref('int_codes') }}
+        where column_name = '{{ name }}' group by spelling
+    ) as {{ name }}_codes on judged.{{ name }} = {{ name }}_codes.spelling
+    {%- endfor %}
+)
+{%- endmacro %}

@@ -6,8 +6,8 @@ import support
 
 
 @pytest.fixture(scope="session")
-def clean(tmp_path_factory):
+def clean(shared):
     """Every input table, loaded. Copy it before changing it."""
-    project = support.make_project(tmp_path_factory.mktemp("clean"), SETTINGS, **clean_tables())
-    load_folder(project)
-    return project
+    return shared(
+        "clean", lambda to: load_folder(support.make_project(to, SETTINGS, **clean_tables()))
+    )

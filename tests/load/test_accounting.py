@@ -56,13 +56,14 @@ def spoil(project, table, frame, rng):
     }
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_every_line_is_curated_rejected_or_missing(tmp_path, seed):
-    rng, tables = random.Random(seed), clean_tables()
+def test_every_line_is_curated_rejected_or_missing(tmp_path):
+    tables, written = clean_tables(), {}
     support.make_project(tmp_path, LENIENT)
-    written = {name: spoil(tmp_path, name, tables[name], rng) for name in GROUPS[seed % 2]}
+    for seed, group in enumerate(GROUPS):
+        rng = random.Random(seed)
+        written |= {name: spoil(tmp_path, name, tables[name], rng) for name in group}
     counts = {table.table_name: table for table in load_folder(tmp_path).tables}
-    assert sum(table.rows_rejected for table in counts.values()) > 20
+    assert all(sum(counts[name].rows_rejected for name in group) > 20 for group in GROUPS)
     for table, (lines, blank) in written.items():
         curated, rejected, missing = (
             [line for (line,) in rows(tmp_path, f"select source_line from {relation}")]

@@ -13,3 +13,5 @@
     'area': 'code',
     'cell': 'id',
 }, measurement='proportion') }}
+
+select * from typed

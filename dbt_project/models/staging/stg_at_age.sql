@@ -7,3 +7,5 @@
     'fleet': 'code',
     'year': 'year',
 }, measurement='value') }}
+
+select * from typed

@@ -7,3 +7,5 @@
     'year': 'year',
     'part_of': 'code',
 }) }}
+
+select * from typed

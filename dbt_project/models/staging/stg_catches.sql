@@ -7,3 +7,5 @@
     'season': 'code',
     'area': 'code',
 }) }}
+
+select * from typed

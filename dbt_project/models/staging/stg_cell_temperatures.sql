@@ -4,3 +4,5 @@
     'month': 'month',
     'temperature_c': 'number',
 }, measurement='temperature_c') }}
+
+select * from typed

@@ -12,3 +12,5 @@
     'zone': 'code',
     'land_between': 'text',
 }) }}
+
+select * from typed

@@ -1,14 +1,12 @@
-with typed as (
-    {{ staged('climate', {
-        'series': 'code',
-        'value': 'number',
-        'date': 'date',
-        'year': 'year',
-        'month': 'month',
-        'unit': 'text',
-        'se': 'number',
-    }, measurement='value') }}
-),
+{{ staged('climate', {
+    'series': 'code',
+    'value': 'number',
+    'date': 'date',
+    'year': 'year',
+    'month': 'month',
+    'unit': 'text',
+    'se': 'number',
+}, measurement='value') }},
 
 scales as (
     select

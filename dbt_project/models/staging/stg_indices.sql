@@ -10,3 +10,5 @@
     'season': 'code',
     'area': 'code',
 }, measurement='value') }}
+
+select * from typed

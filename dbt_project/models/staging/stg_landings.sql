@@ -7,3 +7,5 @@
     'area': 'code',
     'stratum': 'code',
 }) }}
+
+select * from typed

@@ -12,3 +12,5 @@
     'sample_weight_kg': 'number',
     'sex': 'code',
 }, measurement='length_cm') }}
+
+select * from typed

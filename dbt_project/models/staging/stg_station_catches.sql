@@ -5,3 +5,5 @@
     'sampled_fraction': 'number',
     'eggs': 'number',
 }) }}
+
+select * from typed

@@ -3,3 +3,5 @@
     'stratum': 'code',
     'area_km2': 'number',
 }) }}
+
+select * from typed

@@ -5,3 +5,5 @@
     'area': 'code',
     'fleet': 'code',
 }) }}
+
+select * from typed

@@ -9,3 +9,5 @@
     'depth_m': 'number',
     'shot_kg': 'number',
 }) }}
+
+select * from typed

@@ -6,3 +6,5 @@
     'area': 'code',
     'fleet': 'code',
 }) }}
+
+select * from typed
