@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from .fit import Fit
+from .objective import Objective
 from .optimiser import hessian, minimise
 
 
@@ -48,9 +49,15 @@ class Whitening(NamedTuple):
         stretch = span * np.where(low, up, 1) * np.where(high, down, 1)
         return (gradient - self.per_log) * stretch - low * down + high * up
 
-    def slope_in_z(self, z: np.ndarray, gradient: np.ndarray) -> np.ndarray:
-        """The same in z, from the gradient in the whole of x."""
-        return self.slope(self.centre + self.root @ z, gradient[self.places.any(1)]) @ self.root
+    def potential(self, objective: Objective, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The negative log density of each row of z, and its gradient.
+
+        Through the fit's compiled gradient, as a second copy of that can take long to compile.
+        """
+        x, log_jacobian = self.vector(z)
+        value, gradient = objective(x.T)
+        slope = self.slope(self.centre + z @ self.root.T, gradient[self.places.any(1)].T)
+        return value - log_jacobian, slope @ self.root
 
 
 def whiten(fit: Fit) -> Whitening:

@@ -1,6 +1,7 @@
 """Scattered starts, profiles and MCMC, in the tables that an assessment writes for them."""
 
 import logging
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -10,8 +11,9 @@ from ..assessment.diagnostics.posterior import long_draws
 from ..contract import Result
 from ..fitting.fit import Fit
 from ..fitting.jitter import jitter
-from ..fitting.mcmc import Posterior, summarise
+from ..fitting.posterior import Posterior, summarise
 from ..fitting.profiles import profile
+from ..parallel import spread
 from .model.likelihood import Alone, trajectory
 from .problem import Problem
 from .results import interval_columns
@@ -65,7 +67,9 @@ def profiles(problem: Problem, mode: Fit) -> Result:
 def posterior_result(problem: Problem, mode: Fit, posterior: Posterior) -> Result:
     """Chains that did not converge give their traces, and no estimates."""
     _log.info("Running the model for each of %d draws", posterior.x.shape[1])
-    seen = mode.objective.report(Alone(trajectory), posterior.x)
+    run = partial(mode.objective.report, Alone(trajectory))
+    each = spread(run, [chain.T for chain in posterior.chains])
+    seen = {name: np.concatenate([own[name] for own in each], -1) for name in each[0]}
     status = {name: draws for name, draws in _status(seen).items() if np.ptp(draws) > 1e-9}
     by_chain = np.stack(list(status.values()), -1).reshape(*posterior.chains.shape[:2], -1)
     summary = posterior.summary()
@@ -96,4 +100,6 @@ def posterior_result(problem: Problem, mode: Fit, posterior: Posterior) -> Resul
         f"{posterior.effective_size.min():,.0f}, from {posterior.gradients:,} gradients with "
         f"{posterior.divergences} divergences."
     )
+    if posterior.accepted is not None:
+        finding += f" The model accepted {posterior.accepted:.0%} of the emulator's moves."
     return Result(tables, [finding], posterior.warnings)

@@ -11,13 +11,14 @@ from scipy import stats
 
 from ..contract import AnalysisError
 from ..fitting.fit import Fit, fit
-from ..fitting.mcmc import Posterior, sample
+from ..fitting.mcmc import sample
 from ..fitting.objective import Objective
 from ..fitting.parameters import Parameter
+from ..fitting.posterior import Posterior
 from ..fitting.profiles import profile
-from ..fitting.sampler_settings import SamplerSettings
 from .model.likelihood import Alone, outputs
 from .problem import Problem
+from .settings import SpatialSamplerSettings
 
 TOLERANCE = 1e-3
 SLICE_POINTS = 7
@@ -113,10 +114,9 @@ def likelihood_slices(problem: Problem, mode: Fit) -> pl.DataFrame:
     )
 
 
-def sample_posterior(problem: Problem, mode: Fit, settings: SamplerSettings) -> Posterior:
-    _log.info("Learning the shape of the posterior")
+def sample_posterior(problem: Problem, mode: Fit, settings: SpatialSamplerSettings) -> Posterior:
     sampled = replace(mode, objective=problem.objective(for_sampler=True))
-    return sample(sampled, settings, seed=problem.settings.seed, curved=True)
+    return sample(sampled, settings, seed=problem.settings.seed, emulate=settings.emulator)
 
 
 def _search_scale(problem: Problem, label: str, values: pl.Series) -> np.ndarray:

@@ -18,8 +18,6 @@ from .model.likelihood import COMPILER_OPTIONS, Alone, Model, terms, with_replic
 from .parameters import declare
 from .settings import SpatialSettings
 
-ROUGH_TAIL = 5e-3
-
 
 @dataclass(frozen=True)
 class Problem:
@@ -51,18 +49,10 @@ class Problem:
         )
 
     def objective(self, *, for_sampler: bool = False) -> Objective:
-        """A sampler changes scale by itself, so it takes the density of the reported values.
-
-        It also takes a rough gradient. That only proposes moves, which the exact density accepts
-        or rejects, so the posterior is the same.
-        """
+        """A sampler changes scale by itself, so it takes the density of the reported values."""
         model = self.model
         if for_sampler:
-            model = replace(
-                model,
-                stock=replace(model.stock, adjoint_tail=np.array(ROUGH_TAIL)),
-                log_scale={key: 0 * on for key, on in model.log_scale.items()},
-            )
+            model = replace(model, log_scale={key: 0 * on for key, on in model.log_scale.items()})
         data = with_replicate_axis(model)
         return Objective(
             Alone(terms), self.parameters, data, width=1, compiler_options=COMPILER_OPTIONS

@@ -1,6 +1,7 @@
 """The settings of `kind = "spatial"`."""
 
-from typing import Annotated, Self
+from copy import copy
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -77,6 +78,27 @@ class ProgrammeSettings(TagCorrections, Weighted):
     )
 
 
+def _but(name: str, default: float) -> Any:
+    """A field of `SamplerSettings`, with another default."""
+    field = copy(SamplerSettings.model_fields[name])
+    field.default = default
+    return field
+
+
+class SpatialSamplerSettings(SamplerSettings):
+    """The No-U-Turn sampler, helped by an emulator of the posterior."""
+
+    emulator: bool = Field(
+        default=True,
+        description="Find most moves on an emulator, for the model to accept or refuse. Without "
+        "it the posterior is the same, and a draw takes some 30 times as long.",
+    )
+    warmup: int = _but("warmup", 200)
+    draws: int = _but("draws", 2000)
+    target_acceptance: float = _but("target_acceptance", 0.95)
+    max_tree_depth: int = _but("max_tree_depth", 8)
+
+
 class SpatialDiagnosticsSettings(Settings):
     slices: bool = Field(
         default=True, description="Vary each parameter alone, to see which data sets inform it."
@@ -91,7 +113,7 @@ class SpatialDiagnosticsSettings(Settings):
     profiles: list[str] = Field(
         default=[], description="Parameters to profile, with all the others refitted at each value."
     )
-    mcmc: SamplerSettings | None = Field(
+    mcmc: SpatialSamplerSettings | None = Field(
         default=None, description="Sample the posterior, in place of its normal approximation."
     )
 

@@ -28,7 +28,7 @@ TRUTH = {
     "resting_depth_m": 49.0,
     "spawning_multiplier": 2.2,
     # Assumed.
-    "mean_recruits": 4.2e7,
+    "mean_recruits": 4.4e7,
     "steepness": 0.9,
     "beta": 0.6,
     "initial_f": np.array([0.07, 0.11]),

@@ -132,16 +132,15 @@ def run(values: Values, stock: Any) -> Run:
     def disperse(eggs: np.ndarray) -> np.ndarray:
         return move(eggs.reshape(-1, 1), drift, neighbour)[:, 0] / eggs.sum()
 
-    settlement = nursery[:, habitat.settlement_season]
-    usual = settlement.mean(0) * np.exp(values["beta"] * habitat.usual_temperature_c)
-    settlement = settlement * np.exp(
-        values["beta"] * habitat.temperature_c[:, habitat.survival_season]
-    )
+    warmth = np.exp(values["beta"] * habitat.temperature_c[:, habitat.survival_season])
+    settlement = nursery[:, habitat.settlement_season] * warmth
+    usual = settlement.mean(0)
     spawners = np.ones((cells, 1))
     for step in range(2 * seasons + spawning + 1):
         spawners = move(spawners, adult_rates[0, step % seasons], neighbour)
     larvae = disperse(spawners)
-    scale = values["mean_recruits"] / (larvae @ usual)
+    first_settling = larvae @ usual
+    scale = values["mean_recruits"] / first_settling
 
     h, unfished_t = values["steepness"], per_recruit(stock, 0, 0)[1]
     ssb0_t = values["mean_recruits"] * unfished_t
@@ -177,8 +176,10 @@ def run(values: Values, stock: Any) -> Run:
                 fish = fish * (1 - np.outer(harvest[step, fleet], selectivity))
         eggs = numbers[year * seasons + spawning] @ stock.spawning_t
         ssb_t[year], before = eggs.sum(), larvae
-        depletion = ssb_t[year] / ssb0_t
-        larvae = disperse(eggs) * scale * 4 * h * depletion / (1 - h + (5 * h - 1) * depletion)
+        larvae = disperse(eggs)
+        settlers = ssb_t[year] / ssb0_t * (larvae @ usual) / first_settling
+        total = values["mean_recruits"] * 4 * h * settlers / (1 - h + (5 * h - 1) * settlers)
+        larvae *= total / (larvae @ usual)
         settled = (before if spawning == seasons - 1 else larvae) * settlement[year]
         recruits[year] = settled.sum()
         fish = np.c_[settled * stock.first_survival, fish[:, :-2], fish[:, -2:].sum(1)]

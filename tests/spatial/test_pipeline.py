@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import support
-from tamure.analysis.fitting.mcmc import Posterior
+from tamure.analysis.fitting.posterior import Posterior
 from tamure.analysis.spatial.diagnostics import posterior_result
 from tamure.analysis.spatial.parameters import as_values
 from tamure.analysis.spatial.problem import build_problem
@@ -161,13 +161,12 @@ def test_the_draws_follow_the_fit(project, problem):
     assert beta.std() == pytest.approx(fitted["se"][0], rel=0.15)
 
 
-def test_the_samplers_density_is_exact_and_its_gradient_close(problem):
+def test_the_samplers_density_is_that_of_the_reported_values(problem):
     parameters, x = problem.parameters, points(problem, 1)
-    (exact, slope), (value, rough) = problem.objective()(x), problem.objective(for_sampler=True)(x)
+    searched, sampled = (problem.objective(for_sampler=own)(x) for own in (False, True))
     per_log = np.array([p.log and p.free for p in parameters.each])
-    assert value[0] - x[per_log].sum() == pytest.approx(exact[0], abs=1e-8)
-    error = rough[:, 0] - per_log - slope[:, 0]
-    assert 0 < np.abs(error).max() < 0.01 * np.abs(slope).max()
+    assert sampled[0][0] - x[per_log].sum() == pytest.approx(searched[0][0], abs=1e-8)
+    np.testing.assert_allclose(sampled[1][:, 0] - per_log, searched[1][:, 0], atol=1e-8)
 
 
 @pytest.mark.parametrize("gap", [0, 1])

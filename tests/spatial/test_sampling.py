@@ -1,14 +1,20 @@
-"""The straightening that the spatial model's sampler uses, on a posterior that is known."""
+"""Sampling with an emulator, on a posterior that is known."""
 
 import jax.numpy as jnp
 import numpy as np
+import pytest
 from scipy import stats
 
+from tamure.analysis.checkpoints import Checkpoints, saving_to
+from tamure.analysis.fitting import mcmc
+from tamure.analysis.fitting.emulator import standard_normal
 from tamure.analysis.fitting.fit import fit
-from tamure.analysis.fitting.mcmc import sample
 from tamure.analysis.fitting.objective import Objective
 from tamure.analysis.fitting.parameters import Parameter, Parameters
-from tamure.analysis.fitting.sampler_settings import SamplerSettings
+from tamure.analysis.fitting.whitening import whiten
+from tamure.analysis.spatial.settings import SpatialSamplerSettings
+
+SETTINGS = SpatialSamplerSettings(chains=2, draws=1500)
 
 
 def standardised(wall, ridge, funnel, xp):
@@ -22,16 +28,64 @@ def awkward(values, _):
     return {"nll": jnp.exp(wall) - 1.5 * wall + 0.3 * wall + squares / 2}
 
 
-def test_a_wall_a_ridge_and_a_funnel_are_sampled_truly_and_in_few_steps():
-    blocks = {name: [Parameter(name, 0.1)] for name in ("wall", "ridge", "funnel")}
-    mode = fit(Objective(awkward, Parameters.from_blocks(blocks), {}, width=1))
-    settings = SamplerSettings(chains=2, warmup=100, draws=700, target_acceptance=0.9)
-    posterior = sample(mode, settings, seed=1, curved=True)
-    assert posterior.failure is None
-    assert stats.kstest(np.exp(posterior.x[0]), stats.gamma(1.5).cdf).statistic < 0.05
-    for z in standardised(*posterior.x, np):
-        assert stats.kstest(z, stats.norm.cdf).statistic < 0.05
+def distance_from_truth(x):
+    normal = [stats.kstest(z, stats.norm.cdf).statistic for z in standardised(*x, np)]
+    return max(stats.kstest(np.exp(x[0]), stats.gamma(1.5).cdf).statistic, *normal)
 
-    plain = sample(mode, settings, seed=1)
+
+class Kept(Checkpoints):
+    def __init__(self, saves_before_stopping=np.inf, saved=None):
+        self.left, self.saved = saves_before_stopping, dict(saved or {})
+
+    def load(self, name):
+        return self.saved.get(name)
+
+    def save(self, name, content):
+        if not self.left:
+            raise KeyboardInterrupt
+        self.left, self.saved[name] = self.left - 1, content
+
+
+@pytest.fixture(scope="module")
+def mode():
+    blocks = {name: [Parameter(name, 0.1)] for name in ("wall", "ridge", "funnel")}
+    return fit(Objective(awkward, Parameters.from_blocks(blocks), {}, width=1))
+
+
+@pytest.fixture(scope="module")
+def posterior(mode):
+    return mcmc.sample(mode, SETTINGS, seed=1, emulate=True)
+
+
+def test_a_wall_a_ridge_and_a_funnel_are_sampled_truly_and_with_few_gradients(mode, posterior):
+    assert posterior.failure is None and posterior.accepted > 0.8
+    assert distance_from_truth(posterior.x) < 0.05
+
+    plain = mcmc.sample(mode, SETTINGS, seed=1)
+    assert plain.accepted is None
     ours, theirs = (p.gradients / p.effective_size.min() for p in (posterior, plain))
-    assert ours < theirs / 2
+    assert ours < theirs / 10
+
+
+def test_a_wrong_emulator_slows_the_chain_but_does_not_bias_it(mode):
+    whitening, rng = whiten(mode), np.random.default_rng(1)
+    wrong = standard_normal(3, rng)._replace(linear=0.6 * np.eye(3), offset=np.full(3, 0.4))
+    its_own = whitening.vector((rng.standard_normal((3000, 3)) - 0.4) / 0.6)[0]
+    assert distance_from_truth(its_own.T) > 0.2
+
+    settings = SETTINGS.model_copy(update={"draws": 12_000})
+    chain = mcmc._Chain(mode.objective, whitening, wrong, settings, 1, 0, Checkpoints(), "")
+    z = mcmc._run_chain(chain)[settings.warmup :, 3:]
+    assert distance_from_truth(whitening.vector(z)[0].T) < 0.05
+
+
+def test_a_run_stopped_in_training_and_in_a_chain_resumes_to_the_same_draws(mode, posterior):
+    store = Kept()
+    for saves, last in ((2, "mcmc-training-1"), (20, "mcmc-chain-0")):
+        store = Kept(saves, store.saved)
+        with saving_to(store), pytest.raises(KeyboardInterrupt):
+            mcmc.sample(mode, SETTINGS, seed=1, emulate=True)
+        assert list(store.saved)[-1] == last
+    with saving_to(Kept(saved=store.saved)):
+        resumed = mcmc.sample(mode, SETTINGS, seed=1, emulate=True)
+    np.testing.assert_array_equal(resumed.chains, posterior.chains)

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from ...contract import Result
-from ...fitting.mcmc import Posterior, sample, summarise
+from ...fitting.mcmc import sample
+from ...fitting.posterior import Posterior, summarise
 from ..estimation import Assessment
 from .draws import outputs_at
 from .optimum import status

@@ -50,7 +50,7 @@ def build_habitat(
         temperature_c = np.zeros((len(calendar.years), count, len(grid)))
     return Habitat(
         temperature_c=temperature_c,
-        usual_temperature_c=temperature_c[:, survival].mean(0),
+        usual_temperature_c=temperature_c[:, survival].mean(),
         depth_m=grid.cells["depth_m"].to_numpy(),
         substrate=np.zeros(len(grid)) if substrate is None else substrate,
         log_exposure=np.zeros((3, len(grid))) if log_exposure is None else log_exposure,

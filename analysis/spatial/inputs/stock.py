@@ -14,7 +14,6 @@ from ...frames import refuse
 from ...sampling.ledger import Ledger
 from ...wording import listed
 from ..model.effort import Fishery
-from ..model.movement import TAIL
 from ..model.population import Stock
 from ..settings import SpatialSettings
 from .calendar import Calendar
@@ -110,7 +109,6 @@ def build_setup(settings: SpatialSettings, frames: Frames) -> Setup:
         first_survival=np.exp(-mortality[0]),
         spawning_t=spawning_t,
         region=grid.index("region") if has_regions else np.zeros(len(grid), np.uint32),
-        adjoint_tail=np.array(TAIL),
         juveniles=settings.adult_age - 1,
         spawning_season=spawning,
     )

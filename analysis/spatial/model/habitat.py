@@ -15,7 +15,7 @@ class Habitat:
     temperature_c: Data
     """(year, season, cell); 0 if there is none."""
     usual_temperature_c: Data
-    """(cell,): in the survival season, averaged over the years fitted."""
+    """In the survival season. It only keeps the exponential of temperature near 1."""
     depth_m: Data
     substrate: Data
     log_exposure: Data
@@ -48,10 +48,8 @@ class Habitat:
         warmth = bell("temperature", self.temperature_c, "temperature_c", "temperature_range_c")
         return by_season * jnp.exp(warmth / len(self.factors))[:, :, None]
 
-    def settlement(self, values: Values, preference: Array) -> tuple[Array, Array]:
-        """The relative survival of larvae: by (year, cell), and by cell in a usual year."""
+    def settlement(self, values: Values, preference: Array) -> Array:
+        """(year, cell): the relative survival of larvae."""
         habitat = preference[:, self.settlement_season, 0] + np.finfo(float).tiny ** 0.5
-        middle = self.usual_temperature_c.mean()
-        yearly = jnp.exp(values["beta"] * (self.temperature_c[:, self.survival_season] - middle))
-        usual = jnp.exp(values["beta"] * (self.usual_temperature_c - middle))
-        return habitat * yearly, habitat.mean(0) * usual
+        warmth_c = self.temperature_c[:, self.survival_season] - self.usual_temperature_c
+        return habitat * jnp.exp(values["beta"] * warmth_c)

@@ -60,7 +60,7 @@ class _Series(NamedTuple):
     fastest: Array
 
 
-def _series(pull: Array, diffusion: Array, neighbour: Data, tail: Data = TAIL) -> _Series:
+def _series(pull: Array, diffusion: Array, neighbour: Data) -> _Series:
     beside = jnp.stack([rows(own, neighbour) for own in pull])
     out, back, bend = _bernoulli(pull[:, None] - beside)
     linked = diffusion[:, None, None] * (neighbour != jnp.arange(neighbour.shape[1]))
@@ -70,13 +70,13 @@ def _series(pull: Array, diffusion: Array, neighbour: Data, tail: Data = TAIL) -
     jumps = fastest / stages
     poisson = jnp.exp(_ORDERS * jnp.log(jumps) - jumps - _LOG_FACTORIALS)
     # Cutting through a term, not between two, keeps the result continuous in the rates.
-    room = 1 - tail - np.tri(MAX_TERMS, k=-1) @ poisson
+    room = 1 - TAIL - np.tri(MAX_TERMS, k=-1) @ poisson
     return _Series(
         stay=jnp.maximum(1 - leaving / fastest, 0),
         leave=linked * out / fastest,
         arrive=linked * back / fastest,
         bend=bend,
-        weights=jnp.clip(room, 0, poisson) / (1 - tail),
+        weights=jnp.clip(room, 0, poisson) / (1 - TAIL),
         last=(room > 0).sum() - 1,
         stages=stages.astype(int),
         fastest=fastest,
@@ -109,40 +109,30 @@ def _stages(fish: Array, count: Array, series: _Series, neighbour: Data, juvenil
     return lax.fori_loop(0, count, stage, fish)
 
 
-def move(
-    fish: Array,
-    pull: Array,
-    diffusion: Array,
-    neighbour: Data,
-    juveniles: int = 0,
-    adjoint_tail: Data = TAIL,
-) -> Array:
+def move(fish: Array, pull: Array, diffusion: Array, neighbour: Data, juveniles: int = 0) -> Array:
     """One season's movement of `fish` (cell, column).
 
     `pull` is (kind of fish, cell) and `diffusion` is by kind: the first `juveniles` columns are of
     the first kind, and the rest of the last. `neighbour` is (direction, cell): the cell that way,
-    or the cell itself at a shore or edge. A larger `adjoint_tail` leaves the movement as it is,
-    and makes its derivatives quicker and rougher.
+    or the cell itself at a shore or edge.
     """
-    return _move(fish, pull, diffusion, neighbour, juveniles, adjoint_tail)
+    return _move(fish, pull, diffusion, neighbour, juveniles)
 
 
-def _forward(
-    fish: Array, pull: Array, diffusion: Array, neighbour: Data, juveniles: int, _: Data
-) -> Array:
+def _forward(fish: Array, pull: Array, diffusion: Array, neighbour: Data, juveniles: int) -> Array:
     series = _series(pull, diffusion, neighbour)
     return _stages(fish, series.stages, series, neighbour, juveniles)
 
 
 def _move_and_keep(*arguments: Data) -> tuple[Array, tuple[Data, ...]]:
-    return _forward(*arguments), (*arguments[:4], arguments[5])
+    return _forward(*arguments), arguments[:4]
 
 
 def _move_back(juveniles: int, kept: tuple[Data, ...], slope: Array) -> tuple[Array | None, ...]:
     """The adjoint. It gathers as the forward step does, and remakes the powers of J rather than
     keep those of every season, which would not fit in the processor's cache."""
-    fish, pull, diffusion, neighbour, tail = kept
-    series, columns = _series(pull, diffusion, neighbour, tail), fish.shape[1]
+    fish, pull, diffusion, neighbour = kept
+    series, columns = _series(pull, diffusion, neighbour), fish.shape[1]
     forward = partial(_jump, stay=series.stay, cross=series.arrive, neighbour=neighbour)
 
     def power(k: Array, carried: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -180,7 +170,7 @@ def _move_back(juveniles: int, kept: tuple[Data, ...], slope: Array) -> tuple[Ar
     # Q is proportional to κ, so κ times the derivative of exp(Q) is exp(Q) Q.
     by_log = of_kind @ (slope * (forward(fish, juveniles=juveniles) - fish)).sum(0) * series.fastest
     by_pull = jnp.stack([by_pull @ own for own in of_kind]) * (diffusion / series.fastest)[:, None]
-    return slope, by_pull, by_log / jnp.where(diffusion > 0, diffusion, 1), None, None
+    return slope, by_pull, by_log / jnp.where(diffusion > 0, diffusion, 1), None
 
 
 _move = jax.custom_vjp(_forward, nondiff_argnums=(4,))

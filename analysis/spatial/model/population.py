@@ -37,8 +37,6 @@ class Stock:
     """(age,): maturity times weight, to which eggs are proportional."""
     region: Data
     """(cell,): whose initial fishing mortality applies."""
-    adjoint_tail: Data
-    """See `movement.move`."""
     juveniles: int = static()
     """How many ages, from 1, move as juveniles."""
     spawning_season: int = static()
@@ -54,8 +52,10 @@ class State(NamedTuple):
     numbers: Array
     larvae: Array
     """(cell,): from the last spawning. Times the year's settlement, they are the fish of age 0."""
+    usual: Array
+    """(cell,): settlement, averaged over the years fitted."""
     settling: Array
-    """The mean settlement of the first larvae, by which all larvae are divided."""
+    """The usual settlement of the first larvae. Later ones may find better nurseries, or worse."""
 
 
 class History(NamedTuple):
@@ -83,9 +83,7 @@ def season(
     is_open: Array,
 ) -> tuple[Array, tuple[Array, Fishing]]:
     """The survivors of one season, the fish that the fleets found, and what the fleets did."""
-    found = survival * move(
-        numbers, pull, diffusion(values), stock.neighbour, stock.juveniles, stock.adjoint_tail
-    )
+    found = survival * move(numbers, pull, diffusion(values), stock.neighbour, stock.juveniles)
     survivors, fishing = fish(
         found, values["interference"], values["travel"], catch_t, is_open, stock.fishery
     )
@@ -96,10 +94,10 @@ def run(values: Values, stock: Stock, start: State | None = None) -> History:
     """Every year of `stock`, from its initial equilibrium or from where another run ended."""
     preference = stock.habitat.preference(values)
     pull = _pull(values, stock, preference)
-    settlement, usual_settlement = stock.habitat.settlement(values, preference)
+    settlement = stock.habitat.settlement(values, preference)
     ssb0_t = values["mean_recruits"] * _per_recruit(stock, jnp.zeros(()), jnp.zeros(()))[1]
     if start is None:
-        start = _equilibrium(values, stock, pull[0], usual_settlement, ssb0_t)
+        start = _equilibrium(values, stock, pull[0], settlement.mean(0), ssb0_t)
 
     def year(state: State, given: tuple[Array, ...]) -> tuple[State, tuple]:
         pull, catch_t, is_open, settlement = given
@@ -110,11 +108,16 @@ def run(values: Values, stock: Stock, start: State | None = None) -> History:
         )
         eggs = numbers[stock.spawning_season] @ stock.spawning_t
         ssb_t = eggs.sum()
-        share = recruit_share("beverton_holt", values["steepness"], ssb_t / ssb0_t)
-        larvae = _disperse(values, stock, eggs) * (values["mean_recruits"] * share / state.settling)
+        arriving = _disperse(values, stock, eggs)
+        settling = arriving @ state.usual
+        # Crowding acts on those that settle. Were it to act on eggs, a stock left unfished would
+        # gather by its best nurseries and grow well past `ssb0_t`.
+        settlers = ssb_t / ssb0_t * settling / state.settling
+        share = recruit_share("beverton_holt", values["steepness"], settlers)
+        larvae = arriving * (values["mean_recruits"] * share / settling)
         recruits = (state.larvae if stock.settles_next_year else larvae) * settlement
         aged = birthday(survivors, recruits * stock.first_survival)
-        return State(aged, larvae, state.settling), (numbers, fishing, recruits, ssb_t)
+        return state._replace(numbers=aged, larvae=larvae), (numbers, fishing, recruits, ssb_t)
 
     yearly = (pull, stock.catch_t, stock.is_open, settlement * stock.strength[:, None])
     final, (numbers, fishing, recruits, ssb_t) = lax.scan(year, start, yearly)
@@ -185,4 +188,5 @@ def _equilibrium(
     share = equilibrium_share("beverton_holt", values["steepness"], spawning_ratio)
     recruits = values["mean_recruits"] * share
     numbers = recruits * settled[:, None] * rows(numbers, stock.region)
-    return State(drift_with(stock.juveniles, numbers, pull), recruits * larvae / settling, settling)
+    numbers = drift_with(stock.juveniles, numbers, pull)
+    return State(numbers, recruits * larvae / settling, settlement, settling)

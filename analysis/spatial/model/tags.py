@@ -65,9 +65,7 @@ class Programme:
             def step(tags: Array, given: tuple[Array, ...]) -> tuple[Array, Array]:
                 season, pull, survival, escaping, numbers, per_fish = given
                 tags = jnp.where(season == 0, birthday(tags, jnp.zeros(len(tags))), tags)
-                tags = survival * move(
-                    tags, pull, history.diffusion[1:], stock.neighbour, 0, stock.adjoint_tail
-                )
+                tags = survival * move(tags, pull, history.diffusion[1:], stock.neighbour)
                 return tags * escaping + joining(numbers, per_fish), areas @ tags
 
             start = joining(numbers[0], per_fish[0])
