@@ -75,6 +75,7 @@ class Projector:
     """(season, fleet, area), in a mean recent year."""
     distance_nmi: np.ndarray | None
     within_area: bool
+    recent_years: int
     futures: list[Future]
 
     @classmethod
@@ -100,7 +101,7 @@ class Projector:
             strength = own.lognormal(-(sigma**2) / 2, sigma, settings.years)
             futures.append(Future(values, present, cost, weather, strength))
         distance_nmi = optional_column(setup.grid, "port_distance_nmi")
-        return cls(stock, catch_t, distance_nmi, within_area, futures)
+        return cls(stock, catch_t, distance_nmi, within_area, recent_years, futures)
 
     @property
     def present(self) -> Present:
@@ -119,12 +120,16 @@ class Projector:
         return paths
 
     def unfished_depletion(self) -> float:
-        """Where the stock settles with no fishing, as a share of B0. Past years come in turn."""
+        """Where a stock never fished settles, as a share of B0. Past years come in turn."""
         stock, found = self.stock, []
         given, fitted = self._fishing(np.array(False), 0), len(stock.strength)
+        unfished = jax.device_put(replace(stock, catch_t=0 * stock.catch_t))
         # Until the youngest fish of today have all but died.
         lifetime = stock.survival.shape[1] - 5 / np.log(stock.survival[:, -1]).sum()
         for future in self.futures[:UNFISHED_DRAWS]:
+            spared = {name: 0 * future.values[name] for name in ("initial_f", "initial_plus_f")}
+            present = _present(future.values | spared, unfished, self.recent_years)[0]
+            future = future._replace(present=jax.device_get(present))
             ssb_t, years = [], np.arange(len(future.weather))
             while len(ssb_t) < min(lifetime, MAX_UNFISHED_YEARS) + fitted:
                 weather = (len(ssb_t) + years) % fitted

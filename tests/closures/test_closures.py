@@ -280,7 +280,7 @@ def test_the_search_finds_the_best_of_all_pairs_of_cells(world):
 def test_the_search_does_not_win_by_stopping_the_fishery(world):
     search = {"size": 0.5, "candidates": 30, "draws": 1}
     searches = {"free": search | {"max_catch_loss": 1}, "held": search | {"max_catch_loss": 0.02}}
-    result = world.evaluate(searches=searches, catch_multipliers=[1.5], draws=2)
+    result = world.evaluate(searches=searches, catch_multipliers=[2], draws=2)
     last = result.tables["closure_search"].group_by("scenario").last()
     free, held = (last.row(by_predicate=pl.col("scenario") == n, named=True) for n in searches)
     assert held["catch_loss"] <= 0.02 < free["catch_loss"]
@@ -313,8 +313,10 @@ def test_risks_are_put_so_that_they_cannot_be_misread(world):
     assert "with a risk of over 56% in some year and under 44% in the last" in result.findings[0]
 
 
-def test_it_warns_that_the_unfished_stock_does_not_settle_at_b0(world):
-    stock, values = world.setup.stock, world.values[2]
+def test_it_warns_if_the_unfished_stock_does_not_settle_at_b0(world):
+    assert not [w for w in world.evaluate(closures={"x": {"cells": [1]}}).warnings if "B0" in w]
+    weak = {"steepness": 0.3, "initial_f": np.zeros(2), "initial_plus_f": np.zeros(2)}
+    stock, values = world.setup.stock, world.values[2] | weak
     years = np.zeros(100, int)
     unfished = replace(
         stock,
@@ -324,9 +326,13 @@ def test_it_warns_that_the_unfished_stock_does_not_settle_at_b0(world):
         habitat=replace(stock.habitat, temperature_c=stock.habitat.temperature_c[years]),
     )
     run = plain_model.run(values, unfished)
-    result = world.evaluate(closures={"x": {"cells": [1]}})
-    words = f"settles at about {run.ssb_t[-1] / run.ssb0_t:.0%} of its B0"
-    assert any(words in warning for warning in result.warnings)
+    name = pl.col("parameter")
+    value = pl.when(name == "steepness").then(0.3).when(name.str.starts_with("initial")).then(0)
+    draws = {"spatial_draws": world.draws.with_columns(value=value.otherwise("value"))}
+    (warning,) = (
+        w for w in world.evaluate(draws, closures={"x": {"cells": [1]}}).warnings if "B0" in w
+    )
+    assert f"settles at about {run.ssb_t[-1] / run.ssb0_t:.0%} of its B0" in warning
 
 
 def test_it_warns_if_and_only_if_recruitment_cannot_vary(world):

@@ -16,6 +16,8 @@ from tamure.analysis.spatial.model.likelihood import COMPILER_OPTIONS
 from tamure.analysis.spatial.model.population import run
 from tamure.analysis.spatial.parameters import as_values, declare
 from tamure.examples.spatial_snapper import plain_model
+from tamure.examples.spatial_snapper.fishery import TRUTH
+from tamure.examples.spatial_snapper.simulate import simulate
 
 quick_run = jax.jit(run, compiler_options=COMPILER_OPTIONS | {"xla_backend_optimization_level": 0})
 MORTALITY = np.array([0.8, 0.4, 0.2, 0.2, 0.2, 0.2])
@@ -87,6 +89,21 @@ def test_one_cell_is_a_model_without_space(spawning):
     np.testing.assert_allclose(history.ssb_t, ssb_t, rtol=1e-9)
     np.testing.assert_allclose(history.final.numbers[0], numbers, rtol=1e-9)
     np.testing.assert_allclose(plain_model.run(values, stock).ssb_t, ssb_t, rtol=1e-9)
+
+
+def test_a_stock_left_unfished_settles_at_its_b0_though_its_fish_gather():
+    stock = simulate(cells=40, areas=3, first_year=1992).setup.stock
+    years = np.tile(np.arange(8), 15)
+    unfished = replace(
+        stock,
+        catch_t=0 * stock.catch_t[years],
+        is_open=stock.is_open[years],
+        strength=stock.strength[years],
+        habitat=replace(stock.habitat, temperature_c=stock.habitat.temperature_c[years]),
+    )
+    history = plain_model.run(TRUTH, unfished)
+    assert history.ssb_t[-8:].mean() == pytest.approx(history.ssb0_t, rel=0.01)
+    assert history.recruits[-8:].mean() == pytest.approx(TRUTH["mean_recruits"], rel=0.01)
 
 
 def test_a_run_can_go_on_from_where_another_ended():
