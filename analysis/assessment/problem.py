@@ -8,13 +8,16 @@ import polars as pl
 from ..contract import AnalysisError, match_code
 from ..fitting.objective import Objective
 from ..fitting.parameters import Parameters
-from .inputs.catches import with_catch_at_age
+from .inputs.catches import build_fishery, with_catch_at_age, with_owned_selectivity
 from .inputs.compositions import build_compositions
 from .inputs.context import Context
+from .inputs.curves import SELECTIVITY_PARAMETERS
 from .inputs.frames import Frames
-from .inputs.indices import build_indices
+from .inputs.indices import build_index
 from .inputs.schedules import pooled_growth, rows_of
-from .inputs.stock import build_stock, year_class_series
+from .inputs.series import Series, abundance_series, year_class_series
+from .inputs.stock import build_stock
+from .inputs.unused import unused_schedules, unused_settings
 from .inputs.variations import Scaling
 from .model.likelihood import Model, components, outputs
 from .settings import AssessmentSettings
@@ -60,24 +63,30 @@ def seen_at(problem: Problem, x: np.ndarray) -> dict[str, np.ndarray]:
 
 def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -> Problem:
     """Takes the frames of `fit_assessment`."""
-    tidy = with_catch_at_age(Frames.tidy(settings, **frames))
+    tidy = with_owned_selectivity(with_catch_at_age(Frames.tidy(settings, **frames)))
     context = Context(settings, tidy, _years(settings, tidy), _ages(settings, tidy))
     scalings: dict[str, Scaling] = {}
-    stock, curves = build_stock(context, scalings)
-    indices = build_indices(context, stock, curves, scalings)
-    index_parts = {name: index for name, (index, _) in indices.items()}
-    compositions = build_compositions(context, stock, curves, index_parts)
+    fishery = build_fishery(context)
+    series = abundance_series(context, fishery)
+    stock, curves = build_stock(context, fishery, series, scalings)
+    indices = {
+        name: build_index(context, stock, curves, scalings, name, own)
+        for name, own in series.items()
+    }
+    compositions = build_compositions(context, stock, curves, indices)
     curves.check_all_used()
     for covariate in settings.covariates.values():
         if covariate.index is not None:
             match_code(covariate.index, indices, "fitted index")
-    model = Model(stock, index_parts, {name: part for name, (part, _) in compositions.items()})
-    if not any(part.weight.any() for part in (*index_parts.values(), *model.compositions.values())):
+    model = Model(stock, indices, {name: part for name, (part, _) in compositions.items()})
+    if not any(part.weight.any() for part in (*indices.values(), *model.compositions.values())):
         raise AnalysisError(
             "There is nothing to fit. Add indices or age_compositions for the stock."
         )
     parameters = Parameters.from_blocks(context.blocks).with_settings(settings.parameters)
     _check_spreads(model, parameters)
+    context.warnings += [*unused_settings(settings), *unused_schedules(tidy.at_age, model)]
+    context.warnings += _curves_without_ages(model, parameters, series)
     return Problem(
         settings,
         tidy,
@@ -85,7 +94,7 @@ def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -
         parameters,
         context.years,
         context.ages,
-        {name: rows for name, (_, rows) in indices.items()},
+        {name: own.rows for name, own in series.items()},
         {name: rows for name, (_, rows) in compositions.items()},
         scalings,
         dict(year_class_series(context, name) for name in settings.recruitment.compare_with),
@@ -129,6 +138,24 @@ def _ages(settings: AssessmentSettings, frames: Frames) -> np.ndarray:
             "Change min_age or oldest_age."
         )
     return np.arange(settings.min_age, oldest + 1)
+
+
+def _curves_without_ages(
+    model: Model, parameters: Parameters, series: dict[str, Series]
+) -> list[str]:
+    """Such a fit may well converge, on a curve chosen to suit the noise in an index."""
+    at_age = [model.indices[name] for name, own in series.items() if own.rows["age"].count()]
+    aged = {part.curve for part in (*at_age, *model.compositions.values()) if part.weight.any()}
+    loose = {
+        p.of["fleet"]
+        for p in parameters.each
+        if p.free and not p.prior and p.name in SELECTIVITY_PARAMETERS
+    }
+    return [
+        f"No ages are fitted for the selectivity of {name}, so its estimate rests on biomass "
+        "alone. Give its curve in at_age, borrow another, or fix its parameters."
+        for name in sorted(loose - aged)
+    ]
 
 
 def _check_spreads(model: Model, parameters: Parameters) -> None:

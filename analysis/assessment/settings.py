@@ -40,7 +40,9 @@ class RecruitmentSettings(Settings):
         description="First one estimated. The default is the first that the model recruits.",
     )
     last_year_class: int | None = Field(
-        default=None, description="Last one estimated. The default recruits in the last year."
+        default=None,
+        description="Last one estimated. The default recruits in the last year with a catch, or "
+        "the next if an index sees it.",
     )
     known_strengths: str | None = Field(
         default=None, description="A series of `indices` that gives the strengths not estimated."
@@ -257,7 +259,8 @@ class AssessmentSettings(AnalysisSettings):
         default=0.9,
         gt=0,
         lt=1,
-        description="For `pope`: the largest share of an age that a catch can take.",
+        description="The largest share of an age that a catch can take, with `pope` and in any "
+        "projection.",
     )
     check_catches: bool = Field(
         default=True,

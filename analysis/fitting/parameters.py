@@ -121,6 +121,15 @@ class Parameters:
     def find(self, key: str) -> list[int]:
         """The positions of the parameters that a key of the settings names."""
         found = [i for i, p in enumerate(self.each) if p.matches(key)]
+        # Where fleets are numbered, `selectivity.1.2` is fleet 1 at age 2 and not also the reverse.
+        name, _, rest = key.partition(".")
+        opening = f"{_plain(rest)}."
+
+        def leads(p: Parameter) -> bool:
+            return any(opening.startswith(f"{_plain(part)}.") for part in [*p.of.values()][:1])
+
+        if any(p.name == name and leads(p) for p in self.each):
+            found = [i for i in found if leads(self.each[i])]
         if not found:
             names = sorted({p.name for p in self.each})
             nearest = difflib.get_close_matches(key, [*names, *self.labels], n=1)

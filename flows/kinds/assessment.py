@@ -11,6 +11,12 @@ from ...analysis.contract import AnalysisError, match_code
 from ..kind import Feed, Kind
 from ._climate import climate_rows
 
+_CLIMATE_ERRORS = """
+    select series, year, month, se from curated.climate_monthly
+    union all by name
+    select series, year, se from curated.climate_annual
+"""
+
 
 def inputs(settings: AssessmentSettings, feed: Feed) -> dict[str, pl.DataFrame]:
     frames = {
@@ -45,7 +51,13 @@ def inputs(settings: AssessmentSettings, feed: Feed) -> dict[str, pl.DataFrame]:
         frames["ageing_error"] = pl.concat(_ageing_error(feed, name) for name in readers)
     if settings.covariates:
         series = [covariate.series or name for name, covariate in settings.covariates.items()]
-        frames["climate"] = climate_rows(feed, series)
+        frames["climate"] = climate_rows(feed, series).join(
+            feed.sql(_CLIMATE_ERRORS),
+            on=["series", "year", "month"],
+            how="left",
+            nulls_equal=True,
+            maintain_order="left",
+        )
     return frames
 
 

@@ -7,6 +7,7 @@ import polars as pl
 
 from ...contract import AnalysisError, where
 from ...fitting.parameters import Parameter
+from ...frames import refuse
 from ...wording import year_ranges
 from ..model.mortality import Fishery
 from ..settings import FleetSettings
@@ -24,15 +25,8 @@ def with_catch_at_age(frames: Frames) -> Frames:
     numbers = at_age.filter(pl.col("quantity") == "catch_numbers")
     if numbers.is_empty():
         return frames
-    if numbers["year"].has_nulls():
-        row = numbers.filter(pl.col("year").is_null()).row(0, named=True)
-        raise AnalysisError(f"{where(row)}: catch_numbers needs a year.")
-    fleets = frames.catches["fleet"].unique()
-    if len(fleets) > 1 and numbers["fleet"].has_nulls():
-        row = numbers.filter(pl.col("fleet").is_null()).row(0, named=True)
-        raise AnalysisError(
-            f"{where(row)}: catches has several fleets, so catch_numbers needs one."
-        )
+    refuse(numbers.filter(pl.col("year").is_null()), "catch_numbers needs a year.")
+    fleets, fleet = frames.catches["fleet"].unique(), _owner(frames, numbers)
     oldest = int(numbers["age"].to_numpy().max())
     weights = {
         (r["quantity"], r["fleet"], r["year"], age): r["value"]
@@ -48,7 +42,6 @@ def with_catch_at_age(frames: Frames) -> Frames:
                         return weights[key]
         raise AnalysisError(f"{where(row)}: these fish have no catch_weight_kg. Add it to at_age.")
 
-    fleet = pl.col("fleet").fill_null(fleets[0] if len(fleets) == 1 else UNNAMED_FLEET)
     unweighed = numbers.filter(~fleet.is_in(fleets.to_list()))
     weighed_kg = pl.Series(
         [weight_kg(r) for r in unweighed.iter_rows(named=True)], dtype=pl.Float64
@@ -72,6 +65,24 @@ def with_catch_at_age(frames: Frames) -> Frames:
     )
 
 
+def with_owned_selectivity(frames: Frames) -> Frames:
+    """A selectivity that names no fleet is the only fleet's."""
+    curve = pl.col("quantity") == "selectivity"
+    owner = pl.when(curve).then(_owner(frames, frames.at_age.filter(curve))).otherwise("fleet")
+    return replace(frames, at_age=frames.at_age.with_columns(fleet=owner))
+
+
+def _owner(frames: Frames, rows: pl.DataFrame) -> pl.Expr:
+    """The fleet of rows of at_age that need one."""
+    fleets = frames.catches["fleet"].unique()
+    if len(fleets) > 1:
+        refuse(
+            rows.filter(pl.col("fleet").is_null()),
+            "catches has several fleets, so {quantity} needs one.",
+        )
+    return pl.col("fleet").fill_null(fleets[0] if len(fleets) == 1 else UNNAMED_FLEET)
+
+
 def fleet_settings(context: Context) -> dict[str, FleetSettings]:
     fleets = sorted(context.frames.catches["fleet"].unique())
     given = by_code(context.settings.fleets, fleets, "fleet")
@@ -83,19 +94,8 @@ def build_fishery(context: Context) -> Fishery:
     catch_t = np.stack([_by_year(context, name, own) for name, own in fleets.items()], axis=1)
     if not catch_t.any():
         raise AnalysisError("Every catch is 0, so nothing gives the stock a size. Check catches.")
-    if settings.catch_equation == "baranov":
-        context.blocks["fishing_mortality"] = [
-            Parameter(
-                "fishing_mortality",
-                0.1 if caught else 0.0,
-                upper=MAX_FISHING_MORTALITY,
-                log=True,
-                free=bool(caught),
-                of={"fleet": fleet, "year": int(year)},
-            )
-            for year, by_fleet in zip(context.years[:-1], catch_t, strict=False)
-            for fleet, caught in zip(fleets, by_fleet, strict=True)
-        ]
+    caught = context.frames.catches.filter(pl.col("catch_t") > 0)
+    context.observed_in_years(caught, "The catch", context.last_year)
     return Fishery(
         catch_t=catch_t[..., None],
         catch_sd=np.sqrt(np.log1p([[own.catch_cv**2] for own in fleets.values()])),
@@ -110,13 +110,28 @@ def build_fishery(context: Context) -> Fishery:
     )
 
 
+def declare_fishing_mortality(context: Context, fishery: Fishery) -> None:
+    if fishery.equation == "baranov":
+        context.blocks["fishing_mortality"] = [
+            Parameter(
+                "fishing_mortality",
+                0.1 if caught else 0.0,
+                upper=MAX_FISHING_MORTALITY,
+                log=True,
+                free=bool(caught),
+                of={"fleet": fleet, "year": int(year)},
+            )
+            for year, by_fleet in zip(context.years[:-1], fishery.catch_t[..., 0], strict=False)
+            for fleet, caught in zip(fishery.fleets, by_fleet, strict=True)
+        ]
+
+
 def _by_year(context: Context, fleet: str, settings: FleetSettings) -> np.ndarray:
     rows = context.frames.catches.filter(pl.col("fleet") == fleet)
-    if not (
-        bad := rows.filter(~pl.col("catch_t").is_finite() | (pl.col("catch_t") < 0))
-    ).is_empty():
-        row = bad.row(0, named=True)
-        raise AnalysisError(f"{where(row)}: catch_t is {row['catch_t']}. It must be 0 or more.")
+    refuse(
+        rows.filter(~pl.col("catch_t").is_finite() | (pl.col("catch_t") < 0)),
+        "catch_t is {catch_t}. It must be 0 or more.",
+    )
     first = max(context.first_year, settings.first_year or context.first_year)
     last = min(context.last_year, settings.last_year or context.last_year)
     due = set(range(first, last + 1))

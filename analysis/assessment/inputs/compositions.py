@@ -5,13 +5,14 @@ import polars as pl
 
 from ...contract import AnalysisError, where, with_optional
 from ...fitting.parameters import Parameter
+from ...frames import refuse
 from ..model.observations import Composition, Index
 from ..model.population import Stock
 from ..settings import CompositionSettings
 from .codes import by_code, find_code
 from .context import Context
 from .curves import Curves
-from .indices import MID_YEAR
+from .series import MID_YEAR
 
 SAMPLE = ["year", "sample", "season", "area"]
 
@@ -74,7 +75,7 @@ def _cells(
     samples = (
         rows.group_by(SAMPLE, maintain_order=True)
         .agg(
-            pl.col("source_file", "source_line").first(),
+            pl.col("fleet", "source_file", "source_line").first(),
             effective_n=size if settings.effective_n is None else pl.lit(settings.effective_n),
         )
         .sort(SAMPLE)
@@ -100,18 +101,18 @@ def _cells(
         .sort(*SAMPLE, "age")
     )
     total = share.sum().over(SAMPLE)
-    _refuse(
+    refuse(
         cells.filter(total == 0),
-        f"this sample of {name} has no fish of ages {classes[0]} to {classes[-1]}. Remove it, or "
-        "widen the ages fitted.",
+        f"this sample of {{fleet}} has no fish of ages {classes[0]} to {classes[-1]}. Remove it, "
+        "or widen the ages fitted.",
     )
     if settings.likelihood == "lognormal":
         cells = _without_zeros(context, name, settings, cells)
     else:
-        _refuse(
+        refuse(
             cells.filter(~(pl.col("effective_n") > 0).fill_null(False)),
-            f"this sample of {name} has no effective_n or sample_size. Add one, or set "
-            f"compositions.{name}.effective_n.",
+            "this sample of {fleet} has no effective_n or sample_size. Add one, or set "
+            "compositions.{fleet}.effective_n.",
         )
     return cells.with_columns(share / total) if settings.rescale else cells
 
@@ -121,9 +122,9 @@ def _without_zeros(
 ) -> pl.DataFrame:
     share, cv = pl.col("proportion"), pl.col("cv")
     if cells["cv"].is_not_null().any():
-        _refuse(
+        refuse(
             cells.filter(share > 0, cv.is_null()),
-            f"{name} has a cv for other proportions but not this one. Give all one, or none.",
+            "{fleet} has a cv for other proportions but not this one. Give all one, or none.",
         )
     if zeros := cells.filter(share == 0).height:
         fate = f"replaced by {settings.replace_zeros}" if settings.replace_zeros else "left out"
@@ -133,11 +134,6 @@ def _without_zeros(
     return cells.with_columns(
         share.replace(0.0, settings.replace_zeros or 0.0), cv.fill_null(cv.max()).fill_null(1.0)
     )
-
-
-def _refuse(cells: pl.DataFrame, cause: str) -> None:
-    if not cells.is_empty():
-        raise AnalysisError(f"{where(cells.row(0, named=True))}: {cause}")
 
 
 def _composition(
@@ -178,10 +174,10 @@ def _composition(
 
     to_classes = _to_classes(context, settings, classes)
     possible = stock.curves[curve].given[years, :, 0] @ to_classes.T > 0
-    _refuse(
+    refuse(
         cells.filter(~pl.Series(possible.ravel()) & (pl.col("proportion") > 0)),
-        f"{name} has fish of an age at which its selectivity is 0. Raise "
-        f"compositions.{name}.min_age, or change the selectivity.",
+        "{fleet} has fish of an age at which its selectivity is 0. Raise "
+        "compositions.{fleet}.min_age, or change the selectivity.",
     )
     fitted, of = settings.weight > 0, {"fleet": name}
     if settings.likelihood == "lognormal":

@@ -11,10 +11,19 @@ from ...fitting.parameters import Parameter
 from ..model.selectivity import Curve
 from ..settings import SelectivitySettings
 from . import schedules
+from .catches import fleet_settings
 from .codes import by_code, find_code
 from .context import Context
 
 DEFAULT = "default"
+SELECTIVITY_PARAMETERS = (
+    "selectivity",
+    "a50",
+    "a50_to_95",
+    "peak_age",
+    "left_width",
+    "right_width",
+)
 
 
 class Curves:
@@ -32,6 +41,11 @@ class Curves:
             if find_code(name, self._names) is None:
                 self._names.append(name)
         self._tables = by_code(tables, self._names, "selectivity curve")
+        self._lenders = {
+            fleet: own.selectivity
+            for fleet, own in fleet_settings(context).items()
+            if own.selectivity and not find_code(own.selectivity, [fleet])
+        }
         self.built: dict[str, Curve] = {}
 
     def has(self, name: str) -> bool:
@@ -47,8 +61,16 @@ class Curves:
         return self._context.frames.growth_schedule is not None
 
     def get(self, name: str) -> str:
-        """The key of a curve in `built`."""
-        key = match_code(name, [*self._names, *self._ready_made], "selectivity curve")
+        """The key of a curve in `built`. A fleet that borrows a curve stands for that curve."""
+        known, borrowers = [*self._names, *self._ready_made], []
+        while (key := match_code(name, known, "selectivity curve")) in self._lenders:
+            if key in borrowers:
+                raise AnalysisError(
+                    f"{', '.join(borrowers)} borrow their selectivity in a circle. Remove "
+                    f"fleets.{key}.selectivity."
+                )
+            borrowers.append(key)
+            name = self._lenders[key]
         if key not in self.built:
             ready = key in self._ready_made and key not in self._names
             self.built[key] = self._fixed(key, self._ready_made[key]) if ready else self._build(key)
@@ -87,6 +109,11 @@ class Curves:
         form = settings.form or ("given" if has_data else "logistic")
         if settings.blocks and form in ("given", "flat") and "blocks" in own:
             raise AnalysisError(f"selectivity.{name} is {form}, so it cannot have blocks.")
+        context.warnings += [
+            f'selectivity.{name}.{key} has no effect, as the form is {form}, not "by_age".'
+            for key in ("max_age", "full_age")
+            if key in own and form != "by_age"
+        ]
         caught = np.tile(context.ages >= (settings.min_age or 0), (len(context.years), 1))
         if not caught.any():
             raise AnalysisError(f"selectivity.{name}.min_age is above the model's last age.")
@@ -134,7 +161,9 @@ class Curves:
             f'in at_age, or borrow another, as in fleets.{name}.selectivity = "other".'
         )
         if form == "by_age":
-            last = min(max(settings.max_age or oldest, youngest), oldest)
+            last = (
+                oldest if settings.max_age is None else min(max(settings.max_age, youngest), oldest)
+            )
             full = min(commonest, last) if settings.full_age is None else settings.full_age
             if not youngest <= full <= last:
                 raise AnalysisError(f"selectivity.{name}.full_age must be {youngest} to {last}.")

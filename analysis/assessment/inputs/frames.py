@@ -6,6 +6,7 @@ from typing import Any, Self
 import polars as pl
 
 from ...contract import AnalysisError, match_code, with_optional
+from ...frames import refuse
 from ..settings import AssessmentSettings
 
 _SOURCE = {"source_file": pl.String, "source_line": pl.Int64}
@@ -37,6 +38,7 @@ COLUMNS: dict[str, dict[str, Any]] = {
         "year": pl.Int64,
         "sample": pl.String,
         **_PLACE,
+        "cell": pl.String,
         "age": pl.Int64,
         "proportion": pl.Float64,
         "plus_group": pl.Boolean,
@@ -54,6 +56,7 @@ _REQUIRED = {
     "indices": ("series", "year", "value"),
     "age_compositions": ("fleet", "year", "age", "proportion"),
 }
+_KEY = ("quantity", "series", "fleet", "year", "sample", "season", "area", "age")
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,9 @@ class Frames:
 
     @classmethod
     def tidy(cls, settings: AssessmentSettings, **given: pl.DataFrame | None) -> Self:
-        tables = {name: _tidy(name, given.get(name), settings.stock) for name in COLUMNS}
+        present = {name: rows for name in COLUMNS if (rows := given.get(name)) is not None}
+        own = _of_one_stock(present, settings.stock)
+        tables = {name: _tidy(name, own.get(name)) for name in COLUMNS}
         frames: dict[str, Any] = given | tables
         return cls(**frames)._in_areas(settings.areas)
 
@@ -82,18 +87,36 @@ class Frames:
         return replace(self, **{name: getattr(self, name).filter(inside) for name in placed})
 
 
-def _tidy(name: str, frame: pl.DataFrame | None, stock: str | None) -> pl.DataFrame:
+def _of_one_stock(tables: dict[str, pl.DataFrame], stock: str | None) -> dict[str, pl.DataFrame]:
+    """A row that names no stock is of this one."""
+    named = {name: rows for name, rows in tables.items() if "stock" in rows.columns}
+    stocks = {code for rows in named.values() for code in rows["stock"].drop_nulls().unique()}
+    if len(stocks) < 2:
+        return tables
+    if stock is None:
+        raise AnalysisError("The tables hold several stocks. Choose one with the setting stock.")
+    ours = (pl.col("stock") == match_code(stock, stocks, "stock")).fill_null(True)
+    return tables | {name: rows.filter(ours) for name, rows in named.items()}
+
+
+def _tidy(name: str, frame: pl.DataFrame | None) -> pl.DataFrame:
     columns = COLUMNS[name] | (FROM_ANALYSIS if name == "indices" else {})
     if frame is None or frame.is_empty():
         return pl.DataFrame(schema=columns)
     for column in _REQUIRED[name]:
         if column not in frame.columns or frame[column].has_nulls():
             raise AnalysisError(f"Every row of {name} needs a {column}.")
-    if "stock" in frame.columns and frame["stock"].n_unique() > 1:
-        if stock is None:
-            raise AnalysisError(f"{name} holds several stocks. Choose one with the setting stock.")
-        frame = frame.filter(pl.col("stock") == match_code(stock, frame["stock"].unique(), "stock"))
     frame = with_optional(frame, **columns).select(pl.col(c).cast(t) for c, t in columns.items())
     if "plus_group" in columns:
         frame = frame.with_columns(pl.col("plus_group").fill_null(False))
-    return frame.sort(list(columns))
+    if "cell" in columns:
+        # The model has no cells, so the fish of each are a sample of their own.
+        label = pl.concat_str("sample", "cell " + pl.col("cell"), separator=", ", ignore_nulls=True)
+        sample = pl.when(pl.col("cell").is_null()).then("sample").otherwise(label)
+        frame = frame.with_columns(sample=sample, cell=pl.lit(None, pl.String))
+    frame = frame.sort(list(columns))
+    key = [column for column in _KEY if column in columns]
+    repeats = frame.filter(~pl.struct(key).is_first_distinct()).head(1)
+    shared = ", ".join(f"{column} {{{column}}}" for column in key if repeats[column].count())
+    refuse(repeats, f"{name} has more than one row for {shared}. Keep one, or combine them.")
+    return frame

@@ -9,88 +9,21 @@ from ..model.observations import Index
 from ..model.population import Stock
 from ..settings import IndexSettings
 from . import schedules
-from .codes import by_code
 from .context import Context
 from .curves import Curves
-from .stock import year_class_series
+from .series import Series
 from .variations import Scaling, build_variation
 
-MID_YEAR = 0.5
 
-
-def build_indices(
-    context: Context, stock: Stock, curves: Curves, scalings: dict[str, Scaling]
-) -> dict[str, tuple[Index, pl.DataFrame]]:
-    """Each series that is fitted, with the input rows behind it."""
-    frame, recruitment = context.frames.indices, context.settings.recruitment
-    names = sorted(frame["series"].unique())
-    tables = by_code(context.settings.indices, names, "index series")
-    of_year_classes = [*recruitment.compare_with, *filter(None, [recruitment.known_strengths])]
-    set_aside = {year_class_series(context, name)[0] for name in of_year_classes} - set(tables)
-    built = {}
-    for name in sorted(set(names) - set_aside):
-        settings = tables.get(name, IndexSettings())
-        rows = _usable(context, stock, name, settings, frame.filter(pl.col("series") == name))
-        if not rows.is_empty():
-            built[name] = _index(context, stock, curves, scalings, name, settings, rows), rows
-    return built
-
-
-def _usable(
-    context: Context, stock: Stock, name: str, settings: IndexSettings, rows: pl.DataFrame
-) -> pl.DataFrame:
-    def refuse(offending: pl.DataFrame, cause: str) -> None:
-        if not offending.is_empty():
-            raise AnalysisError(f"{where(offending.row(0, named=True))}: {name} {cause}")
-
-    def leave_out(rows: pl.DataFrame, condition: pl.Expr, cause: str) -> pl.DataFrame:
-        lost = rows.filter(condition)
-        if not lost.is_empty():
-            context.warnings.append(
-                f"{where(lost.row(0, named=True))}: {lost.height} of the values of {name} are left "
-                f"out, as {cause}."
-            )
-        return rows.filter(~condition.fill_null(False))
-
-    refuse(
-        rows.filter(pl.col("area").ne_missing(rows["area"][0])),
-        "is given for several areas, and the model has one. Choose with the setting areas, or "
-        "give each area's series its own name.",
-    )
-    refuse(
-        rows.filter(pl.col("age").is_null() != (rows["age"][0] is None)),
-        "has values both with and without an age. Give the two kinds different series names.",
-    )
-    youngest, oldest = int(context.ages[0]), int(context.ages[-1])
-    age = pl.col("age")
-    rows = leave_out(rows, pl.col("value") <= 0, "a lognormal error cannot give 0")
-    rows = leave_out(
-        rows, ~age.is_between(youngest, oldest), f"the model's ages are {youngest} to {oldest}"
-    )
-    rows = rows.with_columns(pl.col("cv").fill_null(pl.lit(settings.cv, pl.Float64)))
-    if rows["cv"].is_not_null().any():
-        refuse(
-            rows.filter(pl.col("cv").is_null()),
-            f"has a cv for some values but not this one. Add it, or set indices.{name}.cv.",
-        )
-    timing = settings.year_fraction
-    time = pl.col("year_fraction") if timing in (None, "mean") else pl.lit(timing, pl.Float64)
-    rows = rows.with_columns(year_fraction=time.fill_null(MID_YEAR))
-    # The year after the last catch can be observed only before its fishing starts.
-    following = rows.filter(pl.col("year") == context.last_year + 1)["year_fraction"]
-    early = timing != "mean" and not any(map(stock.fishery.fished_by, following))
-    return context.observed_in_years(rows, f"The index {name}", context.last_year + early)
-
-
-def _index(
+def build_index(
     context: Context,
     stock: Stock,
     curves: Curves,
     scalings: dict[str, Scaling],
     name: str,
-    settings: IndexSettings,
-    rows: pl.DataFrame,
+    series: Series,
 ) -> Index:
+    settings, rows = series
     years = rows["year"].to_numpy() - context.first_year
     at_age = rows["age"][0] is not None
     per_fish = np.ones((rows.height, len(context.ages)))

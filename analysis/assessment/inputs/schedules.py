@@ -90,9 +90,9 @@ def weight_seen_by(
     context: Context, name: str, otherwise: np.ndarray, needed: np.ndarray, *, fleet: bool
 ) -> np.ndarray:
     """The weights of the fish that a fleet or survey catches."""
-    choices: list[tuple[str, str | None]] = [("weight_kg", name)]
+    choices: list[tuple[str, str | None]] = [("catch_weight_kg", name), ("weight_kg", name)]
     if fleet:
-        choices = [("catch_weight_kg", name), *choices, ("catch_weight_kg", None)]
+        choices.append(("catch_weight_kg", None))
     for quantity, owner in choices:
         if (found := schedule(context, quantity, owner, needed=needed)) is not None:
             return found

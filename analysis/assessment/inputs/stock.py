@@ -3,20 +3,26 @@
 import numpy as np
 import polars as pl
 
-from ...contract import AnalysisError, match_code, where
+from ...contract import AnalysisError, where
 from ...fitting.parameters import Parameter
 from ...wording import year_ranges
 from ..model.mortality import Fishery
 from ..model.population import Start, Stock
 from ..model.recruitment import Recruitment
 from . import schedules
-from .catches import build_fishery, fleet_settings
+from .catches import declare_fishing_mortality
 from .context import Context
 from .curves import Curves
+from .series import Series, year_class_series
 from .variations import Scaling, build_variation, declare_deviations
 
+# Known strengths whose mean is further than this factor from 1 are probably in units of their own.
+MAX_MEAN_STRENGTH = 2.0
 
-def build_stock(context: Context, scalings: dict[str, Scaling]) -> tuple[Stock, Curves]:
+
+def build_stock(
+    context: Context, fishery: Fishery, series: dict[str, Series], scalings: dict[str, Scaling]
+) -> tuple[Stock, Curves]:
     """`Stock.curves` goes on growing as the observations ask `Curves` for theirs."""
     settings = context.settings
     context.blocks["mean_recruits"] = [
@@ -29,13 +35,12 @@ def build_stock(context: Context, scalings: dict[str, Scaling]) -> tuple[Stock, 
             "catches, or an absolute one.",
         )
     ]
-    fishery = build_fishery(context)
+    declare_fishing_mortality(context, fishery)
     weight_kg, maturity = schedules.stock_weight_kg(context), schedules.maturity(context)
     curves = Curves(context, maturity)
-    fleets = fleet_settings(context)
     catch_weight_kg = [
         schedules.weight_seen_by(context, name, weight_kg, fishery.catch_t[:, f, 0] > 0, fleet=True)
-        for f, name in enumerate(fleets)
+        for f, name in enumerate(fishery.fleets)
     ]
     natural_share = schedules.schedule(context, "natural_mortality_before_spawning")
     if natural_share is None:
@@ -43,7 +48,7 @@ def build_stock(context: Context, scalings: dict[str, Scaling]) -> tuple[Stock, 
     fishing_share = schedules.schedule(context, "fishing_before_spawning")
 
     given, youngest_given = _initial_numbers(context, weight_kg[0])
-    recruitment = _recruitment(context, scalings, youngest_given)
+    recruitment = _recruitment(context, series, scalings, youngest_given)
     young = recruitment.variation.years - (len(context.years) - 1)
     owners = [{"age": int(age)} for age in context.ages[young:]]
     declare_deviations(context, "initial", "initial", settings.start.deviations, owners)
@@ -72,7 +77,7 @@ def build_stock(context: Context, scalings: dict[str, Scaling]) -> tuple[Stock, 
             settings.start.state,
             settings.start.deviations,
         ),
-        fleet_curves=tuple(curves.get(own.selectivity or name) for name, own in fleets.items()),
+        fleet_curves=tuple(map(curves.get, fishery.fleets)),
         plus_group=settings.plus_group,
     )
     return stock, curves
@@ -131,13 +136,20 @@ def _initial_numbers(context: Context, weight_kg: np.ndarray) -> tuple[np.ndarra
 
 
 def _recruitment(
-    context: Context, scalings: dict[str, Scaling], youngest_given: int
+    context: Context, series: dict[str, Series], scalings: dict[str, Scaling], youngest_given: int
 ) -> Recruitment:
     settings, age = context.settings.recruitment, context.settings.min_age
     needed = context.first_year - youngest_given + 1
     newest = context.last_year + 1 - age
     first = needed if settings.first_year_class is None else settings.first_year_class
-    last = newest - 1 if settings.last_year_class is None else settings.last_year_class
+    last = settings.last_year_class
+    if last is None:
+        # The newest recruits arrive after the last catch, where only an early survey can see them.
+        last = (
+            newest
+            if any(own.sees(context.last_year + 1, age) for own in series.values())
+            else newest - 1
+        )
     oldest_possible = context.first_year - int(context.ages[-1]) + 1
     if not oldest_possible <= first <= min(last, newest):
         raise AnalysisError(
@@ -156,30 +168,26 @@ def _recruitment(
     variation = build_variation(
         context, scalings, "recruitment", settings.deviations, classes, (first, last)
     )
-    known = np.zeros(len(classes))
-    if settings.known_strengths:
-        strengths = year_class_series(context, settings.known_strengths)[1]
-        outside = (classes < first) | (classes > last)
-        known = np.array([strengths.get(year, 0.0) for year in classes.tolist()]) * outside
-        if (lacking := classes[outside & (known <= 0)]).size:
-            context.warnings.append(
-                f"{settings.known_strengths} has no strength for {year_ranges(lacking)}, which "
-                "are taken as average."
-            )
+    estimated = (classes >= first) & (classes <= last) & (settings.deviations != "none")
+    known = _known_strengths(context, classes, ~estimated)
     return Recruitment(variation, known[:, None], settings.curve, age, bool(known.any()))
 
 
-def year_class_series(context: Context, name: str) -> tuple[str, dict[int, float]]:
-    """A series of `indices` by year class, which is its year less its age, if it has one."""
-    indices = context.frames.indices
-    name = match_code(name, indices["series"].unique(), "index series")
-    rows = indices.filter(pl.col("series") == name).with_columns(
-        year_class=pl.col("year") - pl.col("age").fill_null(0)
-    )
-    if not (twice := rows.filter(pl.col("year_class").is_duplicated())).is_empty():
-        row = twice.row(-1, named=True)
-        raise AnalysisError(
-            f"{where(row)}: {name} has a second value for year class {row['year_class']}. "
-            "A series of year-class strengths needs just one for each."
+def _known_strengths(context: Context, classes: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """By year class; 0 where none is given."""
+    name = context.settings.recruitment.known_strengths
+    if not name:
+        return np.zeros(len(classes))
+    strengths = year_class_series(context, name)[1]
+    mean = np.mean(list(strengths.values()))
+    if not 1 / MAX_MEAN_STRENGTH <= mean <= MAX_MEAN_STRENGTH:
+        context.warnings.append(
+            f"{name} averages {mean:.3g}, and known_strengths are taken as they are, as multiples "
+            "of mean recruitment. If it is in other units, rescale it."
         )
-    return name, dict(rows.select("year_class", "value").iter_rows())
+    known = np.array([strengths.get(year, 0.0) for year in classes.tolist()]) * wanted
+    if (lacking := classes[wanted & (known <= 0)]).size:
+        context.warnings.append(
+            f"{name} has no strength for {year_ranges(lacking)}, which are taken as average."
+        )
+    return known

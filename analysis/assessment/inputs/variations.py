@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import polars as pl
 
+from ...climate.series import read_series
 from ...climate.windows import window_means, window_name
 from ...contract import AnalysisError
 from ...fitting.parameters import Parameter
@@ -96,6 +98,11 @@ def _covariate(
     centre, sd = float(known.mean()), float(known.std(ddof=1))
     unit = sd if settings.standardise else 1.0
     of = {"series": name}
+    if share := _error_variance(context.frames.climate, series, settings, years[estimated]) / sd**2:
+        context.warnings.append(
+            f"{described} is taken as exact, though by its se the error is {share:.0%} of its "
+            "variance. Its effect is understated by about that share."
+        )
     if missing.any():
         context.warnings.append(
             f"{described} has no value for {year_ranges(years[missing])}. The model estimates "
@@ -125,6 +132,19 @@ def _covariate(
         missing=tuple(np.flatnonzero(missing).tolist()),
     )
     return covariate, Scaling(years, centre, unit)
+
+
+def _error_variance(
+    climate: pl.DataFrame, series: str, settings: CovariateSettings, years: np.ndarray
+) -> float:
+    """Of a window's mean, in a typical year, if the errors of its months are independent."""
+    if "se" not in climate.columns:
+        return 0.0
+    variances = climate.with_columns(value=pl.col("se").cast(pl.Float64).fill_null(0) ** 2)
+    window = settings.start_month, settings.months
+    means = window_means(variances, series, *window, year_classes=years.tolist())["value"]
+    independent = max(settings.months * read_series(variances, series).per_year / 12, 1)
+    return float(np.nanmean(means.to_numpy())) / independent
 
 
 def _treatments(context: Context) -> set[str]:
