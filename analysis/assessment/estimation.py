@@ -29,6 +29,12 @@ class Assessment:
     francis_weights: dict[str, float]
     warnings: list[str]
 
+    def spread_of(self, composition: str) -> np.ndarray:
+        """Its `composition_sigma` or `theta`; empty for a multinomial."""
+        parameters = self.problem.parameters
+        own = parameters.in_blocks(f"composition_sigma.{composition}", f"theta.{composition}")
+        return parameters.natural(self.fit.x)[own]
+
 
 def estimate(problem: Problem) -> Assessment:
     start = starting_values(problem, problem.objective())[:, 0]

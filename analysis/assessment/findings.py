@@ -3,11 +3,15 @@
 import numpy as np
 import polars as pl
 
+from ..wording import year_ranges
 from .estimation import Assessment
+from .problem import seen_at
 
 # Standardised residuals should have a spread of about 1.
 MAX_RESIDUAL_SPREAD = 2.0
 MIN_RESIDUALS = 5
+# The share of the last spawning biomass that may be assumed without a warning.
+MAX_SHARE_ASSUMED = 0.1
 
 
 def findings(assessment: Assessment, tables: dict[str, pl.DataFrame]) -> list[str]:
@@ -82,7 +86,28 @@ def misfits(tables: dict[str, pl.DataFrame]) -> list[str]:
     return warnings
 
 
+def assumed_spawners(assessment: Assessment, tables: dict[str, pl.DataFrame]) -> list[str]:
+    """A warning if much of the last spawning biomass is of year classes not yet estimated."""
+    problem, strengths = assessment.problem, tables["year_class_strength"]
+    variation, year = problem.model.stock.recruitment.variation, problem.reported_years[-1]
+    assumed = strengths[variation.stop :].filter(pl.col("basis") != "given")["year_class"]
+    seen = seen_at(problem, assessment.fit.x)
+    by_age_t = seen["latest_ssb_at_age_t"][year - problem.years[-2]]
+    classes = year - problem.ages
+    guessed = np.isin(classes, assumed) & (by_age_t > 0)
+    share = by_age_t[guessed].sum() / by_age_t.sum()
+    if variation.deviations == "none" or share <= MAX_SHARE_ASSUMED:
+        return []
+    return [
+        f"{share:.0%} of the spawning biomass in {year} is of year classes that are not estimated "
+        f"({year_ranges(classes[guessed])}), but taken to be as strong as expected. Its interval "
+        "leaves out their variation, and is too narrow. A projection allows for it."
+    ]
+
+
+def three_figures(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.12g}"
+
+
 def _amount(value: float) -> str:
-    if 1e6 <= value < 1e12:
-        return f"{float(f'{value / 1e6:.3g}'):,g} million"
-    return f"{float(f'{value:.3g}'):,.10g}"
+    return f"{three_figures(value / 1e6)} million" if 1e6 <= value < 1e12 else three_figures(value)

@@ -173,13 +173,12 @@ def _index_fit(problem: Problem, seen: Seen) -> pl.DataFrame:
 
 def _composition_fit(assessment: Assessment, seen: Seen) -> pl.DataFrame:
     problem = assessment.problem
-    values = problem.parameters.natural(assessment.fit.x)
     observed, predicted, size = pl.col("observed"), pl.col("predicted"), pl.col("effective_n")
     parts = []
     for name, rows in problem.composition_rows.items():
         composition = problem.model.compositions[name]
         sizes = np.repeat(composition.sample_size[:, 0], composition.observed.shape[1])
-        spread = values[problem.parameters.in_blocks(f"composition_sigma.{name}", f"theta.{name}")]
+        spread = assessment.spread_of(name)
         residual = (observed - predicted) / (predicted * (1 - predicted) / size).sqrt()
         if composition.likelihood == "lognormal":
             log_ratio = (observed / predicted).log()
@@ -188,7 +187,6 @@ def _composition_fit(assessment: Assessment, seen: Seen) -> pl.DataFrame:
             sizes = (1 + spread[0] * sizes) / (1 + spread[0])
         counted = pl.when(pl.lit(composition.likelihood != "lognormal"))
         table = rows.with_columns(
-            fleet=pl.lit(name),
             observed=pl.col("proportion"),
             predicted=seen[f"composition.{name}"].ravel(),
             effective_n=counted.then(pl.Series(sizes)),

@@ -6,7 +6,7 @@ from ..contract import Result
 from .comparison import compare_models
 from .diagnostics.run import diagnose
 from .estimation import estimate
-from .findings import findings, misfits
+from .findings import assumed_spawners, findings, misfits
 from .problem import build_problem
 from .results import result_tables
 from .settings import AssessmentSettings
@@ -41,10 +41,12 @@ def fit_assessment(
     )
     assessment = estimate(problem)
     tables = result_tables(assessment)
-    result = Result(tables, findings(assessment, tables), assessment.warnings + misfits(tables))
+    warnings = assessment.warnings + misfits(tables) + assumed_spawners(assessment, tables)
+    result = Result(tables, findings(assessment, tables), warnings)
     extras = [compare_models(assessment)] if settings.compare_models else []
     for extra in (*extras, *diagnose(assessment)):
-        result.tables.update(extra.tables)
+        for name, rows in extra.tables.items():
+            tables[name] = pl.concat([tables[name], rows]) if name in tables else rows
         result.findings.extend(extra.findings)
         result.warnings.extend(extra.warnings)
     return result

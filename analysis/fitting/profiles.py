@@ -40,6 +40,14 @@ class Profile:
     def values(self) -> np.ndarray:
         return self.fit.objective.parameters.natural(self.x)[self.position]
 
+    @property
+    def gains(self) -> np.ndarray:
+        """By how much each refit beats the fit; 0 at a value that the fit was not free to take."""
+        parameters, x = self.fit.objective.parameters, self.x[self.position]
+        inside = (parameters.lower[self.position] <= x) & (x <= parameters.upper[self.position])
+        allowed = inside & parameters.free[self.position] & self.converged
+        return np.where(allowed, self.fit.nll - self.nll, 0)
+
     def table(self) -> pl.DataFrame:
         """`change` is from the component's own least value; null where the refit failed."""
         parts = []
@@ -76,8 +84,7 @@ class Profile:
         if not self.converged.all():
             failed = ", ".join(f"{value:.4g}" for value in self.values[~self.converged])
             warnings.append(f"The profile of {self.label} has no converged fit at {failed}.")
-        gain = np.where(self.converged, self.fit.nll - self.nll, 0)
-        if self.fit.objective.parameters.free[self.position] and gain.max() > SAME_NLL:
+        if (gain := self.gains).max() > SAME_NLL:
             warnings.append(
                 f"The fit is not the best: at {self.label} = {self.values[gain.argmax()]:.4g} the "
                 f"objective is {gain.max():.3g} lower. Give that as its start under parameters."

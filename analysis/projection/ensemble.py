@@ -13,7 +13,7 @@ from ..fitting.parameters import Parameters
 from ..fitting.uncertainty import MAX_LOG_SPREAD, STEP
 from .settings import ProjectionSettings
 
-_STATE = ("numbers", "ssb_t", "ssb0_t", "fishing_mortality", "strength")
+_STATE = ("numbers", "ssb_t", "latest_ssb_at_age_t", "ssb0_t", "fishing_mortality", "strength")
 _OWNERS = ("fleet", "series", "year", "age")
 
 
@@ -27,6 +27,8 @@ class Ensemble:
     numbers: np.ndarray
     """By age, at the start of the year after the last catch."""
     ssb_t: np.ndarray
+    latest_ssb_at_age_t: np.ndarray
+    """In the last year with a catch, and the next."""
     ssb0_t: np.ndarray
     fishing_mortality: np.ndarray
     strength: np.ndarray
@@ -63,6 +65,11 @@ def build_ensemble(
     uncertainty = settings.uncertainty or (
         "mcmc" if problem.settings.diagnostics.mcmc else "normal"
     )
+    if parameters.filter(parameter="better_nll").height:
+        raise AnalysisError(
+            f"The diagnostics of {settings.assessment} found a better fit than its own. Give it "
+            "the starting values that its warning names."
+        )
     best = _best_fit(model, parameters)
     x = np.repeat(best[:, None], 1 + settings.draws, axis=1)
     if uncertainty == "mcmc":
@@ -74,7 +81,20 @@ def build_ensemble(
         state = _linearised(problem, x)
     natural = model.natural(x)
     values = {block.key: natural[block.start : block.stop] for block in model.blocks}
-    return Ensemble(problem, uncertainty, values, **state)
+    ensemble = Ensemble(problem, uncertainty, values, **state)
+    _check_same_stock(ensemble, parameters)
+    return ensemble
+
+
+def _check_same_stock(ensemble: Ensemble, table: pl.DataFrame) -> None:
+    ssb0_t = ensemble.ssb0_t[0]
+    for name, here in (("ssb0_t", ssb0_t), ("depletion", ensemble.current_ssb_t[0] / ssb0_t)):
+        for there in table.filter(parameter=name)["estimate"]:
+            if not np.isclose(here, there, rtol=1e-6, atol=0):
+                raise AnalysisError(
+                    f"The assessment's {name} is {there:.6g}, but its estimates give {here:.6g} "
+                    "with these settings and data. Run the assessment again."
+                )
 
 
 def _best_fit(model: Parameters, table: pl.DataFrame) -> np.ndarray:

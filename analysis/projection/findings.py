@@ -3,8 +3,9 @@
 import numpy as np
 import polars as pl
 
+from ..assessment.findings import three_figures
 from ..wording import year_ranges
-from .ensemble import Ensemble
+from .ensemble import Ensemble, limits
 from .reference_points import YieldCurve
 from .results import Points
 from .settings import ProjectionSettings
@@ -13,6 +14,8 @@ MAX_SCENARIOS_TOLD = 8
 # Unfished biomass with recent biology may differ from B0 by this share without a warning.
 MAX_BIOLOGY_SHIFT = 0.1
 MAX_SHARE_AT_LIMIT = 0.025
+# Of log B0. Beyond it the posterior is seldom close to normal.
+MAX_NORMAL_SPREAD = 0.5
 
 
 def findings(
@@ -42,20 +45,24 @@ def findings(
     last = tables["decision_table"].filter(pl.col("year") == pl.col("year").max())
     told = last.head(MAX_SCENARIOS_TOLD)
     chances = [
-        f"{_chance(chance)} with {name}"
+        f"{_chance(chance)} with {_plan(settings, name)}"
         for name, chance in told.select("scenario", "p_above_target").iter_rows()
     ]
     lines.append(
         f"The probability of being above the target in {last['year'][0]} is {'; '.join(chances)}."
+        + " The decision table has the other scenarios." * (told.height < last.height)
     )
     if figure["depletion"] < settings.target:
         rebuilt = tables["rebuilding"].drop_nulls("year").head(MAX_SCENARIOS_TOLD)
-        when = "; ".join(f"in {year} with {name}" for name, year, _ in rebuilt.iter_rows())
+        when = "; ".join(
+            f"in {year} with {_plan(settings, name)}" for name, year, _ in rebuilt.iter_rows()
+        )
+        odds = f"a probability of {settings.rebuild_probability:.0%} or more"
         others = "; and in no other scenario" * (rebuilt.height < told.height)
         lines.append(
-            f"The stock rebuilds to the target {when}{others}."
+            f"With {odds}, the stock rebuilds to the target {when}{others}."
             if when
-            else f"No scenario rebuilds the stock to the target by {last['year'][0]}."
+            else f"No scenario rebuilds the stock to the target by {last['year'][0]} with {odds}."
         )
     seen = tables["projected_year_classes"].filter(basis="covariates")["year_class"]
     if len(seen):
@@ -66,14 +73,15 @@ def findings(
     return lines
 
 
-def shortfalls(decisions: pl.DataFrame, most: float) -> list[str]:
+def shortfalls(settings: ProjectionSettings, decisions: pl.DataFrame, most: float) -> list[str]:
     warnings = []
     for rows in decisions.filter(pl.col("p_catch_not_taken") > 0).partition_by("scenario"):
         worst = rows.sort("p_catch_not_taken", "year").row(-1, named=True)
         warnings.append(
-            f"Under {worst['scenario']} the catch cannot always be taken from {rows['year'][0]} "
-            f"on, as it needs over {-np.expm1(-most):.0%} of an age. In {worst['year']} that has a "
-            f"probability of {_chance(worst['p_catch_not_taken'])}, and the mean catch is "
+            f"With {_plan(settings, worst['scenario'], 'a yearly catch of ')}, the catch cannot "
+            f"always be taken from {rows['year'][0]} on, as it needs over {-np.expm1(-most):.0%} "
+            f"of an age. In {worst['year']} that has a probability of "
+            f"{_chance(worst['p_catch_not_taken'])}, and the mean catch is "
             f"{tonnes(worst['mean_catch_t'])}."
         )
     return warnings
@@ -108,13 +116,23 @@ def cautions(
             f"at {shift:.0%} of B0. The target and limits stay shares of B0, which has those of "
             f"{ensemble.problem.years[0]}."
         )
+    if ensemble.uncertainty == "normal" and np.log(ensemble.ssb0_t[1:]).std() > MAX_NORMAL_SPREAD:
+        lower_t, upper_t = limits(ensemble.ssb0_t)
+        warnings.append(
+            f"B0 is poorly known ({tonnes(lower_t)} to {tonnes(upper_t)}), so normal draws may "
+            "misjudge the risks. Set diagnostics.mcmc in the assessment."
+        )
     if ensemble.uncertainty == "none":
         warnings.append("The assessment's uncertainty is left out, so the risks are understated.")
     return warnings
 
 
 def tonnes(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.10g} t"
+    return f"{three_figures(value)} t"
+
+
+def _plan(settings: ProjectionSettings, scenario: str, before_level: str = "") -> str:
+    return f"the rule {scenario}" if scenario in settings.rules else before_level + scenario
 
 
 def _chance(probability: float | np.floating) -> str:

@@ -1,6 +1,6 @@
 """Future year classes and natural mortality. Every scenario meets the same ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -18,8 +18,8 @@ MAX_SPREAD_RATIO = 1.25
 
 @dataclass(frozen=True)
 class Futures:
-    numbers: np.ndarray
-    """The stock at the start, with chance added to year classes that no data have measured."""
+    start: Ensemble
+    """The assessed stock, with chance added to year classes that no data have measured."""
     strength: np.ndarray
     """(year, draw): of the year class that recruits at the year's end."""
     mortality: np.ndarray
@@ -56,9 +56,6 @@ def draw_futures(
     given = np.r_[recruitment.known[variation.stop :, 0] > 0, np.zeros(settings.years, bool)]
     strength[given] = ensemble.strength[variation.stop :][given[:inside]]
     change = (strength[:inside] / ensemble.strength[variation.stop :])[::-1]
-    young = min(inside, len(problem.ages) - 1)
-    numbers = ensemble.numbers.copy()
-    numbers[:young] *= change[:young]
 
     lower, upper = limits(strength)
     table = pl.DataFrame(
@@ -70,7 +67,22 @@ def draw_futures(
             "upper": upper,
         }
     )
-    return Futures(numbers, strength[inside:], _mortality(settings, ensemble, rng), table, warnings)
+    mortality = _mortality(settings, ensemble, rng)
+    return Futures(_with_young(ensemble, change), strength[inside:], mortality, table, warnings)
+
+
+def _with_young(ensemble: Ensemble, change: np.ndarray) -> Ensemble:
+    """Scale the youngest year classes, newest first, in every draw but the best fit."""
+    ages = len(ensemble.problem.ages)
+    young = min(len(change), ages - 1)
+    factor = np.ones((ages + 1, ensemble.width))
+    factor[:young, 1:] = change[:young, 1:]
+    before_t = ensemble.latest_ssb_at_age_t
+    after_t = before_t * np.stack([factor[1:], factor[:-1]])
+    ssb_t = ensemble.ssb_t.copy()
+    ssb_t[-2:] *= after_t.sum(1) / before_t.sum(1)
+    numbers = ensemble.numbers * factor[:-1]
+    return replace(ensemble, numbers=numbers, ssb_t=ssb_t, latest_ssb_at_age_t=after_t)
 
 
 def _resampled(settings: ProjectionSettings, ensemble: Ensemble) -> tuple[int, int]:
@@ -80,6 +92,12 @@ def _resampled(settings: ProjectionSettings, ensemble: Ensemble) -> tuple[int, i
         return variation.first, variation.stop
     classes = ensemble.problem.year_classes
     first, last = settings.resample_year_classes
+    recruitment = ensemble.problem.model.stock.recruitment
+    if variation.deviations == "none" and not (recruitment.has_known or variation.covariates):
+        raise AnalysisError(
+            "The assessment's year classes are all alike, so resample_year_classes would leave "
+            "the future without chance. Set recruitment_sigma instead."
+        )
     if not classes[variation.first] <= first <= last <= classes[variation.stop - 1]:
         raise AnalysisError(
             "resample_year_classes must run upward within the year classes that the assessment "

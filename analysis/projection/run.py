@@ -58,8 +58,9 @@ def project_stock(
     points = reference_points(curve, settings.target)
     undefined = results.undefined_points(ensemble, points, curve.most)
     futures = draw_futures(settings, ensemble, for_futures)
+    ensemble = futures.start
     errors = for_errors.standard_normal((settings.years, ensemble.width))
-    projector = Projector(settings, ensemble, world, schedules, futures, errors)
+    projector = Projector(settings, world, schedules, futures, errors)
     scenarios = []
     for name, plan in _plans(settings, ensemble, points, undefined).items():
         _log.info("Projecting %s", name)
@@ -74,7 +75,7 @@ def project_stock(
         **{name: pl.concat(own[name] for own in scenarios) for name in scenarios[0]},
     }
     warnings = cautions(ensemble, curve, points, undefined) + futures.warnings
-    warnings += shortfalls(tables["decision_table"], curve.most)
+    warnings += shortfalls(settings, tables["decision_table"], curve.most)
     return Result(tables, findings(settings, ensemble, tables), warnings)
 
 
@@ -85,6 +86,12 @@ def _catch_shares(settings: ProjectionSettings, problem: Problem) -> np.ndarray:
         shares = np.array([[given.get(fleet, 0.0)] for fleet in fishery.fleets])
     else:
         shares = _years_with_catch(problem)[-settings.recent_years :].sum(0)
+        fleets = by_code(problem.settings.fleets, fishery.fleets, "fleet")
+        ended = {
+            name for name, own in fleets.items() if (own.last_year or np.inf) < problem.years[-2]
+        }
+        still_fishing = shares * np.array([[fleet not in ended] for fleet in fishery.fleets])
+        shares = still_fishing if still_fishing.any() else shares
     return shares / shares.sum()
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from ..assessment.model.mortality import Year
 from . import dynamics
 from .dynamics import World
-from .ensemble import Ensemble
 from .futures import Futures
 from .settings import ProjectionSettings
 
@@ -36,7 +35,6 @@ class Trajectory(NamedTuple):
 @dataclass(frozen=True)
 class Projector:
     settings: ProjectionSettings
-    ensemble: Ensemble
     world: World
     schedules: tuple[Year, Year]
     """Of the first year, and of the rest."""
@@ -45,9 +43,9 @@ class Projector:
     """(year, draw), standard normal: how wrong each future assessment is."""
 
     def run(self, plan: float | Rule) -> Trajectory:
-        ensemble, interim_t = self.ensemble, self.settings.interim_catches_t
+        ensemble, interim_t = self.futures.start, self.settings.interim_catches_t
         stock = ensemble.problem.model.stock
-        numbers = self.futures.numbers
+        numbers = ensemble.numbers
         lags = np.arange(-max(stock.recruitment.age, 1), 0) + len(ensemble.ssb_t) - 1
         spawners_t = ensemble.ssb_t[np.maximum(lags, 0)]
         planned_t = np.full(ensemble.width, stock.fishery.catch_t[-2].sum())
@@ -81,12 +79,12 @@ class Projector:
         last_ssb_t: np.ndarray,
         last_catch_t: np.ndarray,
     ) -> np.ndarray:
-        problem = self.ensemble.problem
+        problem = self.futures.start.problem
         sd = np.sqrt(np.log1p(rule.assessment_cv**2))
         error = np.exp(sd * self.errors[step] - sd**2 / 2)
         spawns_first = len(problem.reported_years) == len(problem.years)
         ssb_t = dynamics.spawning_now(self.world, year, numbers) if spawns_first else last_ssb_t
-        seen = error * np.asarray(ssb_t) / self.ensemble.ssb0_t
+        seen = error * np.asarray(ssb_t) / self.futures.start.ssb0_t
         ramp = np.clip((seen - rule.cutoff) / max(rule.trigger - rule.cutoff, 1e-100), 0, 1)
         rate = rule.fishing_mortality * ramp
         catch_t = error * np.asarray(dynamics.catch_at(self.world, year, numbers, rate))

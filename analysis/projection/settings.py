@@ -29,8 +29,8 @@ class RuleSettings(Settings):
     )
     assessment_cv: NotNegative | None = Field(
         None,
-        description="Error in the biomass that the rule sees each year. The default is the "
-        "assessment's own, in its last year.",
+        description="Error in the biomass that the rule sees each year. The default is that of "
+        "the assessment's last year.",
     )
 
 

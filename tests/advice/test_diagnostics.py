@@ -1,5 +1,6 @@
 """Each diagnostic is quiet about a sound assessment, and speaks up about a planted fault."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import matplotlib
@@ -16,8 +17,10 @@ from tamure.analysis import (
     fit_assessment,
     project_stock,
 )
+from tamure.analysis.assessment import run
 from tamure.analysis.assessment.diagnostics import residuals
 from tamure.analysis.assessment.diagnostics.retrospective import peeled
+from tamure.analysis.assessment.estimation import estimate
 from tamure.analysis.assessment.problem import build_problem
 from tamure.flows.kind import find_kind
 from tamure.reports.blocks import Figure
@@ -153,6 +156,19 @@ def test_unconverged_chains_give_no_estimates_and_no_advice():
     assert "no result" in draw(result)[-1]
     with pytest.raises(AnalysisError, match="no converged chains"):
         project(short, result)
+
+
+@pytest.mark.parametrize("check", [{"jitter": 2}, {"profile_values": {"mean_recruits": [1e6]}}])
+def test_a_fit_that_a_check_betters_gives_no_advice(monkeypatch, check):
+    def short_of_the_best(problem):
+        best = estimate(problem)
+        x = best.fit.x + 0.3 * problem.parameters.in_blocks("q.cpue")
+        return replace(best, fit=replace(best.fit, x=x, nll=best.fit.objective(x[:, None])[0][0]))
+
+    monkeypatch.setattr(run, "estimate", short_of_the_best)
+    result = fit_assessment(settings(**check), **FRAMES)
+    with pytest.raises(AnalysisError, match="found a better fit"):
+        project(settings(**check), result)
 
 
 def test_creeping_catchability_shows_in_the_residuals_and_the_profile():

@@ -162,6 +162,43 @@ def test_probabilities_match_the_lognormal_of_the_unseen_year_class():
     )
 
 
+def with_spread(inputs, log_sd):
+    covariance = {"parameter": "mean_recruits", "other": "mean_recruits", "covariance": log_sd**2}
+    return inputs | {"parameter_covariance": pl.DataFrame(covariance)}
+
+
+def test_current_status_has_the_chance_of_recruits_that_no_data_have_seen():
+    inputs = with_spread(level_stock(catch_t=900.0), 1e-9)
+    settings = {"uncertainty": "normal", "recruitment_sigma": 0.8, "target": 0.5, "years": 1}
+    result = project(inputs, **settings)
+    first = result.tables["projection"].row(0, named=True)
+    now = result.tables["parameters"].filter(parameter="depletion").row(0, named=True)
+    assert now["upper"] > 1.5 * now["lower"]
+    for limit in ("lower", "upper"):
+        assert now[limit] == pytest.approx(first[f"depletion_{limit}"])
+    assert now["estimate"] == pytest.approx(figures(project(inputs, years=1))["depletion"])
+    chance = result.tables["decision_table"]["p_above_target"][0]
+    assert f"above the target (50%) is {chance:.0%}" in result.findings[0]
+
+
+def test_normal_draws_of_a_poorly_known_stock_earn_a_warning():
+    for log_sd, warned in ((0.2, False), (0.8, True)):
+        result = project(with_spread(level_stock(), log_sd), uncertainty="normal", years=1)
+        assert any("B0 is poorly known" in warning for warning in result.warnings) == warned
+
+
+def test_a_fleet_that_has_ended_takes_no_future_catch():
+    frames = {
+        "catches": catches(line=200.0, net=100.0).filter(
+            (pl.col("fleet") == "line") | (pl.col("year") < 2010)
+        ),
+        "at_age": at_age(weight_kg=2, maturity=1, selectivity_line=1, selectivity_net=np.eye(6)[0]),
+    }
+    inputs = stock(frames, fleets={"net": {"last_year": 2009}})[0]
+    lines_only = figures(project(inputs, years=1, fleet_shares={"line": 1}))
+    assert figures(project(inputs, years=1)) == lines_only
+
+
 def test_autocorrelated_recruitment_has_the_same_spread_but_more_risk():
     runs = [
         project(
@@ -199,7 +236,8 @@ def test_a_catch_is_taken_exactly_or_reported_as_not_taken(equation):
         closed_form(equation, np.log(10))[1], rel=1e-3
     )
     assert result.tables["projection"]["fishing_mortality"].max() == pytest.approx(np.log(10))
-    assert [w[:13] for w in result.warnings if "cannot always be taken" in w] == ["Under 4,000 t"]
+    (warning,) = (w for w in result.warnings if "cannot always be taken" in w)
+    assert warning.startswith("With a yearly catch of 4,000 t")
 
 
 def test_time_to_rebuild_follows_the_recursion_for_biomass():
@@ -214,6 +252,7 @@ def test_time_to_rebuild_follows_the_recursion_for_biomass():
         ("0 t", 2011 + years, years),
         ("1,100 t", None, None),
     ]
+    assert "With a probability of 50% or more, the stock rebuilds" in " ".join(result.findings)
 
 
 def test_a_rule_follows_its_ramp_and_limits_its_changes():
@@ -270,6 +309,14 @@ def test_results_of_another_model_and_unknown_fleets_are_refused():
     inputs = level_stock()
     with pytest.raises(AnalysisError, match="Run the assessment again"):
         project(inputs | {"parameters": inputs["parameters"].slice(1)})
+    other = pl.concat(
+        [inputs["parameters"], parameter_table([{"parameter": "ssb0_t", "estimate": 1.01 * B0}])]
+    )
+    with pytest.raises(AnalysisError, match=r"ssb0_t is .* but its estimates give"):
+        project(inputs | {"parameters": other})
+    alike = level_stock(recruitment={"curve": "beverton_holt", "deviations": "none"})
+    with pytest.raises(AnalysisError, match="year classes are all alike"):
+        project(alike, recruitment_sigma=None, resample_year_classes=(2005, 2009))
     with pytest.raises(AnalysisError, match='Did you mean "line"'):
         project(inputs, fleet_shares={"lines": 1})
 

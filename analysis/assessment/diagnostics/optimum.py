@@ -5,10 +5,11 @@ import logging
 import numpy as np
 import polars as pl
 
-from ...contract import AnalysisError, Result
+from ...contract import AnalysisError, Result, parameter_table
 from ...fitting.jitter import jitter
-from ...fitting.profiles import Profile, profile
+from ...fitting.profiles import SAME_NLL, Profile, profile
 from ..estimation import Assessment
+from ..findings import three_figures
 from ..model.likelihood import outputs
 from ..problem import Problem
 
@@ -24,7 +25,23 @@ def status(problem: Problem, seen: dict[str, np.ndarray]) -> dict[str, np.ndarra
     return {"ssb0_t": seen["ssb0_t"], "depletion": seen["depletion"][last]}
 
 
-def jittered_starts(assessment: Assessment) -> Result:
+def check_optimum(assessment: Assessment) -> list[Result]:
+    """Those asked for. A better fit is recorded, so that no advice rests on this one."""
+    settings = assessment.problem.settings.diagnostics
+    checks = []
+    if settings.profiles or settings.profile_values:
+        checks.append(_likelihood_profiles(assessment))
+    if settings.jitter:
+        checks.append(_jittered_starts(assessment))
+    results = [result for result, _ in checks]
+    if (gain := max((gain for _, gain in checks), default=0)) > SAME_NLL:
+        row = {"parameter": "better_nll", "estimate": assessment.fit.nll - gain}
+        results.append(Result({"parameters": parameter_table([row])}))
+    return results
+
+
+def _jittered_starts(assessment: Assessment) -> tuple[Result, float]:
+    """With the most by which a start beat the fit."""
     problem, fit = assessment.problem, assessment.fit
     settings = problem.settings.diagnostics
     _log.info("Refitting from %d jittered starts", settings.jitter)
@@ -34,10 +51,12 @@ def jittered_starts(assessment: Assessment) -> Result:
         pl.when(pl.col("outcome") != "failed").then(pl.Series(values)).alias(name)
         for name, values in figures.items()
     )
-    return Result({"jitter_fits": table}, [found.finding], found.warnings)
+    gain = -table["change"].fill_null(0).to_numpy().min()
+    return Result({"jitter_fits": table}, [found.finding], found.warnings), gain
 
 
-def likelihood_profiles(assessment: Assessment) -> Result:
+def _likelihood_profiles(assessment: Assessment) -> tuple[Result, float]:
+    """With the most by which a point beat the fit."""
     problem, fit = assessment.problem, assessment.fit
     settings, parameters = problem.settings.diagnostics, problem.parameters
     wanted = {}
@@ -50,7 +69,7 @@ def likelihood_profiles(assessment: Assessment) -> Result:
             )
         wanted[positions[0]] = settings.profile_values.get(key) or None
 
-    tables, intervals, findings, warnings = [], [], [], []
+    tables, intervals, findings, warnings, gains = [], [], [], [], []
     for position, values in wanted.items():
         _log.info("Profiling %s", parameters.labels[position])
         found = profile(fit, position, values=values)
@@ -61,6 +80,7 @@ def likelihood_profiles(assessment: Assessment) -> Result:
         intervals.append((found.label, estimate, parameters.each[position].free, *found.interval()))
         findings.append(profile_finding(found))
         warnings += found.warnings
+        gains.append(found.gains.max())
     schema = {"parameter": str, "estimate": float, "free": bool, "lower": float, "upper": float}
     return Result(
         {
@@ -69,7 +89,7 @@ def likelihood_profiles(assessment: Assessment) -> Result:
         },
         findings,
         warnings,
-    )
+    ), max(gains)
 
 
 def profile_finding(found: Profile) -> str:
@@ -78,18 +98,14 @@ def profile_finding(found: Profile) -> str:
         return f"The profile of {found.label} failed."
     values, best = found.values[found.converged], int(found.nll[found.converged].argmin())
     lower, upper = found.interval()
-    low = f"below {_number(values[0])}" if lower is None else _number(lower)
-    high = f"above {_number(values[-1])}" if upper is None else _number(upper)
+    low = f"below {three_figures(values[0])}" if lower is None else three_figures(lower)
+    high = f"above {three_figures(values[-1])}" if upper is None else three_figures(upper)
     pulls = []
     for name, nll in found.components.items():
         own = nll[found.converged]
         if "." in name and own[best] - own.min() > CONFLICT_NLL:
             pulls.append(f"{name} fits better {'above' if own.argmin() > best else 'below'} it")
     return (
-        f"The profile of {found.label} is least at {_number(values[best])}, with a 95% interval "
-        f"from {low} to {high}" + "".join(f"; {pull}" for pull in pulls) + "."
+        f"The profile of {found.label} is least at {three_figures(values[best])}, with a 95% "
+        f"interval from {low} to {high}" + "".join(f"; {pull}" for pull in pulls) + "."
     )
-
-
-def _number(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.12g}"

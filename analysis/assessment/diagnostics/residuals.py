@@ -34,7 +34,7 @@ _TESTS = {
 
 def quantile_residuals(assessment: Assessment) -> Result:
     problem, x = assessment.problem, assessment.fit.x
-    seen, values = seen_at(problem, x), problem.parameters.natural(x)
+    seen = seen_at(problem, x)
     rng = np.random.default_rng(problem.settings.seed)
     # `lean` sums, within a year, to how far its index or its mean age is above the prediction.
     parts = []
@@ -51,7 +51,7 @@ def quantile_residuals(assessment: Assessment) -> Result:
     for name, composition in problem.model.compositions.items():
         if composition.weight.any():
             predicted = seen[f"composition.{name}"]
-            spread = values[problem.parameters.in_blocks(*spread_keys(name))]
+            spread = assessment.spread_of(name)
             residual = composition_residuals(composition, predicted, spread, rng)
             shares = [
                 p / p.sum(1, keepdims=True) for p in (composition.observed[..., 0], predicted)
@@ -74,11 +74,6 @@ def quantile_residuals(assessment: Assessment) -> Result:
         [f"{passed} of {len(tested)} data sets pass the tests of their residuals' size and runs."],
         [warning for own in faults.values() for warning in own],
     )
-
-
-def spread_keys(name: str) -> tuple[str, str]:
-    """The blocks, of which a composition has at most one, that set the size of its errors."""
-    return f"composition_sigma.{name}", f"theta.{name}"
 
 
 def composition_residuals(

@@ -5,7 +5,7 @@ import polars as pl
 
 from ...contract import Result
 from ..estimation import Assessment
-from .optimum import jittered_starts, likelihood_profiles
+from .optimum import check_optimum
 from .residuals import quantile_residuals
 from .retrospective import retrospective
 from .self_test import self_test
@@ -14,8 +14,6 @@ from .self_test import self_test
 def diagnose(assessment: Assessment) -> list[Result]:
     settings = assessment.problem.settings.diagnostics
     chosen = [
-        (settings.profiles or settings.profile_values, likelihood_profiles),
-        (settings.jitter, jittered_starts),
         (settings.residuals, quantile_residuals),
         (settings.retrospective, retrospective),
         (settings.self_test, self_test),
@@ -26,7 +24,8 @@ def diagnose(assessment: Assessment) -> list[Result]:
 
         chosen.append((True, sample_posterior))
     always = Result({"parameter_covariance": _covariance(assessment)})
-    return [always, *(check(assessment) for wanted, check in chosen if wanted)]
+    optimum = check_optimum(assessment)
+    return [always, *optimum, *(check(assessment) for wanted, check in chosen if wanted)]
 
 
 def _covariance(assessment: Assessment) -> pl.DataFrame:

@@ -15,7 +15,7 @@ from ..model.likelihood import Model, outputs
 from ..model.observations import Composition
 from ..problem import seen_at
 from .optimum import status
-from .residuals import SIGNIFICANCE, spread_keys
+from .residuals import SIGNIFICANCE
 from .retrospective import QUANTITIES
 
 MAX_BIAS = 0.1
@@ -86,14 +86,14 @@ def self_test(assessment: Assessment) -> Result:
 def simulate(assessment: Assessment, count: int, rng: np.random.Generator) -> Model:
     """The model with `count` new sets of observations of the fitted stock."""
     problem, x = assessment.problem, assessment.fit.x
-    model, seen, values = problem.model, seen_at(problem, x), problem.parameters.natural(x)
+    model, seen = problem.model, seen_at(problem, x)
     indices = {}
     for name, index in model.indices.items():
         noise = rng.standard_normal((len(index.years), count)) * seen[f"index_sd.{name}"][:, None]
         indices[name] = replace(index, log_observed=np.log(seen[f"index.{name}"])[:, None] + noise)
     compositions = {}
     for name, own in model.compositions.items():
-        spread = values[problem.parameters.in_blocks(*spread_keys(name))]
+        spread = assessment.spread_of(name)
         drawn = _proportions(own, seen[f"composition.{name}"], spread, count, rng)
         compositions[name] = replace(own, observed=np.moveaxis(drawn, 0, -1))
     fishery = model.stock.fishery

@@ -51,11 +51,13 @@ def outputs(values: Values, model: Model) -> dict[str, Array]:
     history = population.run(values, stock)
     years, numbers, rates = history.years, history.numbers, history.rates
     fishing_at_age = -jnp.log(mortality.escapement(stock.fishery, years, rates))
+    latest = history.rows((len(numbers) - 2, len(numbers) - 1))
     reported = {
         "numbers": numbers,
         "recruits": numbers[:, 0],
         "biomass_t": (numbers * years.weight_t).sum(1),
         "ssb_t": history.ssb_t,
+        "latest_ssb_at_age_t": mortality.spawning_at_age(stock.fishery, *latest),
         "ssb0_t": history.ssb0_t,
         "depletion": history.ssb_t / history.ssb0_t,
         "strength": history.strengths,

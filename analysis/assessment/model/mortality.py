@@ -132,6 +132,10 @@ def catch_weight(fishery: Fishery, year: Year, numbers: Array, rates: Array) -> 
 
 
 def spawning_biomass(fishery: Fishery, year: Year, numbers: Array, rates: Array) -> Array:
+    return spawning_at_age(fishery, year, numbers, rates).sum(-2)
+
+
+def spawning_at_age(fishery: Fishery, year: Year, numbers: Array, rates: Array) -> Array:
     share = year.fishing_before_spawning
     if share is None:
         unfished = escapement(fishery, year, rates, fishery.spawning_time)
@@ -140,7 +144,7 @@ def spawning_biomass(fishery: Fishery, year: Year, numbers: Array, rates: Array)
     else:
         unfished = 1 - share * (1 - escapement(fishery, year, rates))
     natural = jnp.exp(-year.natural_mortality * year.natural_before_spawning)
-    return (numbers * unfished * (natural * year.maturity * year.weight_t)).sum(-2)
+    return numbers * unfished * (natural * year.maturity * year.weight_t)
 
 
 def grow_older(survivors: Array, recruits: Array, *, plus_group: bool) -> Array:
