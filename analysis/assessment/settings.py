@@ -44,6 +44,15 @@ class RecruitmentSettings(Settings):
         description="Last one estimated. The default recruits in the last year with a catch, or "
         "the next if an index sees it.",
     )
+    smoothing_sd: float | None = Field(
+        default=None,
+        gt=0,
+        description="Penalise the change in log strength from one year class to the next, as "
+        "normal with this standard deviation.",
+    )
+    smoothed_year_classes: tuple[int, int] | None = Field(
+        default=None, description="The first and last to smooth. The default is all estimated."
+    )
     known_strengths: str | None = Field(
         default=None, description="A series of `indices` that gives the strengths not estimated."
     )
@@ -54,6 +63,14 @@ class RecruitmentSettings(Settings):
     compare_without: list[int] = Field(
         default=[], description="Year classes to leave out of a second correlation."
     )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.smoothed_year_classes and not self.smoothing_sd:
+            raise ValueError("smoothed_year_classes needs smoothing_sd")
+        if self.smoothing_sd and self.deviations not in ("free", "penalised"):
+            raise ValueError('smoothing_sd needs deviations = "penalised" or "free"')
+        return self
 
 
 class SelectivitySettings(Settings):
@@ -161,6 +178,13 @@ class CompositionSettings(Settings):
         description="Lognormal only: stands in for a zero, else it is left out.",
     )
     ageing_error: str | None = Field(default=None, description="A `reader_error` analysis.")
+    ageing_cv: float | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        description="In place of `ageing_error`: a reading is normal about the true age, with this "
+        "cv.",
+    )
     year_fraction: YearFraction | None = Field(
         default=None, description="When a survey samples. The default is as its index, else 0.5."
     )
@@ -172,6 +196,8 @@ class CompositionSettings(Settings):
     def _consistent(self) -> Self:
         if self.likelihood != "lognormal" and (not self.rescale or self.replace_zeros):
             raise ValueError('rescale = false and replace_zeros need likelihood = "lognormal"')
+        if self.ageing_error and self.ageing_cv:
+            raise ValueError("give ageing_error or ageing_cv, not both")
         if self.francis and self.likelihood != "multinomial":
             raise ValueError("francis is for the multinomial; the others estimate their own weight")
         return self

@@ -16,9 +16,18 @@ stock = "hake"
 catch_year_fraction = 0.21
 spawning_year_fraction = 0.21
 max_exploitation = 0.7
-recruitment = { curve = "beverton_holt", first_year_class = 1975, last_year_class = 2009 }
 selectivity.default.form = "double_normal"
 indices.survey.year_fraction = 0.42
+compositions.survey.ageing_cv = 0.08
+compositions.west.ageing_cv = 0.08
+compositions.east.ageing_cv = 0.08
+
+[analysis.hake.recruitment]
+curve = "beverton_holt"
+first_year_class = 1975
+last_year_class = 2009
+smoothing_sd = 0.0707  # a multiplier of 100
+smoothed_year_classes = [1975, 1983]
 
 [analysis.hake.parameters]
 natural_mortality = 0.19

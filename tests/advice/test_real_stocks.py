@@ -63,11 +63,6 @@ def differences_from_casal2(ssb0_t, ssb_t):
     return found
 
 
-@pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="Casal2's model has two penalties on year classes that no setting gives",
-)
 def test_hake_by_settings_alone_is_within_5_and_10_percent_of_casal2(project):
     ssb_t = result(project, "hake", "stock_history").sort("year")["ssb_t"].to_numpy()
     b0, worst = differences_from_casal2(parameter(project, "hake", "ssb0_t")["estimate"], ssb_t)
@@ -90,13 +85,18 @@ def with_casal2s_penalties(values, model):
     return components(values, model) | {
         "deviations.recruitment": (logs + (logs + variance / 2) ** 2 / (2 * variance)).sum(0),
         "vector_average": 100 * ((jnp.exp(logs).sum(0) + 1 + 3 + 3) / 38 - 1) ** 2,
-        "vector_smoothing": 100 * (logs[0] ** 2 + (jnp.diff(logs[:9], axis=0) ** 2).sum(0)),
+        "smoothing.recruitment": 100 * (logs[0] ** 2 + (jnp.diff(logs[:9], axis=0) ** 2).sum(0)),
     }
 
 
-def test_hake_with_casal2s_penalties_and_ageing_error_is_casal2s():
+def hake_settings():
     settings = tomllib.loads(real_stocks.HAKE)["analysis"]["hake"]
     del settings["kind"]
+    return settings
+
+
+def test_hake_with_casal2s_penalties_and_ageing_error_is_casal2s():
+    settings = hake_settings()
     settings["compositions"] = {f: {"ageing_error": "given"} for f in ("survey", "west", "east")}
     frames = real_stocks.hake_tables() | {"ageing_error": real_stocks.hake_ageing_error()}
     plain = estimate(build_problem(AssessmentSettings(**settings), **frames))
@@ -109,6 +109,16 @@ def test_hake_with_casal2s_penalties_and_ageing_error_is_casal2s():
         b0, worst = differences_from_casal2(seen["ssb0_t"], seen["ssb_t"][:-1])
     assert b0 < 0.01
     assert worst < 0.02
+
+
+def test_a_cv_gives_casal2s_ageing_error_matrix():
+    def matrix(**error):
+        settings = hake_settings() | {"compositions": {"survey": error}}
+        frames = real_stocks.hake_tables() | {"ageing_error": real_stocks.hake_ageing_error()}
+        model = build_problem(AssessmentSettings(**settings), **frames).model
+        return model.compositions["survey"].to_classes
+
+    assert matrix(ageing_cv=0.08) == pytest.approx(matrix(ageing_error="given"), abs=0.002)
 
 
 def test_north_sea_cod_follows_sam(project):
@@ -135,3 +145,5 @@ def test_the_cold_pool_index_lowers_yellowtail_recruitment_as_in_wham(project):
     beta, (wham,) = parameter(project, "yellowtail", "beta"), model["parameters"]["Ecov_beta_R"]
     print(f"\nyellowtail: β = {beta['estimate']:.3f} ({beta['lower']:.2f} to {beta['upper']:.2f})")
     assert beta["lower"] < wham < beta["upper"] < 0
+    notes = query(project, "from latest.findings where analysis = 'yellowtail'")
+    assert "is taken as exact, though by its se" in str(notes.rows())

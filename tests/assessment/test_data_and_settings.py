@@ -93,6 +93,18 @@ def test_an_index_older_than_the_model_is_pooled_in_its_plus_group():
     assert dying.index_rows["survey"]["value"].to_list() == [50, 30]
 
 
+def test_an_ageing_cv_spreads_each_age_and_loses_no_fish():
+    ages = np.arange(6)
+    frames = {
+        "at_age": at_age(ages, weight_kg=1, maturity=1, selectivity_net=1),
+        "age_compositions": FRAMES["age_compositions"].with_columns(pl.col("age") - 1),
+    }
+    model = build({"min_age": 0, "compositions": {"net": {"ageing_cv": 0.25}}}, **frames).model
+    read = np.rint(np.random.default_rng(1).normal(ages, 0.25 * ages, (100_000, 6))).clip(0, 5)
+    shares = (read == ages[:, None, None]).mean(1)
+    assert model.compositions["net"].to_classes[..., 0] == pytest.approx(shares, abs=0.006)
+
+
 def test_known_strengths_stand_wherever_none_is_estimated():
     young = pl.DataFrame({"series": "young", "year": range(1990, 2011)}).with_columns(
         value=1 + pl.col("year") % 3 / 10

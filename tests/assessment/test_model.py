@@ -270,6 +270,11 @@ def test_spreads_weights_and_missing_covariates_are_estimated(noisy):
 def test_likelihoods_are_scipys(noisy):
     settings = POPE | {
         "start": {"deviations": "penalised"},
+        "recruitment": {
+            "curve": "ricker",
+            "smoothing_sd": 0.1,
+            "smoothed_year_classes": (1995, 1999),
+        },
         "compositions": {
             "survey": {"likelihood": "dirichlet_multinomial", "effective_n": 60},
             "net": {"effective_n": 60, "weight": 2},
@@ -280,6 +285,9 @@ def test_likelihoods_are_scipys(noisy):
             "mean_recruits": 2e6,
             "theta": 0.7,
             "initial_deviation": 0.3,
+            "recruitment_deviation.1995": 0.2,
+            "recruitment_deviation.1997": -0.1,
+            "recruitment_deviation.2000": 0.5,
         },
     }
     problem = build_problem(AssessmentSettings(**settings), **noisy[0])
@@ -308,6 +316,7 @@ def test_likelihoods_are_scipys(noisy):
     assert terms["composition.line"][0] == pytest.approx(-line)
     assert terms["index.survey"][0] == pytest.approx(-index.sum())
     assert terms["deviations.initial"][0] == pytest.approx(7 * 0.3**2 / (2 * 0.6**2))
+    assert terms["smoothing.recruitment"][0] == pytest.approx((2**2 + 1 + 1) / 2)
     assert seen["numbers"][0, 1] == pytest.approx(2e6 * np.exp(-0.3 + 0.3))
     assert f"{(~caught).sum()} proportions of 0 in line are left out" in " ".join(problem.warnings)
     raw = noisy[0]["age_compositions"].filter(fleet="line", year=1991)["proportion"].to_numpy()
@@ -388,6 +397,10 @@ def test_schedules_by_year_from_growth_and_from_catch_numbers(noisy):
         ({"parameters": {"steepness": 0.1}}, "steepness must be above 0.2"),
         ({"parameters": {"a50.survy": 2}}, 'Did you mean "a50.survey"'),
         ({"recruitment": {}, "parameters": {"recruitment_sigma": {}}}, 'deviations = "integrated"'),
+        (
+            {"recruitment": {"smoothing_sd": 1, "smoothed_year_classes": (1980, 1990)}},
+            "two or more of the year classes estimated, 1990–2019",
+        ),
         ({"oldest_age": 10}, "weight_kg has no value for age 9–10"),
         ({"first_year": 1995}, "cannot start unfished"),
         ({"start": {"state": "given"}}, "no initial_numbers or initial_proportion"),

@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+from scipy.special import ndtr
 
 from ...contract import AnalysisError, where, with_optional
 from ...fitting.parameters import Parameter
@@ -207,7 +208,11 @@ def _composition(
 
 def _to_classes(context: Context, settings: CompositionSettings, classes: np.ndarray) -> np.ndarray:
     """The chance that a fish of each true age is counted in each class."""
-    errors = _reading_errors(context, settings.ageing_error) if settings.ageing_error else None
+    errors = None
+    if settings.ageing_error:
+        errors = _reading_errors(context, settings.ageing_error)
+    elif settings.ageing_cv:
+        errors = {age: _normal_errors(age, settings.ageing_cv) for age in context.ages.tolist()}
     matrix = np.zeros((len(classes), len(context.ages)))
     for column, age in enumerate(context.ages):
         offsets, chances = np.zeros(1, int), np.ones(1)
@@ -217,6 +222,12 @@ def _to_classes(context: Context, settings: CompositionSettings, classes: np.nda
         read = np.minimum(age + offsets, classes[-1]) if settings.plus_group else age + offsets
         matrix[:, column] = (classes[:, None] == read) @ chances
     return matrix
+
+
+def _normal_errors(age: int, cv: float) -> tuple[np.ndarray, np.ndarray]:
+    """Readings are rounded to whole years, and none is below 0."""
+    offsets = np.arange(-age, np.ceil(6 * cv * age) + 1, dtype=int)
+    return offsets, np.diff(ndtr((offsets[:-1] + 0.5) / (cv * age)), prepend=0, append=1)
 
 
 def _reading_errors(context: Context, analysis: str) -> dict[int, tuple[np.ndarray, np.ndarray]]:

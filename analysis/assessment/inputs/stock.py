@@ -170,7 +170,22 @@ def _recruitment(
     )
     estimated = (classes >= first) & (classes <= last) & (settings.deviations != "none")
     known = _known_strengths(context, classes, ~estimated)
-    return Recruitment(variation, known[:, None], settings.curve, age, bool(known.any()))
+    smoothing = _smoothing(context, classes[estimated])
+    return Recruitment(variation, known[:, None], smoothing, settings.curve, age, bool(known.any()))
+
+
+def _smoothing(context: Context, estimated: np.ndarray) -> np.ndarray | None:
+    settings = context.settings.recruitment
+    if settings.smoothing_sd is None:
+        return None
+    first, last = settings.smoothed_year_classes or estimated[[0, -1]]
+    smoothed = (estimated[:-1] >= first) & (estimated[1:] <= last)
+    if not smoothed.any():
+        raise AnalysisError(
+            "recruitment.smoothed_year_classes must run upward over two or more of the year "
+            f"classes estimated, {year_ranges(estimated)}."
+        )
+    return smoothed[:, None] / settings.smoothing_sd
 
 
 def _known_strengths(context: Context, classes: np.ndarray, wanted: np.ndarray) -> np.ndarray:

@@ -39,6 +39,7 @@ def components(values: Values, model: Model) -> dict[str, Array]:
             terms[f"{kind}.{name}"] = data.nll(values, data.predicted(values, stock, history))
     for variation in model.variations:
         terms |= variation.penalties(values)
+    terms |= stock.recruitment.penalties(values)
     if stock.start.deviations != "none":
         terms["deviations.initial"] = deviation_penalty(
             stock.start.deviations, values["deviation.initial"], values["sigma.initial"]

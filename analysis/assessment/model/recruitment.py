@@ -14,6 +14,8 @@ class Recruitment:
     """By year class, from the oldest that the model makes to that of the last recruits."""
     known: Data
     """(year class, 1): a strength given as data, or 0."""
+    smoothing: Data | None
+    """(step, 1): 1/sd of each step from one estimated deviation to the next, or 0."""
     curve: str = static()
     age: int = static()
     has_known: bool = static()
@@ -21,6 +23,12 @@ class Recruitment:
     def strengths(self, values: Values) -> Array:
         strengths = self.variation.multiplier(values)
         return jnp.where(self.known > 0, self.known, strengths) if self.has_known else strengths
+
+    def penalties(self, values: Values) -> dict[str, Array]:
+        if self.smoothing is None:
+            return {}
+        steps = jnp.diff(values[self.variation.deviation_key], axis=0)
+        return {"smoothing.recruitment": 0.5 * ((self.smoothing * steps) ** 2).sum(0)}
 
     def expected(self, values: Values, depletion: Array) -> Array:
         """Mean recruits from a spawning biomass of `depletion` times the unfished."""
