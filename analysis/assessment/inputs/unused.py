@@ -17,8 +17,9 @@ def unused_settings(settings: AssessmentSettings) -> Iterator[str]:
     """Warnings and not errors, since a variant inherits settings that it may not need."""
     pope = settings.catch_equation == "pope"
     equation = f'catch_equation is "{settings.catch_equation}"'
+    usual = AssessmentSettings.model_fields["catch_year_fraction"].default
     idle = {}
-    if not pope and settings.catch_year_fraction != AssessmentSettings().catch_year_fraction:
+    if not pope and settings.catch_year_fraction != usual:
         idle["catch_year_fraction"] = equation
     for name, fleet in settings.fleets.items():
         if pope and fleet.catch_cv != FleetSettings().catch_cv:
