@@ -99,7 +99,13 @@ def _composition_rows(feed: Feed, name: str, analysis: str) -> pl.DataFrame:
         rows = rows.filter(
             pl.col("fleet") == match_code(name, rows["fleet"], f"fleet of {analysis}")
         )
-    return rows.select(column for column in COLUMNS["age_compositions"] if column in rows.columns)
+    columns = [column for column in COLUMNS["age_compositions"] if column in rows.columns]
+    theirs = feed.settings_of(analysis)
+    if theirs.method != "key":
+        return rows.select(columns)
+    key_by = ["area"] if theirs.key_by is None else theirs.key_by
+    key = pl.concat_str(pl.lit(analysis), *key_by, separator=" ", ignore_nulls=True)
+    return rows.select(*columns, age_length_key=key)
 
 
 def _in_place_of(

@@ -1,13 +1,16 @@
 """Rows and settings that could be misread or passed over. Nothing here needs a fit."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import polars as pl
 import pytest
 from advice import small_stock
 from advice.small_stock import AGES, SELECTIVITY, SETTINGS, YEARS, at_age
 
-from tamure.analysis import AnalysisError, AssessmentSettings
+from tamure.analysis import AnalysisError, AssessmentSettings, CatchAtAgeSettings
 from tamure.analysis.assessment.problem import build_problem
+from tamure.flows.kinds.assessment import _composition_rows
 
 FRAMES = small_stock.simulate()
 BIOLOGY = FRAMES["at_age"].filter(pl.col("quantity") != "selectivity")
@@ -52,6 +55,25 @@ def test_samples_from_different_cells_stay_apart():
     cells = [FRAMES["age_compositions"].with_columns(cell=pl.lit(cell)) for cell in "ab"]
     sizes = build(age_compositions=pl.concat(cells)).model.compositions["net"].sample_size
     assert sizes.sum() == 2 * len(YEARS) * small_stock.FISH_AGED
+
+
+def test_a_nan_is_a_missing_value():
+    with pytest.raises(AnalysisError, match="every row of indices needs a value"):
+        build(indices=FRAMES["indices"].with_columns(value=np.nan))
+
+
+@pytest.mark.parametrize(("key_by", "shared"), [(None, True), (["fleet"], False)])
+def test_fleets_that_share_an_age_length_key_earn_a_warning(key_by, shared):
+    ages = pl.concat(
+        FRAMES["age_compositions"].with_columns(fleet=pl.lit(name), area=pl.lit(None, pl.String))
+        for name in ("net", "line")
+    )
+    feed = SimpleNamespace(
+        result=lambda *_, **__: ages, settings_of=lambda _: CatchAtAgeSettings(key_by=key_by)
+    )
+    rows = pl.concat(_composition_rows(feed, name, "market") for name in ("net", "line"))
+    warnings = build(age_compositions=rows, **with_fleets("line")).warnings
+    assert ("line and net share an age-length key in 1991–2010" in str(warnings)) == shared
 
 
 def test_a_selectivity_with_no_fleet_is_the_only_fleets():

@@ -6,7 +6,8 @@ from scipy.special import ndtr
 
 from ...contract import AnalysisError, where, with_optional
 from ...fitting.parameters import Parameter
-from ...frames import refuse
+from ...frames import SOURCE, refuse
+from ...wording import year_ranges
 from ..model.observations import Composition, Index
 from ..model.population import Stock
 from ..settings import CompositionSettings
@@ -36,7 +37,22 @@ def build_compositions(
         cells = _cells(context, name, settings, rows, classes)
         index = indices.get(find_code(name, indices) or "")
         built[name] = _composition(context, stock, curves, name, settings, cells, index), cells
+    fitted = [cells for composition, cells in built.values() if composition.weight.any()]
+    if fitted:
+        context.warnings += _shared_keys(pl.concat(fitted, how="diagonal_relaxed"))
     return built
+
+
+def _shared_keys(cells: pl.DataFrame) -> list[str]:
+    samples = cells.drop_nulls("age_length_key").unique(["fleet", *SAMPLE])
+    shared = samples.filter(pl.struct("age_length_key", "year").is_duplicated())
+    if shared.is_empty():
+        return []
+    return [
+        f"Compositions of {' and '.join(sorted(set(shared['fleet'])))} share an age-length key in "
+        f"{year_ranges(shared['year'])}, so its otoliths count more than once and the intervals "
+        "are too narrow. Set key_by in the catch_at_age analysis, or lower their weight."
+    ]
 
 
 def _classes(
@@ -76,7 +92,7 @@ def _cells(
     samples = (
         rows.group_by(SAMPLE, maintain_order=True)
         .agg(
-            pl.col("fleet", "source_file", "source_line").first(),
+            pl.col("fleet", "age_length_key", *SOURCE).first(),
             effective_n=size if settings.effective_n is None else pl.lit(settings.effective_n),
         )
         .sort(SAMPLE)

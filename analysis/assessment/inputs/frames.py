@@ -5,14 +5,13 @@ from typing import Any, Self
 
 import polars as pl
 
-from ...contract import AnalysisError, match_code, with_optional
-from ...frames import refuse
+from ...contract import AnalysisError, match_code
+from ...frames import SOURCE, refuse, typed
 from ..settings import AssessmentSettings
 
-_SOURCE = {"source_file": pl.String, "source_line": pl.Int64}
 _PLACE = {"season": pl.String, "area": pl.String}
 COLUMNS: dict[str, dict[str, Any]] = {
-    "catches": {"fleet": pl.String, "year": pl.Int64, "catch_t": pl.Float64, **_PLACE, **_SOURCE},
+    "catches": {"fleet": pl.String, "year": pl.Int64, "catch_t": pl.Float64, **_PLACE, **SOURCE},
     "at_age": {
         "quantity": pl.String,
         "fleet": pl.String,
@@ -20,7 +19,7 @@ COLUMNS: dict[str, dict[str, Any]] = {
         "age": pl.Int64,
         "value": pl.Float64,
         "plus_group": pl.Boolean,
-        **_SOURCE,
+        **SOURCE,
     },
     "indices": {
         "series": pl.String,
@@ -31,7 +30,7 @@ COLUMNS: dict[str, dict[str, Any]] = {
         "cv": pl.Float64,
         "plus_group": pl.Boolean,
         "year_fraction": pl.Float64,
-        **_SOURCE,
+        **SOURCE,
     },
     "age_compositions": {
         "fleet": pl.String,
@@ -45,11 +44,14 @@ COLUMNS: dict[str, dict[str, Any]] = {
         "cv": pl.Float64,
         "effective_n": pl.Float64,
         "sample_size": pl.Float64,
-        **_SOURCE,
+        **SOURCE,
     },
 }
-# What an upstream analysis knows of its index that a file does not say.
-FROM_ANALYSIS = {"min_length_cm": pl.Float64, "absolute": pl.Boolean}
+# What an upstream analysis knows of its rows that a file does not say.
+_FROM_ANALYSIS: dict[str, dict[str, Any]] = {
+    "indices": {"min_length_cm": pl.Float64, "absolute": pl.Boolean},
+    "age_compositions": {"age_length_key": pl.String},
+}
 _REQUIRED = {
     "catches": ("fleet", "year", "catch_t"),
     "at_age": ("quantity", "age", "value"),
@@ -100,21 +102,16 @@ def _of_one_stock(tables: dict[str, pl.DataFrame], stock: str | None) -> dict[st
 
 
 def _tidy(name: str, frame: pl.DataFrame | None) -> pl.DataFrame:
-    columns = COLUMNS[name] | (FROM_ANALYSIS if name == "indices" else {})
-    if frame is None or frame.is_empty():
-        return pl.DataFrame(schema=columns)
+    columns = COLUMNS[name] | _FROM_ANALYSIS.get(name, {})
+    defaults = {"plus_group": False} if "plus_group" in columns else {}
+    frame = typed(None if frame is None or frame.is_empty() else frame, columns, **defaults)
     for column in _REQUIRED[name]:
-        if column not in frame.columns or frame[column].has_nulls():
-            raise AnalysisError(f"Every row of {name} needs a {column}.")
-    frame = with_optional(frame, **columns).select(pl.col(c).cast(t) for c, t in columns.items())
-    if "plus_group" in columns:
-        frame = frame.with_columns(pl.col("plus_group").fill_null(False))
+        refuse(frame.filter(pl.col(column).is_null()), f"every row of {name} needs a {column}.")
     if "cell" in columns:
         # The model has no cells, so the fish of each are a sample of their own.
         label = pl.concat_str("sample", "cell " + pl.col("cell"), separator=", ", ignore_nulls=True)
         sample = pl.when(pl.col("cell").is_null()).then("sample").otherwise(label)
         frame = frame.with_columns(sample=sample, cell=pl.lit(None, pl.String))
-    frame = frame.sort(list(columns))
     key = [column for column in _KEY if column in columns]
     repeats = frame.filter(~pl.struct(key).is_first_distinct()).head(1)
     shared = ", ".join(f"{column} {{{column}}}" for column in key if repeats[column].count())
