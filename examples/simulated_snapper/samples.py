@@ -9,6 +9,7 @@ import numpy as np
 from .population import (
     LENGTHS_CM,
     SAMPLED_YEARS,
+    SELECTIVITY,
     STOCK,
     WEIGHT_A,
     WEIGHT_B,
@@ -22,12 +23,13 @@ Rows = defaultdict[str, list[dict[str, Any]]]
 
 AREAS = ("Inner Gulf", "Outer Gulf")
 LANDINGS_PER_YEAR = 160
-# Landings sampled in each area and year, and otoliths taken at random from each.
-SAMPLING = {"longline": (8, 22), "trawl": (4, 12)}
+SAMPLED_LANDINGS = 16
+"""Of each fleet in a year: two in each area and quarter, so that every stratum has a variance."""
+OTOLITHS_PER_LANDING = 16
 LANDING_TILT_SD = 0.025
 """Of the log of a landing's preference per centimetre: landings truly differ."""
 LARGE_GRADE_CM = 36
-FISH_PER_BIN = 45
+FISH_PER_BIN = 35
 
 SURVEY_CATCHABILITY = 0.4
 # Area in km², share of the stock, and tows.
@@ -39,28 +41,28 @@ READERS = {"reader A": (0.0, 0.035), "reader B": (0.0, 0.045), "reader C": (-0.0
 
 def sample_landings(rng: np.random.Generator, population: Population, rows: Rows) -> None:
     for year in SAMPLED_YEARS:
-        for fleet, (sampled, otoliths) in SAMPLING.items():
+        for fleet in SELECTIVITY:
             shares = rng.gamma(4, size=LANDINGS_PER_YEAR)
             weights_kg = shares / shares.sum() * population.catch_t(year, fleet) * 1000
             for number, weight_kg in enumerate(weights_kg):
                 # The sampled landings come first, and are spread over the quarters.
-                fraction = (number // len(AREAS) % 4 + rng.random()) / 4
+                day = _day_in_quarter(rng, year, number // len(AREAS) % 4)
                 landing = {
                     "landing_id": f"{fleet[0].upper()}{year}-{number + 1:03}",
                     "stock": STOCK,
                     "fleet": fleet,
-                    "date": date(year, 1, 1) + timedelta(int(fraction * 365)),
+                    "date": day,
                     "weight_kg": round(weight_kg, 1),
                     "area": AREAS[number % len(AREAS)],
                 }
                 rows["landings"].append(landing)
-                if number < sampled * len(AREAS):
+                if number < SAMPLED_LANDINGS:
+                    fraction = (day - date(year, 1, 1)).days / 365
                     tilt = np.exp(rng.normal(0, LANDING_TILT_SD) * (LENGTHS_CM - 35))
                     caught = population.at(year, fraction) * fishing_mortality(year, fleet) * tilt
-                    _measure_landing(rng, landing, caught.sum(axis=0), rows)
-                    _take_otoliths(
-                        rng, landing["landing_id"], *draw_fish(rng, caught, otoliths), rows
-                    )
+                    ages, aged_cm = draw_fish(rng, caught, OTOLITHS_PER_LANDING)
+                    _measure_landing(rng, landing, caught.sum(axis=0), aged_cm, rows)
+                    _take_otoliths(rng, landing["landing_id"], ages, aged_cm, rows)
 
 
 def sample_surveys(rng: np.random.Generator, population: Population, rows: Rows) -> None:
@@ -92,18 +94,31 @@ def sample_surveys(rng: np.random.Generator, population: Population, rows: Rows)
                     _measure_tow(rng, station, *draw_fish(rng, available, count), taken, rows)
 
 
+def _day_in_quarter(rng: np.random.Generator, year: int, quarter: int) -> date:
+    first, after = (date(year + q // 4, 3 * (q % 4) + 1, 1) for q in (quarter, quarter + 1))
+    return first + timedelta(int(rng.integers((after - first).days)))
+
+
 def _measure_landing(
-    rng: np.random.Generator, landing: dict[str, Any], at_length: np.ndarray, rows: Rows
+    rng: np.random.Generator,
+    landing: dict[str, Any],
+    at_length: np.ndarray,
+    aged_cm: np.ndarray,
+    rows: Rows,
 ) -> None:
+    """The fish whose otoliths are taken are among those measured."""
     large = LENGTHS_CM >= LARGE_GRADE_CM
     graded = landing["fleet"] == "longline"
     grades = {"small": ~large, "large": large} if graded else {None: large | ~large}
     for grade, within in grades.items():
         fish = at_length * within
         weight_kg = landing["weight_kg"] * (fish @ WEIGHT_KG) / (at_length @ WEIGHT_KG)
-        for bin_ in range(4 // len(grades)):
+        bins = 4 // len(grades)
+        aged = aged_cm[np.isin(aged_cm, LENGTHS_CM[within])]
+        others = rng.choice(LENGTHS_CM, bins * FISH_PER_BIN - len(aged), p=fish / fish.sum())
+        for bin_, lengths_cm in enumerate(np.split(np.r_[aged, others], bins)):
             _count_lengths(
-                rng.choice(LENGTHS_CM, FISH_PER_BIN, p=fish / fish.sum()),
+                lengths_cm,
                 rows,
                 sample_id=landing["landing_id"],
                 grade=grade,
@@ -164,9 +179,10 @@ def _take_otoliths(
             for reader, (bias, sd) in READERS.items()
         }
         rounds = [first]
-        # Read again together, nearly every disagreement ends at the true age.
+        # Read again together, every disagreement is settled, nearly always at the true age.
         if len(set(first.values())) > 1:
-            rounds.append(dict.fromkeys(READERS, int(age)) if rng.random() < 0.98 else first)
+            agreed = age if rng.random() < 0.98 else sorted(first.values())[1]
+            rounds.append(dict.fromkeys(READERS, agreed))
         rows["readings"] += [
             {"fish_id": fish, "reader": reader, "round": number, "age": read}
             for number, readings in enumerate(rounds, 1)
