@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from shlex import quote
+from typing import Annotated, Literal
 
 import duckdb
 import typer
@@ -27,17 +28,34 @@ app = typer.Typer(
 )
 
 ProjectOption = Annotated[Path, typer.Option(metavar="DIR", help="The project's folder.")]
-FormatOption = Annotated[
-    Format | None,
-    typer.Option("--format", help="Default: by the ending of --output, or else a table."),
-]
 HERE = Path(".")
 _file = partial(typer.Option, metavar="FILE")
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tamure {version('tamure')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 @app.command()
 def demo(directory: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("tamure-demo")) -> None:
-    """Run a published assessment, then a simulated fishery from samples to advice."""
+    """Run two examples, and print their findings.
+
+    One is a published assessment, and one a simulated fishery from samples to advice. DIR is
+    tamure-demo by default.
+    """
     from ..examples import write_demo
 
     with _plain_errors():
@@ -66,12 +84,13 @@ def init(
     with _plain_errors():
         write_project(directory, example)
     first = "" if example else f"Put your files in {directory / 'data'}. "
-    print(f"Wrote {directory}. {first}Next: tamure run --project {directory}")
+    command = "run" if example else "load"
+    print(f"Wrote {directory}. {first}Next: tamure {command} --project {quote(str(directory))}")
 
 
 @app.command()
 def load(project: ProjectOption = HERE) -> None:
-    """Read the files into curated tables, and write the quality report."""
+    """Read and check the files, and write the quality report."""
     with _plain_errors():
         from ..flows import load_project
 
@@ -86,7 +105,7 @@ def run(
         typer.Option(metavar="NAME", help="Just this analysis and those that feed it. Repeatable."),
     ] = None,
 ) -> None:
-    """Load, run each analysis that has changed, and write the reports."""
+    """Load, run what has changed, and write the reports."""
     with _plain_errors():
         _use_caches_of(project)
         from ..flows import run_project
@@ -101,31 +120,44 @@ def run(
 def sql(
     query: Annotated[str, typer.Argument(metavar="QUERY")],
     project: ProjectOption = HERE,
-    format_: FormatOption = None,
+    format_: Annotated[
+        Format | None,
+        typer.Option("--format", help="Default: by the ending of --output, or else a table."),
+    ] = None,
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write to a file.")] = None,
 ) -> None:
-    """Answer a read-only SQL query."""
+    """Answer a read-only SQL query.
+
+    Put the query in quotes. Results are in the schema latest, and accepted data in curated:
+
+    \b
+      tamure sql "show tables from latest"
+      tamure sql "from latest.parameters" --output parameters.xlsx
+    """
     with _plain_errors():
         show_query(project, query, format_, output)
 
 
 @app.command()
-def runs(project: ProjectOption = HERE, format_: FormatOption = None) -> None:
+def runs(
+    project: ProjectOption = HERE,
+    format_: Annotated[Literal["table", "csv", "json"], typer.Option("--format")] = "table",
+) -> None:
     """List the project's runs."""
     query = """
         select run_id, command, status, started_utc,
             date_diff('second', started_utc, finished_utc) as seconds, summary
         from meta.runs order by run_id"""
     with _plain_errors():
-        show_query(project, query, format_, None)
+        show_query(project, query, Format(format_), None)
         if (refusal := refusal_file(project)).exists():
             logging.getLogger(__name__).warning(refusal.read_text(encoding="utf-8"))
 
 
 @app.command()
 def diff(
-    first: Annotated[int, typer.Argument(metavar="RUN")],
-    second: Annotated[int, typer.Argument(metavar="RUN")],
+    first: Annotated[int, typer.Argument(metavar="RUN", help="A number from `tamure runs`.")],
+    second: Annotated[int, typer.Argument(metavar="RUN", help="The run to set beside it.")],
     project: ProjectOption = HERE,
     everything: Annotated[bool, typer.Option("--all", help="Every row and parameter.")] = False,
 ) -> None:
@@ -187,7 +219,7 @@ def grid(
     output: Annotated[Path | None, _file(help="Default: the project's data/cells.csv.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
 ) -> None:
-    """Make the spatial model's cells from bathymetry, areas and ports."""
+    """Make the spatial model's cells from bathymetry and areas."""
     from .grid import write_grid
 
     with _plain_errors():

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import logging
+import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Sequence
 from decimal import Decimal
@@ -61,10 +64,16 @@ def show_summary(summary: RunSummary) -> None:
         print(f"Run {summary.run_id}. {summary.description}")
     else:
         print(f"Nothing has changed since run {summary.run_id}.")
+    warned: dict[str, list[str]] = {}
     for name in summary.ran:
-        print(f"\n{name}", *(f"  {text}" for text in summary.findings[name]), sep="\n", flush=True)
+        print(f"\n{name}", *map(_bullet, summary.findings[name]), sep="\n", flush=True)
         for text in summary.warnings[name]:
-            log.warning("%s: %s", name, text)
+            warned.setdefault(text, []).append(name)
+    # Last, where they are seen, and once each: analyses of the same samples warn alike.
+    if warned:
+        print(file=sys.stderr)
+    for text, names in warned.items():
+        log.warning("%s: %s", ", ".join(names), text)
     if summary.stale:
         log.warning("Not up to date until `tamure run`: %s.", ", ".join(summary.stale))
     print(f"\nReport: {summary.report}", flush=True)
@@ -72,11 +81,17 @@ def show_summary(summary: RunSummary) -> None:
         log.error("%s failed, and any earlier results of it are kept. %s", name, error)
 
 
+def _bullet(text: str) -> str:
+    if not sys.stdout.isatty():
+        return f"  - {text}"
+    width = min(shutil.get_terminal_size().columns, 100)
+    return textwrap.fill(text, width, initial_indent="  - ", subsequent_indent="    ")
+
+
 def show_query(project: Path, query: str, chosen: Format | None, output: Path | None) -> None:
-    ending = output.suffix.lstrip(".").lower() if output else ""
-    chosen = chosen or Format.__members__.get(ending, Format.table)
     if output:
         _check_output(project, output.resolve())
+    chosen = chosen or _format_of(output)
     with open_published(project) as connection:
         try:
             relation = connection.sql(query)
@@ -88,6 +103,18 @@ def show_query(project: Path, query: str, chosen: Format | None, output: Path | 
             scratch.write_text(text, encoding="utf-8")
     else:
         sys.stdout.write(text)
+
+
+def _format_of(output: Path | None) -> Format:
+    ending = output.suffix.lstrip(".").lower() if output else ""
+    if ending in ("", "txt"):
+        return Format.table
+    if ending not in Format.__members__:
+        raise InputError(
+            f"Tamure does not write .{ending} files. End --output in .csv, .json, .parquet, .xlsx "
+            "or .txt, or name a --format."
+        )
+    return Format(ending)
 
 
 def _check_output(project: Path, output: Path) -> None:
@@ -144,6 +171,4 @@ def _strict_json(row: str) -> str:
     """JSON has no NaN or Infinity, so they become text."""
     if "NaN" not in row and "Infinity" not in row:
         return row
-    import json
-
     return json.dumps(json.loads(row, parse_constant=str), ensure_ascii=False)

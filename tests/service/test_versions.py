@@ -178,6 +178,7 @@ def test_sql_in_each_format(history, tmp_path):
         (["sql", "select 1", "--format", "xlsx"], "needs a file"),
         (["sql", "select 1", "--output", "tamure.duckdb"], "the warehouse itself"),
         (["sql", "select 1", "--output", "data/lengths.csv"], "would overwrite"),
+        (["sql", "select 1", "--output", "ages.xls"], "does not write .xls"),
         (["sql", "select 1", "--project", "data"], "There is no warehouse"),
         (["run", "--only", "nort"], "Did you mean north?"),
         (["load", "--project", "data"], "There is no tamure.toml"),
