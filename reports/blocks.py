@@ -1,5 +1,6 @@
 """The pieces of which a report's section is made. All their text is plain, and escaped later."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -32,8 +33,12 @@ class Table:
     caption: str
     labels: dict[str, str] = field(default_factory=dict)
     """Headings by column name."""
-    formats: dict[str, str] = field(default_factory=dict)
+    formats: Mapping[str, str | Callable[[float], str]] = field(default_factory=dict)
     """Format specifications by column name, such as `.1%`. The default is 4 figures."""
+    numbers: pl.DataFrame | None = None
+    """The download, if `data` holds numbers written out as text."""
+    whole: bool = False
+    """Never cut, as a reader on paper needs every row."""
 
 
 Block = Heading | Paragraph | Figure | Table

@@ -1,50 +1,57 @@
-"""Blocks as HTML, with figures and downloads inside the page."""
+"""Blocks made ready for a page, with their figures and downloads inside it."""
 
 import base64
 import io
 import math
+from collections.abc import Callable
 from typing import Any
 
 import polars as pl
 
 from ..warehouse.export import to_csv
 from .blocks import Block, Figure, Heading, Paragraph, Table
-from .page import render
+from .plotting import group_thousands
 
 _SHOWN_ROWS = 60
 _DOWNLOAD_ROWS = 50_000
 _UNGROUPED = ("year", "year_class", "run_id", "source_line")
 
 
-def blocks_html(analysis: str, blocks: list[Block], *, numbered: bool = True) -> str:
-    """Figures and tables are numbered within their analysis."""
+def items_of(analysis: str, blocks: list[Block], number: int | None) -> list[dict[str, Any]]:
+    """What the `blocks` macro needs. Figures and tables are numbered within section `number`."""
     items: list[dict[str, Any]] = []
     counts = {"figure": 0, "table": 0}
     for block in blocks:
         if isinstance(block, Heading | Paragraph):
-            items.append({"type": type(block).__name__.lower(), "text": block.text})
+            anchor = f"part-{number}-{len(items)}"
+            items.append({"type": type(block).__name__.lower(), "text": block.text, "id": anchor})
             continue
         if isinstance(block, Table) and block.data.is_empty():
             continue
         kind = "figure" if isinstance(block, Figure) else "table"
         counts[kind] += 1
-        fits = block.data.height <= _DOWNLOAD_ROWS
+        label = "" if number is None else f"{number}.{counts[kind]}"
         items.append(
             {
                 "type": kind,
-                "label": f"{kind.title()} {counts[kind]}." if numbered else "",
+                "label": label and f"{kind.title()} {label}",
                 "caption": block.caption,
-                "file": f"{analysis}-{kind}-{counts[kind]}.csv",
-                "csv": _data_uri("text/csv", to_csv(block.data, warn=False).encode())
-                if fits
-                else "",
+                "file": f"{analysis}-{kind}-{label}.csv" if label else f"{analysis}.csv",
+                "csv": _download(block),
                 **(_figure(block) if isinstance(block, Figure) else _table(block)),
             }
         )
-    return render("blocks.html", items=items)
+    return items
 
 
-def format_number(value: float) -> str:
+def _download(block: Figure | Table) -> str:
+    rows = block.numbers if isinstance(block, Table) and block.numbers is not None else block.data
+    if rows.height > _DOWNLOAD_ROWS:
+        return ""
+    return _data_uri("text/csv", to_csv(rows, warn=False).encode())
+
+
+def _number(value: float) -> str:
     """Four significant figures, and every digit before the point."""
     if value == 0 or not math.isfinite(value):
         return f"{value:g}"
@@ -56,6 +63,7 @@ def format_number(value: float) -> str:
 
 
 def _figure(block: Figure) -> dict[str, Any]:
+    group_thousands(block.canvas)
     image = io.BytesIO()
     block.canvas.savefig(image, format="svg", metadata={"Date": None}, dpi=150)
     return {"image": _data_uri("image/svg+xml", image.getvalue())}
@@ -66,7 +74,7 @@ def _table(block: Table) -> dict[str, Any]:
     shown = [
         [
             _cell(value, column.name, block.formats.get(column.name))
-            for value in column[:_SHOWN_ROWS]
+            for value in (column if block.whole else column[:_SHOWN_ROWS])
         ]
         for column in columns
     ]
@@ -83,15 +91,17 @@ def _heading(name: str) -> str:
     return known.get(name, name[:1].upper() + name[1:].replace("_", " "))
 
 
-def _cell(value: Any, column: str, specification: str | None) -> str:
+def _cell(value: Any, column: str, specification: str | Callable[[float], str] | None) -> str:
     if value is None:
         return ""
+    if callable(specification):
+        return specification(value)
     if specification:
         return format(value, specification)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return format_number(value)
+        return _number(value)
     if isinstance(value, int) and value > 9999 and column not in _UNGROUPED:
         return f"{value:,}"
     return ", ".join(map(str, value)) if isinstance(value, pl.Series) else str(value)

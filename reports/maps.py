@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from . import plotting
 
-NO_VALUE = "#DDDDDD"
+NO_VALUE = "#B4B4B4"
 
 
 class Lattice:
@@ -80,11 +80,16 @@ class Lattice:
         signed: bool = False,
     ) -> tuple[Canvas, list[Axes]]:
         """One map for each title, on one colour scale: from 0, or centred on 0 if `signed`."""
-        columns = min(columns, len(panels))
+        columns = plotting.fitting_columns(len(panels), columns)
         proportion = self.shape[0] * self.height * self.aspect / (self.shape[1] * self.width)
-        height_in = min(0.8 * plotting.WIDTH_IN / columns * proportion, 4) + 0.3
+        height_in = (
+            min(
+                0.8 * plotting.WIDTH_IN / columns * proportion, 4 if len(panels) <= columns else 2.7
+            )
+            + 0.3
+        )
         canvas, grid = plotting.panels(
-            list(panels), "Longitude (°)", "Latitude (°)", columns=columns, height_in=height_in
+            list(panels), "Longitude (°E)", "Latitude (°N)", columns=columns, height_in=height_in
         )
         sizes = pl.concat(values.to_series(1).cast(pl.Float64).abs() for values in panels.values())
         # A few extreme cells would leave the rest one colour.

@@ -1,6 +1,5 @@
 """The results report: findings first, then a section for each analysis."""
 
-import hashlib
 import json
 import logging
 from dataclasses import asdict
@@ -9,14 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
-from markupsafe import Markup
 
 from ..warehouse.database import Connection
 from ..warehouse.files import code_fingerprint
 from ..warehouse.history import Standing, last_run, rows, standings
 from ..warehouse.results import findings_of
 from .blocks import Table
-from .html import blocks_html
+from .html import items_of
 from .page import render, write_page
 from .plotting import STYLE
 from .view import View
@@ -40,6 +38,8 @@ _TOPICS = {
     "sampling_design": "Sampling design",
     "simulation_study": "Simulation study",
 }
+# The findings of these come with their warnings in full, and their first figure or table.
+_LEADING = ("assessment", "projection", "spatial", "closures")
 
 
 def write_results_report(
@@ -53,7 +53,7 @@ def write_results_report(
         standing for standing in standings(connection).values() if standing.status != "removed"
     ]
     shown.sort(key=lambda standing: order.get(standing.kind, len(order)))
-    entries = [_entry(connection, standing, cache_dir) for standing in shown]
+    entries = [_entry(connection, one, number, cache_dir) for number, one in enumerate(shown, 1)]
     html = render(
         "results.html",
         title=run["title"],
@@ -77,42 +77,53 @@ def view_of(connection: Connection, analysis: str, run_id: int) -> tuple[str, Vi
     return versions[0]["kind"], View(connection, analysis, run_id, [v["variant"] for v in versions])
 
 
-def _entry(connection: Connection, standing: Standing, cache_dir: Path) -> dict[str, Any]:
-    entry = asdict(standing) | {"topic": _TOPICS.get(standing.kind, standing.kind)}
+def _entry(
+    connection: Connection, standing: Standing, number: int, cache_dir: Path
+) -> dict[str, Any]:
+    entry = asdict(standing) | {
+        "number": number,
+        "topic": _TOPICS.get(standing.kind, standing.kind),
+        "leading": standing.kind in _LEADING,
+        **dict.fromkeys(("findings", "warnings", "variant_findings", "parameters", "body"), ()),
+    }
     if standing.latest_run_id is None:
-        return entry | dict.fromkeys(
-            ("findings", "warnings", "variant_findings", "parameters", "body"), ""
-        )
+        return entry
     kind, view = view_of(connection, standing.analysis, standing.latest_run_id)
     findings, warnings = findings_of(connection, view.run_id, view.analysis)
-    parameters = view.table("parameters", None if len(view.variants) > 1 else "base")
-    listing = Table(parameters, "Every scalar that the analysis estimated or derived.")
+    others = " The download has every variant's." * (len(view.variants) > 1)
+    listing = Table(
+        view.table("parameters"),
+        f"Every scalar that the analysis estimated or derived.{others}",
+        numbers=view.table("parameters", None),
+        whole=kind in _LEADING,
+    )
+    key = [view.run_id, standing.fingerprint, number, code_fingerprint(Path(__file__).parent)]
     return entry | {
         "findings": findings.pop("base", []),
         "variant_findings": findings,
         "warnings": warnings,
-        "parameters": Markup(blocks_html(f"{view.analysis}-parameters", [listing], numbered=False)),
-        "body": Markup(_section(kind, view, standing, cache_dir)),
+        "parameters": items_of(f"{view.analysis}-parameters", [listing], None),
+        "body": _section(kind, view, number, cache_dir / f"{view.analysis}.jsonl", key),
     }
 
 
-def _section(kind: str, view: View, standing: Standing, cache_dir: Path) -> str:
+def _section(
+    kind: str, view: View, number: int, cached: Path, key: list[Any]
+) -> list[dict[str, Any]]:
     """A version never changes, so its section is drawn once."""
-    key = f"{view.run_id} {standing.fingerprint} {code_fingerprint(Path(__file__).parent)}"
-    first_line = f"<!-- {hashlib.sha256(key.encode()).hexdigest()} -->\n"
-    cached = cache_dir / f"{view.analysis}.html"
-    if cached.exists() and (html := cached.read_text(encoding="utf-8")).startswith(first_line):
-        return html
+    first_line = json.dumps(key) + "\n"
+    if cached.exists() and (text := cached.read_text(encoding="utf-8")).startswith(first_line):
+        return json.loads(text.removeprefix(first_line))
     try:
         with matplotlib.rc_context(STYLE):
             section = import_module(f".sections.{kind}", __package__).section
-            html = first_line + blocks_html(view.analysis, section(view))
+            items = items_of(view.analysis, section(view), number)
     except Exception as error:
         # The results are published, and the other sections must still be shown.
         message = (
             f"The figures of {view.analysis} could not be drawn ({type(error).__name__}: {error})."
         )
         log.warning(message, exc_info=log.isEnabledFor(logging.DEBUG))
-        return Markup('<p class="notice failed undrawn">{}</p>').format(message)
-    write_page(cached, html)
-    return html
+        return [{"type": "undrawn", "text": message}]
+    write_page(cached, first_line + json.dumps(items))
+    return items

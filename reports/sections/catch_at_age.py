@@ -4,12 +4,14 @@ import polars as pl
 
 from .. import plotting
 from ..blocks import Block, Figure, Heading, Table
-from ..plotting import BLACK, BLUE, GREY, MARKERS, PALETTE, VERMILION
+from ..plotting import BLACK, BLUE, GREY, PALETTE, VERMILION
 from ..view import View
-from ._sampling import accounting, last_groups, of_group, titled, whiskers
+from ._sampling import accounting, last_groups, of_group, titled
 
 PLACES = ["year", "area", "season", "fleet"]
 MAX_PANELS = 6
+# One rare age can have a c.v. that would flatten all the rest.
+MAX_CV = 1.5
 AGE, LENGTH = "Age (years)", "Length (cm)"
 
 
@@ -40,22 +42,23 @@ def section(view: View) -> list[Block]:
 def _proportions(view: View, base: pl.DataFrame) -> Figure:
     every = titled(view.table("catch_at_age", None), PLACES)
     names, cut = last_groups(base, MAX_PANELS)
-    canvas, grid = plotting.panels(names, AGE, "Proportion of the catch", columns=2)
+    canvas, grid = plotting.panels(names, AGE, "Proportion of the catch", columns=2, height_in=1.7)
     drawn = every.filter(pl.col("group").is_in(names))
     variants = [name for name in view.variants if name in drawn["variant"]][: len(PALETTE)]
+    if absent := [name for name in view.variants if name not in variants]:
+        cut += f" The download also has {', '.join(absent)}."
     for name, axes in zip(names, grid, strict=True):
         for position, variant in enumerate(variants):
             rows = of_group(drawn, name).filter(pl.col("variant") == variant)
             age = rows["age"] + 0.6 * ((position + 0.5) / len(variants) - 0.5)
-            colour, marker = PALETTE[position], MARKERS[position]
-            axes.plot(age, rows["proportion"], marker, color=colour, markersize=3, label=variant)
-            whiskers(axes, age, rows["lower"], rows["upper"], colour)
+            look = plotting.look(position)
+            axes.plot(age, rows["proportion"], linestyle="", markersize=3, label=variant, **look)
+            plotting.whiskers(axes, age, rows["lower"], rows["upper"], look["color"])
         plotting.whole_ticks(axes)
     grid[0].set_ylim(bottom=0)
     if len(variants) > 1:
         plotting.legend(canvas)
-    plus = base.filter("plus_group")["age"]
-    last = f" Age {plus[0]} includes all older fish." if len(plus) else ""
+    last = " The last age includes all older fish." if drawn["plus_group"].any() else ""
     caption = f"Proportions at age by number, with 95% intervals.{last}{cut}"
     return Figure(canvas, caption, every.drop("group"))
 
@@ -68,9 +71,11 @@ def _year_classes(ages: pl.DataFrame) -> Figure:
         rows = of_group(ages, name)
         area = 160 * rows["proportion"] / ages["proportion"].max()
         axes.scatter(rows["year"], rows["age"], s=area, alpha=0.6, linewidths=0)
-        axes.locator_params(axis="y", integer=True)
-        plotting.whole_ticks(axes)
-    caption = "A circle's area is the proportion at age. Strong year classes show as diagonals."
+        plotting.whole_ticks(axes, "xy")
+    caption = (
+        f"Proportions at age, as the areas of circles, up to {ages['proportion'].max():.0%}. "
+        "Strong year classes show as diagonals."
+    )
     return Figure(canvas, caption + cut, ages.select(*PLACES, "age", "proportion"))
 
 
@@ -93,7 +98,7 @@ def _summary(view: View) -> Table:
 
 def _lengths(lengths: pl.DataFrame) -> Figure:
     names, cut = last_groups(lengths, MAX_PANELS)
-    canvas, grid = plotting.panels(names, LENGTH, "Proportion", columns=2)
+    canvas, grid = plotting.panels(names, LENGTH, "Proportion", columns=2, height_in=1.6)
     for name, axes in zip(names, grid, strict=True):
         rows = of_group(lengths, name)
         aged = rows["n_otoliths"] / max(rows["n_otoliths"].sum(), 1)
@@ -113,11 +118,12 @@ def _lengths(lengths: pl.DataFrame) -> Figure:
 def _key(key: pl.DataFrame) -> Figure:
     name = key["group"][-1]
     canvas, axes = plotting.single(LENGTH, AGE)
-    for filled, colour, label in ((False, BLUE, "From otoliths"), (True, VERMILION, "Filled in")):
+    for filled, fill, label in ((False, BLUE, "From otoliths"), (True, "none", "Filled in")):
         if (rows := of_group(key, name).filter(pl.col("filled") == filled)).height:
             x, y, area = rows["length_cm"], rows["age"], 60 * rows["proportion"]
-            axes.scatter(x, y, s=area, color=colour, linewidths=0, label=label)
-    axes.locator_params(axis="y", integer=True)
+            edge = VERMILION if filled else "none"
+            axes.scatter(x, y, s=area, facecolors=fill, edgecolors=edge, label=label)
+    plotting.whole_ticks(axes, "y")
     plotting.legend(canvas)
     caption = (
         f"The age-length key ({name}). A circle's area is the share of the length class at that "
@@ -140,8 +146,8 @@ def _strata(strata: pl.DataFrame) -> Table:
 
 
 def _cvs(table: pl.DataFrame, column: str, x_label: str) -> Figure:
-    names, cut = last_groups(table, MAX_PANELS // 2)
-    canvas, grid = plotting.panels(names, x_label, "c.v. of the proportion")
+    names, cut = last_groups(table, 4)
+    canvas, grid = plotting.panels(names, x_label, "c.v. of the proportion", height_in=1.5)
     for name, axes in zip(names, grid, strict=True):
         rows = of_group(table, name)
         axes.plot(rows[column], rows["cv"], ".-", color=BLUE, markersize=2, label="Analytic")
@@ -149,9 +155,11 @@ def _cvs(table: pl.DataFrame, column: str, x_label: str) -> Figure:
             x, y = rows[column], rows["bootstrap_cv"]
             axes.plot(x, y, "o", color=VERMILION, fillstyle="none", label="Bootstrap")
         plotting.whole_ticks(axes)
-    grid[0].set_ylim(bottom=0)
+    if grid[0].get_ylim()[1] > MAX_CV:
+        cut = f" The axis stops at {MAX_CV:g}; higher values are in the download.{cut}"
+    grid[0].set_ylim(0, min(grid[0].get_ylim()[1], MAX_CV))
     plotting.legend(canvas)
-    caption = f"Analytic and bootstrap c.v.s at {column.removesuffix('_cm')}.{cut}"
+    caption = f"The precision of each proportion at {column.removesuffix('_cm')}.{cut}"
     return Figure(canvas, caption, table.select(*PLACES, column, "cv", "bootstrap_cv"))
 
 
@@ -166,6 +174,6 @@ def _histograms(histograms: pl.DataFrame) -> Figure:
         axes.stairs(
             rows["n_replicates"], [*rows["lower"], rows["upper"][-1]], fill=True, color=GREY
         )
-        axes.locator_params(axis="x", nbins=3)
+        axes.locator_params(axis="x", nbins=2, min_n_ticks=2)
     caption = f"Bootstrap distributions of the commonest ages and length classes ({name})."
     return Figure(canvas, caption, histograms.drop("group"))

@@ -4,7 +4,7 @@ import polars as pl
 from matplotlib.axes import Axes
 
 from ..blocks import Block, Figure, Heading, Table
-from ..plotting import BLACK, BLUE, GREY, VERMILION, legend, panels, single, whole_ticks
+from ..plotting import BLACK, BLUE, GREY, VERMILION, at_most, legend, panels, single, whole_ticks
 from ..view import View
 
 _MAX_PANELS = 8
@@ -135,14 +135,11 @@ def _in_unit(name: str, units: dict[str, str | None]) -> str:
     return f"{name} ({units[name]})" if units[name] else name
 
 
-def _cut(count: int) -> str:
-    return f" Of {count}, {_MAX_PANELS} are drawn, breaks first." if count > _MAX_PANELS else ""
-
-
 def _cusums(
     sums: pl.DataFrame, breaks: pl.DataFrame, splices: pl.DataFrame, units: dict[str, str | None]
 ) -> Figure:
-    names = sorted(units, key=lambda name: name not in breaks["series"])[:_MAX_PANELS]
+    names = sorted(units, key=lambda name: name not in breaks["series"])
+    names, cut = at_most(names, _MAX_PANELS, "series, breaks first,")
     titles = [_in_unit(name, units) for name in names]
     canvas, grid = panels(titles, "Year", "Cumulative departure", columns=2, share_y=False)
     for axes, name in zip(grid, names, strict=True):
@@ -154,7 +151,7 @@ def _cusums(
     return Figure(
         canvas,
         "Cumulative sums of departures from the long-term mean. The line kinks where the mean "
-        f"changes; a kink that all the series share is the climate's own.{_cut(len(units))}",
+        f"changes; a kink that all the series share is the climate's own.{cut}",
         sums,
     )
 
@@ -163,11 +160,14 @@ def _comparisons(
     sums: pl.DataFrame, breaks: pl.DataFrame, splices: pl.DataFrame, units: dict[str, str | None]
 ) -> Figure:
     pairs = sums.select("series", "reference").unique(maintain_order=True).rows()
-    shown = sorted(pairs, key=lambda pair: not set(pair) & set(breaks["series"]))[:_MAX_PANELS]
+    pairs.sort(key=lambda pair: not set(pair) & set(breaks["series"]))
+    shown, cut = at_most(pairs, _MAX_PANELS, "pairs, breaks first,")
     titles = [f"{_in_unit(name, units)} against {reference}" for name, reference in shown]
     # On an axis of its own, mere noise would look as much like a V as a real break does.
     same_unit = len({units[name] for name, _ in shown}) == 1
-    canvas, grid = panels(titles, "Year", "Cumulative difference", columns=2, share_y=same_unit)
+    canvas, grid = panels(
+        titles, "Year", "Cumulative difference", columns=2, height_in=1.6, share_y=same_unit
+    )
     for axes, (name, reference) in zip(grid, shown, strict=True):
         rows = sums.filter(series=name, reference=reference).with_columns(_TIME)
         axes.plot(rows["time"], rows["comparative_cusum"], color=GREY, lw=0.5, label="Of values")
@@ -177,7 +177,7 @@ def _comparisons(
     return Figure(
         canvas,
         "Comparative cumulative sums: each series less a multiple of its reference, which takes "
-        f"out the climate that they share. A V or a peak marks a shift in one.{_cut(len(pairs))}",
+        f"out the climate that they share. A V or a peak marks a shift in one.{cut}",
         sums,
     )
 

@@ -35,11 +35,11 @@ def section(view: View) -> list[Block]:
     }
     closures = scenarios.filter(pl.col("cells") > 0)["scenario"].unique(maintain_order=True)
     blocks: list[Block] = [Heading("Closures beside catch cuts"), *_decisions(view)]
-    if len(names) > MAX_SCENARIOS or len(closures) > MAX_MAPPED or len(view.variants) > 1:
+    if len(names) > MAX_SCENARIOS or len(closures) > MAX_MAPPED:
         blocks.append(
             Paragraph(
-                f"The figures show the base case: at most its first {MAX_SCENARIOS} scenarios, and "
-                f"maps of its first {MAX_MAPPED} closures. The result tables hold them all."
+                f"The figures show at most the first {MAX_SCENARIOS} scenarios, and "
+                f"maps of the first {MAX_MAPPED} closures. The result tables hold them all."
             )
         )
     return [
@@ -64,7 +64,9 @@ def _interval(form: str, *columns: str, scale: float = 1) -> pl.Expr:
     def text(row: dict[str, Any]) -> str | None:
         if None in row.values():
             return None
-        return "{} ({} to {})".format(*(format(scale * value, form) for value in row.values()))
+        return "{} ({}\xa0to\xa0{})".format(
+            *(format(scale * value, form) for value in row.values())
+        )
 
     return pl.struct(columns).map_elements(text, pl.String)
 
@@ -80,11 +82,12 @@ def _decisions(view: View) -> list[Block]:
         for label, (source, value) in columns.items():
             rows = rows.join(source.select(*key, value.alias(label)), key, maintain_order="left")
         rows = rows.drop("variant") if len(view.variants) == 1 else rows
-        labels = {"catch_multiplier": "Catch limit ×"}
+        labels = {"catch_multiplier": "Catch limit (× recent)"}
         shares = ("Catch displaced", "Equivalent cut")
-        return Table(
-            rows, caption, labels, {"catch_multiplier": "g"} | dict.fromkeys(shares, ".1%")
-        )
+        formats = {"catch_multiplier": "g"} | dict.fromkeys(shares, "z.1%")
+        sources = pl.concat((source for source, _ in columns.values()), how="diagonal")
+        numbers = sources.unique(maintain_order=True)
+        return Table(rows, caption, labels, formats, numbers=numbers, whole=True)
 
     def outcome(quantity: str, form: str) -> tuple[pl.DataFrame, pl.Expr]:
         return outcomes.filter(quantity=quantity), _interval(form, "estimate", "lower", "upper")
@@ -96,7 +99,7 @@ def _decisions(view: View) -> list[Block]:
     depletion = outcomes.filter(quantity="depletion")
     stock = {
         "Biomass (% of B0)": (depletion, _interval(".0f", "estimate", "lower", "upper", scale=100)),
-        "Change": (
+        "Change (% of B0)": (
             depletion,
             _interval("+z.1f", "change", "change_lower", "change_upper", scale=100),
         ),
@@ -215,7 +218,7 @@ def _maps(view: View, closures: list[str]) -> list[Block]:
     effort = view.table("closure_effort")
     multiplier = _nearest_to_recent(effort)
     effort = effort.filter(catch_multiplier=multiplier)
-    status_quo, figures = effort["scenario"][0], []
+    status_quo, figures, changes = effort["scenario"][0], [], {}
     for name in closures:
         own = closed.filter(scenario=name)
         fleets, seasons = (
@@ -241,7 +244,23 @@ def _maps(view: View, closures: list[str]) -> list[Block]:
             f"({_level(multiplier).lower()}). Grey cells are closed to them all year."
         )
         figures.append(Figure(canvas, caption, rows))
-    return figures
+        before, after = (panel.fill_null(0) for panel in panels.values())
+        changes[name] = before.join(after, "cell", maintain_order="left").select(
+            "cell", change=pl.col("effort_right") - pl.col("effort")
+        )
+    return [_changes(lattice, changes, closed), *figures] if changes else []
+
+
+def _changes(lattice: Lattice, changes: dict[str, pl.DataFrame], closed: pl.DataFrame) -> Figure:
+    canvas, grid = lattice.maps(changes, "Change in fishing mortality a year", signed=True)
+    for axes, name in zip(grid, changes, strict=True):
+        lattice.outline(axes, closed.filter(scenario=name)["cell"].to_list())
+    caption = (
+        "How each closure, outlined, moves the effort of the fleets that it shuts out: from the "
+        "blue cells to the red. The maps below show the effort itself."
+    )
+    rows = (own.select(pl.lit(name).alias("scenario"), pl.all()) for name, own in changes.items())
+    return Figure(canvas, caption, pl.concat(rows))
 
 
 def _fleets(view: View, looks: Looks) -> Figure:

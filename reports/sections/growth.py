@@ -1,5 +1,6 @@
 """Growth, after Figures 14 to 25 and Tables 6 and 7 of Davies, Hartill & Walsh (2003)."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,13 @@ from .. import plotting
 from ..blocks import Block, Figure, Heading, Table
 from ..plotting import BLACK, BLUE, GREEN, GREY, PALETTE, VERMILION
 from ..view import View
-from ._sampling import accounting, last_groups, of_group, titled, whiskers
+from ._sampling import accounting, last_groups, of_group, titled
 
 PLACES = ["year", "area", "sex"]
 POOLED = "Pooled"
 MAX_PANELS = 6
 MAX_POINTS = 600
+MAX_NAMED_YEARS = 8
 FEW_OTOLITHS = 5
 AGE, LENGTH = "Age (years)", "Length (cm)"
 
@@ -79,9 +81,10 @@ def _curves(view: View, fits: pl.DataFrame, sizes: pl.DataFrame) -> Figure:
         plotting.whole_ticks(axes)
     grid[0].set_ylim(bottom=0)
     plotting.legend(canvas, columns=5)
+    bands = " with 95% bootstrap bands" if curves["lower"].count() else ""
     caption = (
-        "Von Bertalanffy curves with 95% bootstrap bands, and mean length at age. The plus group "
-        f"is not drawn, and a panel shows at most {MAX_POINTS} of the otoliths."
+        f"Von Bertalanffy curves{bands}, and mean length at age. A plus group is not drawn, and a "
+        f"panel shows at most {MAX_POINTS} of the otoliths."
     )
     return Figure(canvas, caption + cut, curves.drop("group"))
 
@@ -102,7 +105,7 @@ def _fits(fits: pl.DataFrame) -> Table:
     )
     labels = {"n_fish": "Otoliths", "linf_cm": "L∞ (cm)", "k": "k (per year)", "t0": "t0 (years)"}
     caption = "Von Bertalanffy parameters, with 95% intervals. The first fit is the pooled one."
-    return Table(table, caption, labels, {"n_fish": ",.0f"})
+    return Table(table, caption, labels, {"n_fish": ",.0f"}, numbers=fits)
 
 
 def _frequency(frequency: pl.DataFrame) -> Figure:
@@ -135,13 +138,12 @@ def _legal(sizes: pl.DataFrame) -> Table:
         .reverse()
     )
     labels = {"group": "Group", **{str(age): f"Age {age}" for age in ages}}
-    caption = "Percentage of each age at or over the legal size."
+    caption = "The percentage of fish at or over the legal size, at some ages."
     return Table(wide, caption, labels, {str(age): ".0f" for age in ages})
 
 
 def _year_lines(axes: Axes, rows: pl.DataFrame, years: list[int | None], column: str) -> None:
-    """A line a year, from dark to light. At most eight are named in the legend."""
-    named = years[:: -(len(years) // 9 + 1)]
+    named = years[:: -math.ceil(len(years) / MAX_NAMED_YEARS)]
     for (year,), line in rows.partition_by("year", as_dict=True).items():
         colour = colormaps["viridis"](0.9 * years.index(year) / max(len(years) - 1, 1))
         label = str(year or "Observed") if year in named else None
@@ -155,6 +157,8 @@ def _year_figure(
     named = titled(table, PLACES[1:], "All areas")
     names, cut = last_groups(named, MAX_PANELS)
     canvas, grid = plotting.panels(names, AGE, y_label, height_in=2.4)
+    if table["year"].n_unique() > MAX_NAMED_YEARS:
+        caption += " Years run from dark to light, and only some are named."
     if (table["age"] > oldest).any():
         cut += f" Ages over {oldest} have few otoliths and are only in the download."
     for name, axes in zip(names, grid, strict=True):
@@ -210,14 +214,14 @@ def _correlations(correlations: pl.DataFrame, series: str) -> Figure:
     canvas, grid = plotting.panels(
         names, "Month before sampling", y_label, columns=2, share_x=False
     )
-    ages = monthly["age"].unique().sort().to_list()[: len(PALETTE)]
+    ages, older = plotting.at_most(monthly["age"].unique().sort().to_list(), len(PALETTE), "ages")
     for name, axes in zip(names, grid, strict=True):
         own = of_group(monthly, name)
         for position, age in enumerate(ages):
-            rows, colour = own.filter(age=age), PALETTE[position]
+            rows, look = own.filter(age=age), plotting.look(position)
             x = 0.4 * ((position + 0.5) / len(ages) - 0.5) - rows["months_before"]
-            axes.plot(x, rows["correlation"], "o-", color=colour, linewidth=1, label=f"Age {age}")
-            whiskers(axes, x, rows["lower"], rows["upper"], colour + "55")
+            axes.plot(x, rows["correlation"], linewidth=1, label=f"Age {age}", **look)
+            plotting.whiskers(axes, x, rows["lower"], rows["upper"], look["color"] + "55")
         axes.set_xticks(-own["months_before"].head(12), own["months"].head(12), fontsize=7)
         axes.axhline(0, color=GREY, linewidth=0.8)
         axes.set_ylim(-1, 1)
@@ -226,7 +230,7 @@ def _correlations(correlations: pl.DataFrame, series: str) -> Figure:
         f"Correlation over years between mean length at age and {series} in each month, with 95% "
         "intervals that do not allow for the number of months tried."
     )
-    return Figure(canvas, caption + cut, correlations)
+    return Figure(canvas, caption + older + cut, correlations)
 
 
 def _regressions(points: pl.DataFrame, correlations: pl.DataFrame, series: str) -> Figure:
@@ -235,7 +239,8 @@ def _regressions(points: pl.DataFrame, correlations: pl.DataFrame, series: str) 
 
     means, known = named(correlations.filter(pl.col("months_before").is_null())), named(points)
     names, cut = last_groups(means, MAX_PANELS)
-    canvas, grid = plotting.panels(names, f"Mean of {series}", "Mean length (cm)", share_y=False)
+    x_label = f"Mean of {series} (its own unit)"
+    canvas, grid = plotting.panels(names, x_label, "Mean length (cm)", share_y=False)
     for name, axes in zip(names, grid, strict=True):
         x, y = of_group(known, name).select("value", "mean_length_cm").drop_nulls().to_numpy().T
         row = of_group(means, name).row(0, named=True)

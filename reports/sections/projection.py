@@ -1,7 +1,5 @@
 """The report's section for a projection."""
 
-from typing import Any
-
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
@@ -16,18 +14,17 @@ PAST_YEARS = 15
 # Years ahead at which the decision table is shown, besides the last.
 HORIZONS = (5, 10)
 LEVELS = {
-    "target": ("Target", plotting.GREEN),
-    "soft_limit": ("Soft limit", plotting.ORANGE),
-    "hard_limit": ("Hard limit", plotting.VERMILION),
+    "target": ("Target", plotting.GREEN, "--"),
+    "soft_limit": ("Soft limit", plotting.ORANGE, "-."),
+    "hard_limit": ("Hard limit", plotting.VERMILION, ":"),
 }
 
 
 def section(view: View) -> list[Block]:
-    settings = view.settings()
     return [
         Heading("Decision table"),
-        *_decisions(view, settings),
-        _futures(view, settings),
+        *_decisions(view),
+        _futures(view),
         _risks(view),
         Heading("Reference points"),
         _kobe(view),
@@ -35,31 +32,29 @@ def section(view: View) -> list[Block]:
     ]
 
 
-def _decisions(view: View, settings: dict[str, Any]) -> list[Block]:
+def _decisions(view: View) -> list[Block]:
     several = len(view.variants) > 1
     rows, rebuilding = view.table("decision_table", None), view.table("rebuilding", None)
     year = pl.col("year")
     ahead, last = year - year.min().over("variant"), year == year.max().over("variant")
     shown = rows.filter(last | ahead.is_in(HORIZONS)).sort("year", maintain_order=True)
-    shares = {
-        "depletion": "Median share of B0",
-        "p_above_target": f"P(above target, {settings['target']:.0%})",
-        "p_below_soft_limit": f"P(below soft limit, {settings['soft_limit']:.0%})",
-        "p_below_hard_limit": f"P(below hard limit, {settings['hard_limit']:.0%})",
+    chances = {
+        "p_above_target": f"P(above target{_shared(view, 'target')})",
+        "p_below_soft_limit": f"P(below soft limit{_shared(view, 'soft_limit')})",
+        "p_below_hard_limit": f"P(below hard limit{_shared(view, 'hard_limit')})",
         "p_catch_not_taken": "P(catch not taken)",
     }
-    if any(view.settings(v)[level] != settings[level] for v in view.variants for level in LEVELS):
-        shares = {
-            name: label.split(",")[0] + ")" * ("," in label) for name, label in shares.items()
-        }
     owners = {"variant": "Variant"} if several else {}
     labels = owners | {"year": "Year", "scenario": "Scenario", "mean_catch_t": "Mean catch (t)"}
+    labels |= {"depletion": "Median share of B0"} | chances
     decisions = Table(
-        shown.select(*labels, *shares),
-        "Spawning biomass against the target and limits, in some of the years; the table "
-        "decision_table has them all.",
-        labels | shares,
-        dict.fromkeys(shares, ".0%") | {"mean_catch_t": ",.0f"},
+        shown.select(*labels),
+        "What each yearly catch or harvest rule does to the spawning biomass, and its chance (P) "
+        "of being above the target or below a limit in that year.",
+        labels,
+        dict.fromkeys(chances, _chance) | {"mean_catch_t": ",.0f", "depletion": ".0%"},
+        numbers=rows,
+        whole=True,
     )
     if (rebuilding["years_to_rebuild"].fill_null(1) == 0).all():
         return [decisions]
@@ -68,20 +63,32 @@ def _decisions(view: View, settings: dict[str, Any]) -> list[Block]:
         decisions,
         Table(
             rebuilding.select(*owners, "scenario", rebuilt),
-            "Time to rebuild: from when the stock stays above the target with a probability of "
-            f"{settings['rebuild_probability']:.0%} or more, to the end of the projection.",
+            "Time to rebuild: from when the stock stays above the target, to the end of the "
+            f"projection, with at least the chance set{_shared(view, 'rebuild_probability')}.",
             labels | {"years_to_rebuild": "Years to wait"},
+            numbers=rebuilding,
+            whole=True,
         ),
     ]
 
 
+def _shared(view: View, setting: str) -> str:
+    """A share for a label, if all the variants have the same."""
+    values = {view.settings(variant)[setting] for variant in view.variants}
+    return f", {100 * values.pop():g}%" if len(values) == 1 else ""
+
+
+def _chance(probability: float) -> str:
+    """Draws cannot show that anything is impossible, or certain."""
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+
+
 def _scenarios(rows: pl.DataFrame) -> tuple[list[pl.DataFrame], str]:
-    every = rows.partition_by("scenario")
-    cut = f" The first {MAX_SCENARIOS} of {len(every)} scenarios are shown."
-    return every[:MAX_SCENARIOS], cut * (len(every) > MAX_SCENARIOS)
+    return plotting.at_most(rows.partition_by("scenario"), MAX_SCENARIOS, "scenarios")
 
 
-def _futures(view: View, settings: dict[str, Any]) -> Figure:
+def _futures(view: View) -> Figure:
+    settings = view.settings()
     rows, past = view.table("projection"), view.table("stock_status").tail(PAST_YEARS)
     scenarios, cut = _scenarios(rows)
     canvas, panels = plotting.panels(
@@ -96,10 +103,10 @@ def _futures(view: View, settings: dict[str, Any]) -> Figure:
         plotting.band(axes, joined["year"], joined["depletion_lower"], joined["depletion_upper"])
         axes.plot(past["year"], past["depletion"], color=plotting.BLACK, label="Estimated")
         axes.plot(joined["year"][past.height - 1 :], joined["depletion"][past.height - 1 :])
-        for level, (label, colour) in LEVELS.items():
-            axes.axhline(settings[level], color=colour, linestyle="--", linewidth=0.9, label=label)
+        for level, (label, colour, style) in LEVELS.items():
+            axes.axhline(settings[level], color=colour, linestyle=style, linewidth=1, label=label)
         plotting.whole_ticks(axes)
-    panels[0].set_ylim(bottom=0)
+    plotting.from_zero(panels[0])
     panels[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     plotting.legend(canvas)
     caption = f"The stock under each yearly catch or rule: the median, and 95% of the draws.{cut}"
@@ -116,10 +123,11 @@ def _risks(view: View) -> Figure:
     canvas, panels = plotting.panels(list(titles.values()), "Year", "", share_y=False)
     scenarios, cut = _scenarios(rows)
     for axes, name in zip(panels, titles, strict=True):
-        for own in scenarios:
-            style = "--" if own["catch_level_t"][0] is None else "-"
-            mark = "o" * (own.height == 1)
-            axes.plot(own["year"], own[name], mark + style, label=own["scenario"][0])
+        for position, own in enumerate(scenarios):
+            step = max(1, own.height // 4)
+            style = plotting.look(position) | {"markevery": (position % step, step)}
+            dashes = "--" if own["catch_level_t"][0] is None else "-"
+            axes.plot(own["year"], own[name], linestyle=dashes, label=own["scenario"][0], **style)
         if name.startswith("p_"):
             axes.set_ylim(-0.02, 1.02)
             axes.yaxis.set_major_formatter(PercentFormatter(1))
@@ -132,7 +140,7 @@ def _kobe(view: View) -> Block:
     history, draws = view.table("stock_status"), view.table("stock_status_draws")
     basis, biomass, fishing = "msy", "B_MSY", "F_MSY"
     if history["f_over_msy"].has_nulls():
-        basis, biomass, fishing = "target", "target", "that which holds the target"
+        basis, biomass, fishing = "target", "its target", "the target rate"
     x, y = f"ssb_over_{basis}", f"f_over_{basis}"
     if history[y].has_nulls():
         return Table(
@@ -161,8 +169,9 @@ def _kobe(view: View) -> Block:
     axes.legend(loc="upper right")
     safe = draws.filter(pl.col(x) >= 1, pl.col(y) <= 1).height / draws.height
     caption = (
-        "Kobe plot. Left of 1 the stock is overfished, and above 1 it is being overfished. The "
-        f"cloud is the uncertainty of {draws['year'][0]}; {safe:.0%} of it is in the green quarter."
+        f"Kobe plot. Left of 1 the stock is below {biomass}, and above 1 it is fished harder than "
+        f"{fishing}. The cloud is the uncertainty of {draws['year'][0]}: {_chance(safe)} of it is "
+        "in the lower right quarter, where neither is so."
     )
     return Figure(canvas, caption, history)
 
@@ -182,8 +191,9 @@ def _yield(view: View) -> Figure:
     plotting.band(panels[0], x, curve["yield_lower_t"], curve["yield_upper_t"])
     for axes, name in zip(panels, titles, strict=True):
         axes.plot(x, curve[name])
-        axes.set_ylim(bottom=0)
+        plotting.from_zero(axes)
         _mark_rates(axes, rates)
+    panels[2].yaxis.set_major_formatter(PercentFormatter(1))
     plotting.legend(canvas)
     caption = (
         "The stock in equilibrium with mean recruitment, against the fishing mortality of the most "
@@ -196,7 +206,7 @@ def _mark_rates(axes: Axes, rates: dict[str, float | None]) -> None:
     for name, label, colour, style in (
         ("f_msy", "F_MSY", plotting.VERMILION, "-"),
         ("f_target", "F at the target", plotting.GREEN, "--"),
-        ("f_0_1", "F0.1", plotting.GREY, ":"),
+        ("f_0_1", "F0.1", plotting.BLACK, ":"),
     ):
         if (rate := rates[name]) is not None:
             axes.axvline(rate, color=colour, linestyle=style, linewidth=1, label=label)

@@ -4,13 +4,14 @@ import numpy as np
 import polars as pl
 
 from ..blocks import Block, Figure, Table
-from ..plotting import BLUE, GREY, panels, single, whole_ticks
+from ..plotting import BLUE, GREY, at_most, legend, panels, single, whiskers, whole_ticks
 from ..view import View
 
 MAX_READERS = 9
 
 
 def section(view: View) -> list[Block]:
+    bias, agreement = view.table("reader_age_bias"), view.table("reader_agreement")
     blocks: list[Block] = [
         Table(
             view.table("reader_precision"),
@@ -25,8 +26,7 @@ def section(view: View) -> list[Block]:
                 "acv": "ACV (%)",
             },
         ),
-        _age_bias(view.table("reader_age_bias")),
-        _differences(view.table("reader_agreement"), view.table("reader_age_bias")["reference"][0]),
+        *([_age_bias(bias), _differences(agreement, bias["reference"][0])] if bias.height else []),
         Table(
             view.table("reader_symmetry"),
             "Tests of symmetry. A small p-value means that one reader tends to read older than "
@@ -36,15 +36,13 @@ def section(view: View) -> list[Block]:
     ]
     error = view.table("ageing_error")
     if error.height:
-        oldest = view.table("reader_agreement")["read_age"].to_numpy().max()
+        oldest = (agreement["read_age"] if agreement.height else error["true_age"]).to_numpy().max()
         blocks.append(_matrix(error.filter(pl.col("reader").is_null()), oldest))
     return blocks
 
 
 def _readers(rows: pl.DataFrame) -> tuple[list[str], str]:
-    readers = rows["reader"].unique(maintain_order=True).to_list()
-    cut = f" The first {MAX_READERS} readers are drawn." if len(readers) > MAX_READERS else ""
-    return readers[:MAX_READERS], cut
+    return at_most(rows["reader"].unique(maintain_order=True).to_list(), MAX_READERS, "readers")
 
 
 def _axis(reference: str) -> str:
@@ -59,7 +57,7 @@ def _age_bias(bias: pl.DataFrame) -> Figure:
         own = bias.filter(reader=reader)
         ages = own["reference_age"].to_numpy()
         axes.plot([ages.min(), ages.max()], [ages.min(), ages.max()], color=GREY, linewidth=0.8)
-        axes.vlines(ages, own["lower"].to_numpy(), own["upper"].to_numpy(), color=BLUE)
+        whiskers(axes, own["reference_age"], own["lower"], own["upper"])
         axes.plot(ages, own["mean_age"], "o", color=BLUE, markersize=3)
         whole_ticks(axes)
     # An interval from two fish can span decades.
@@ -87,8 +85,7 @@ def _differences(agreement: pl.DataFrame, reference: str) -> Figure:
             alpha=0.6,
             linewidths=0,
         )
-        whole_ticks(axes)
-        axes.locator_params(axis="y", integer=True)
+        whole_ticks(axes, "xy")
     caption = (
         f"Each reading less the {reference}. A circle's area grows with its number of fish, to "
         f"{most:,} for the largest.{cut}"
@@ -113,7 +110,7 @@ def _matrix(error: pl.DataFrame, oldest: int) -> Figure:
     for name, marker in zip(shares.columns[1:], "ov^", strict=True):
         axes.plot(shares["true_age"], shares[name], marker=marker, label=name)
     axes.set_yticks(np.linspace(0, 1, 6))
-    axes.legend()
+    legend(canvas)
     whole_ticks(axes)
     caption = "The ageing-error matrix that an assessment takes, summarised at each true age."
     return Figure(canvas, caption, error)

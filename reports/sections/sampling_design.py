@@ -5,7 +5,7 @@ import polars as pl
 
 from .. import plotting
 from ..blocks import Block, Figure, Table
-from ..plotting import BLACK, GREY, MARKERS, PALETTE
+from ..plotting import BLACK
 from ..view import View
 from ._sampling import accounting, last_groups, of_group, titled
 
@@ -48,13 +48,12 @@ def _frontier(plans: pl.DataFrame, target: float) -> Figure:
         .filter(pl.col("mwcv") == pl.col("mwcv").cum_min().over("group", "design"))
     )
     names, cut = last_groups(plans, MAX_FLEETS)
-    canvas, grid = plotting.panels(names, "Cost", MWCV)
+    canvas, grid = plotting.panels(names, "Cost (in the unit of the settings)", MWCV)
     for name, axes in zip(names, grid, strict=True):
-        for colour, (design, label) in zip(PALETTE, NAMES.items(), strict=False):
-            rows = of_group(best, name).filter(pl.col("design") == design)
-            axes.plot(rows["cost"], rows["mwcv"], color=colour, linewidth=1, label=label)
-            chosen = rows.filter("cheapest")
-            axes.plot(chosen["cost"], chosen["mwcv"], "o", color=colour)
+        for position, (design, label) in enumerate(NAMES.items()):
+            rows = of_group(best, name).filter(design=design)
+            style = plotting.look(position) | {"markevery": rows["cheapest"].arg_true().to_list()}
+            axes.plot(rows["cost"], rows["mwcv"], linewidth=1, label=label, **style)
         axes.axhline(target, color=BLACK, linestyle=":", linewidth=1, label="Target")
         axes.locator_params(axis="x", nbins=4)
     # Beyond a few times the cheapest cost the designs run together.
@@ -62,7 +61,7 @@ def _frontier(plans: pl.DataFrame, target: float) -> Figure:
         grid[0].set_xlim(0, 3 * costs.max())
     grid[0].set_ylim(bottom=0)
     plotting.legend(canvas)
-    caption = "The best precision that each cost buys. Dots are the cheapest plans on target."
+    caption = "The best precision that each cost buys. Marks are the cheapest plans on target."
     return Figure(canvas, caption + cut, best.drop("group"))
 
 
@@ -75,11 +74,15 @@ def _surfaces(plans: pl.DataFrame, target: float) -> Figure:
     spaced = np.geomspace(tried[0], tried[-1], 4)
     shown = np.unique(tried[np.abs(tried[:, None] - spaced).argmin(axis=0)])
     for (name, design), axes in zip(pairs, grid, strict=True):
-        for colour, n_landings in zip(PALETTE, shown, strict=False):
+        for position, n_landings in enumerate(shown):
             rows = of_group(plans, name).filter(design=design, n_landings=n_landings)
             x, y, label = rows["n_otoliths"], rows["mwcv"], f"{n_landings} landings"
-            axes.plot(x, y, ".-", color=colour, markersize=2, linewidth=1, label=label)
-        axes.axhline(target, color=GREY, linestyle=":", linewidth=1, label="Target")
+            style = plotting.look(position) | {
+                "markersize": 3,
+                "markevery": 0.2 if len(x) > 1 else 1,
+            }
+            axes.plot(x, y, linewidth=1, label=label, **style)
+        axes.axhline(target, color=BLACK, linestyle=":", linewidth=1, label="Target")
     grid[0].set_ylim(bottom=0)
     plotting.legend(canvas, columns=5)
     caption = (
@@ -93,9 +96,9 @@ def _at_age(ages: pl.DataFrame) -> Figure:
     names, cut = last_groups(ages, MAX_FLEETS)
     canvas, grid = plotting.panels(names, "Age (years)", "c.v. of the proportion")
     for name, axes in zip(names, grid, strict=True):
-        for colour, marker, (design, label) in zip(PALETTE, MARKERS, NAMES.items(), strict=False):
+        for position, (design, label) in enumerate(NAMES.items()):
             rows = of_group(ages, name).filter(design=design)
-            axes.plot(rows["age"], rows["cv"], marker=marker, color=colour, lw=1, label=label)
+            axes.plot(rows["age"], rows["cv"], lw=1, label=label, **plotting.look(position))
         plotting.whole_ticks(axes)
     grid[0].set_ylim(bottom=0)
     plotting.legend(canvas)

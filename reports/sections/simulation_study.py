@@ -56,8 +56,7 @@ def section(view: View) -> list[Block]:
     failed = view.table("simulation_fits").drop_nulls("failure")
     if not failed.is_empty():
         counts = failed.group_by("model", "failure").len("fits").sort("model", "failure")
-        labels = {"model": "Model", "failure": "Reason", "fits": "Fits"}
-        found.append(Table(counts, "Why fits failed, over all scenarios.", labels))
+        found.append(Table(counts, "Why fits failed, over all scenarios.", {"failure": "Reason"}))
     return found
 
 
@@ -136,6 +135,6 @@ def _table(
             table = table.with_columns(pl.Series(name, cells))
         else:
             formats[name] = pattern
-    labels = {"scenario": "Scenario", "model": "Model"} | {n: c[0] for n, c in columns.items()}
+    labels = {name: label for name, (label, _) in columns.items()}
     brackets = " Published figures are in brackets." if len(formats) < len(columns) else ""
-    return Table(table, caption + brackets, labels, formats)
+    return Table(table, caption + brackets, labels, formats, numbers=rows)

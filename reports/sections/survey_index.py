@@ -2,10 +2,9 @@
 
 import numpy as np
 import polars as pl
-from matplotlib.axes import Axes
 
 from ..blocks import Block, Figure, Heading, Paragraph, Table
-from ..plotting import BLUE, GREY, band, panels, single, whole_ticks
+from ..plotting import BLACK, BLUE, at_most, band, from_zero, panels, single, whiskers, whole_ticks
 from ..view import View
 
 MAX_SERIES = 3
@@ -17,7 +16,8 @@ def section(view: View) -> list[Block]:
     totals = view.table("survey_totals")
     names = totals["series"].unique(maintain_order=True).to_list()
     blocks: list[Block] = []
-    for name in names[:MAX_SERIES]:
+    shown, cut = at_most(names, MAX_SERIES, "series")
+    for name in shown:
         if len(names) > 1:
             blocks.append(Heading(name))
         own = totals.filter(series=name)
@@ -28,11 +28,11 @@ def section(view: View) -> list[Block]:
             (_lengths, "survey_numbers_at_length"),
         ):
             rows = view.table(table)
-            if rows.height and (rows := rows.filter(pl.col("estimate") > 0, series=name)).height:
+            if rows.height and ((rows := rows.filter(series=name))["estimate"] > 0).any():
                 blocks.append(draw(rows, per))
         blocks += _map(view.table("survey_tows").filter(series=name))
-    if len(names) > MAX_SERIES:
-        blocks.append(Paragraph(f"The first {MAX_SERIES} of {len(names)} series are drawn."))
+    if cut:
+        blocks.append(Paragraph(cut.strip()))
     strata = view.table("survey_strata")
     if strata.height and strata["stratum"].count():
         blocks.append(
@@ -62,13 +62,11 @@ def _totals(totals: pl.DataFrame, recruit_age: int) -> Figure:
     canvas, grid = panels([labels[q][0] for q in quantities], "Fishing year", "", share_y=False)
     for axes, quantity in zip(grid, quantities, strict=True):
         own = totals.filter(quantity=quantity)
-        axes.vlines(
-            own["year"], own["lower"].to_numpy(), own["upper"].to_numpy(), color=BLUE, alpha=0.5
-        )
+        whiskers(axes, own["year"], own["lower"], own["upper"])
         axes.plot(own["year"], own["estimate"], "o", color=BLUE)
-        axes.set(ylabel=labels[quantity][1], ylim=(0, None))
+        axes.set_ylabel(labels[quantity][1])
+        from_zero(axes)
         axes.set_xlim(totals["year"].to_numpy().min() - 0.8, totals["year"].to_numpy().max() + 0.8)
-        _plain_numbers(axes)
         whole_ticks(axes)
         axes.locator_params(axis="x", nbins=4)
     caption = (
@@ -82,18 +80,14 @@ def _ages(at_age: pl.DataFrame, per: str) -> Figure:
     if at_age["year"].n_unique() == 1:
         canvas, axes = single("Age (years)", f"Fish{per}", height_in=3.0)
         axes.bar(at_age["age"], at_age["estimate"], color=BLUE, alpha=0.5)
-        axes.vlines(
-            at_age["age"], at_age["lower"].to_numpy(), at_age["upper"].to_numpy(), color=BLUE
-        )
+        whiskers(axes, at_age["age"], at_age["lower"], at_age["upper"])
         whole_ticks(axes)
-        _plain_numbers(axes)
         return Figure(canvas, f"Numbers at age, with 95% intervals.{plus}", at_age)
     canvas, axes = single("Fishing year", "Age (years)", height_in=4.0)
-    estimate = at_age["estimate"].to_numpy()
+    estimate = at_age["estimate"].fill_null(0).to_numpy()
     size = 250 * estimate / estimate.max()
     axes.scatter(at_age["year"], at_age["age"], s=size, color=BLUE, alpha=0.6, linewidths=0)
-    whole_ticks(axes)
-    axes.locator_params(axis="y", integer=True)
+    whole_ticks(axes, "xy")
     caption = (
         f"Numbers at age. Area is in proportion to numbers, up to "
         f"{_rounded(estimate.max())} fish{per}; "
@@ -106,15 +100,8 @@ def _rounded(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.12g}"
 
 
-def _plain_numbers(axes: Axes) -> None:
-    """A multiplier in the corner of an axis is easy to miss."""
-    axes.yaxis.set_major_formatter("{x:,.12g}")
-
-
 def _newest(rows: pl.DataFrame) -> tuple[list[int], str]:
-    years = rows["year"].unique().sort().to_list()
-    cut = f" The last {MAX_YEARS} years are drawn." if len(years) > MAX_YEARS else ""
-    return years[-MAX_YEARS:], cut
+    return at_most(rows["year"].unique().sort().to_list(), MAX_YEARS, "years", last=True)
 
 
 def _lengths(at_length: pl.DataFrame, per: str) -> Figure:
@@ -124,9 +111,10 @@ def _lengths(at_length: pl.DataFrame, per: str) -> Figure:
         own = at_length.filter(year=year)
         axes.plot(own["length_cm"], own["estimate"], color=BLUE, linewidth=1)
         band(axes, own["length_cm"], own["lower"], own["upper"])
-    _plain_numbers(grid[0])
+    # The interval of a class seen in one tow can dwarf every estimate.
     drawn = at_length.filter(pl.col("year").is_in(years))
-    grid[0].set_ylim(0, 1.5 * drawn["estimate"].to_numpy().max())
+    top = min(grid[0].get_ylim()[1], 2 * drawn["estimate"].fill_null(0).to_numpy().max() or 1)
+    grid[0].set_ylim(0, top)
     return Figure(canvas, f"Numbers at length, with 95% intervals.{cut}", at_length)
 
 
@@ -147,15 +135,15 @@ def _map(tows: pl.DataFrame) -> list[Block]:
     for axes, year in zip(grid, years, strict=True):
         own = drawn.filter(year=year)
         none, some = own.filter(pl.col(column) == 0), own.filter(pl.col(column) > 0)
-        axes.plot(none["longitude"], none["latitude"], "+", color=GREY, markersize=3)
+        axes.plot(none["longitude"], none["latitude"], "+", color=BLACK, markersize=4, mew=0.6)
         size = 1 + 200 * some[column] / most
         axes.scatter(
             some["longitude"], some["latitude"], s=size, color=BLUE, alpha=0.5, linewidths=0
         )
         axes.set_aspect(1 / np.cos(np.radians(drawn["latitude"].to_numpy().mean())))
-        axes.locator_params(nbins=4)
+        axes.locator_params(nbins=4 if len(years) == 1 else 2)
     caption = (
         f"Catch rates by tow, up to {_rounded(most)} {names[column]}{_PER[tows['per'][0]]} for the "
-        f"largest circle. A cross caught none.{cut}"
+        f"largest circle. A cross is a tow that caught none.{cut}"
     )
     return [Figure(canvas, caption, tows)]

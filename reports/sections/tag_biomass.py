@@ -4,8 +4,9 @@ import numpy as np
 import polars as pl
 
 from ..blocks import Block, Figure, Table
-from ..plotting import BLUE, GREY, legend, panels, single, whole_ticks
+from ..plotting import BLUE, GREY, at_most, legend, panels, single, whiskers, whole_ticks
 from ..view import View
+from ._sampling import accounting
 
 _CORRECTED = {
     "Released": ("releases", "effective_releases"),
@@ -41,17 +42,9 @@ def section(view: View) -> list[Block]:
         blocks.append(_ages(at_age))
     if len(view.variants) > 1:
         biomass = view.table("parameters", None).filter(parameter="biomass_t")
-        shown = biomass.select("variant", "estimate", "lower", "upper")
+        shown = biomass.select("variant", "year", "estimate", "lower", "upper")
         blocks.append(Table(shown, "Biomass (t) under each variant, with 95% intervals."))
-    blocks.append(
-        Table(
-            view.table("sample_accounting"),
-            "What became of the programme's records.",
-            labels={"table_name": "Table", "n_rows": "Rows", "n_fish": "Fish"},
-            formats={"n_fish": ",.0f"},
-        )
-    )
-    return blocks
+    return [*blocks, accounting(view, "the programme's records")]
 
 
 def _lengths(lengths: pl.DataFrame) -> Figure:
@@ -85,8 +78,11 @@ def _mark_rates(rates: pl.DataFrame) -> Figure:
     ]
     titles = [f"By {split}" for split in splits]
     canvas, grid = panels(titles, "", "Recaptures found ÷ expected", share_x=False)
+    cuts, highest = "", 0.0
     for axes, split in zip(grid, splits, strict=True):
-        own = rates.filter(pl.col("expected") > 0, split_by=split).head(MAX_LEVELS)
+        own = rates.filter(pl.col("expected") > 0, split_by=split)
+        levels, cut = at_most(own["level"].to_list(), MAX_LEVELS, f"{split}s")
+        own, cuts = own.head(MAX_LEVELS), cuts + cut
         found, expected = own["recaptures"].to_numpy(), own["expected"].to_numpy()
         # The square root of a Poisson count has a standard deviation of one half.
         lower, upper = (np.sqrt(found) - 0.98).clip(min=0) ** 2, (np.sqrt(found + 1) + 0.98) ** 2
@@ -95,22 +91,22 @@ def _mark_rates(rates: pl.DataFrame) -> Figure:
         axes.vlines(at, lower / expected, upper / expected, color=BLUE)
         axes.plot(at, found / expected, "o", color=BLUE)
         step = 1 + own.height // 16 if split == "month" else 1
-        axes.set_xticks(at[::step], own["level"].to_list()[::step], rotation=90 * (own.height > 3))
+        axes.set_xticks(at[::step], levels[::step], rotation=90 * (own.height > 3))
         axes.set_xlim(-0.6, own.height - 0.4)
-    grid[0].set_ylim(0, min(grid[0].get_ylim()[1], 4))
+        highest = (found / expected).max(initial=highest)
+    # A wide interval may run off the top, but no ratio may.
+    grid[0].set_ylim(0, min(grid[0].get_ylim()[1], max(4, 1.1 * highest)))
     caption = (
         "Whether tags are evenly mixed, with approximate 95% intervals. Ratios that fall with time "
-        "suggest uncorrected tag loss; differences between areas, too little mixing. At most "
-        f"{MAX_LEVELS} of each are drawn."
+        "suggest uncorrected tag loss; differences between areas, too little mixing."
     )
-    return Figure(canvas, caption, rates)
+    return Figure(canvas, caption + cuts, rates)
 
 
 def _ages(at_age: pl.DataFrame) -> Figure:
-    canvas, axes = single("Age at release (years)", "Thousands of fish", height_in=3.0)
-    estimate, lower, upper = (at_age[c].to_numpy() / 1000 for c in ("estimate", "lower", "upper"))
-    axes.bar(at_age["age"], estimate, color=BLUE, alpha=0.5)
-    axes.vlines(at_age["age"], lower, upper, color=BLUE)
+    canvas, axes = single("Age at release (years)", "Fish", height_in=3.0)
+    axes.bar(at_age["age"], at_age["estimate"], color=BLUE, alpha=0.5)
+    whiskers(axes, at_age["age"], at_age["lower"], at_age["upper"])
     whole_ticks(axes)
     plus = " The last age is a plus group." if at_age["plus_group"].any() else ""
     caption = (

@@ -2,6 +2,8 @@
 
 import numpy as np
 import polars as pl
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 
 from ..blocks import Block, Figure, Table
 from ..plotting import BLUE, GREY, VERMILION, band, legend, panels, single
@@ -85,7 +87,8 @@ def _comparison(view: View) -> Table:
     )
     caption = "The variants' fits. A lower AIC is better, among fits to the same recaptures."
     formats = {"n_recaptures": ",.0f", "nll": ".1f", "aic": ".1f"} | dict.fromkeys(names[3:], ".2f")
-    return Table(wide, caption, {"n_recaptures": "Fish", "nll": "−ln L", "aic": "AIC"}, formats)
+    labels = {"n_recaptures": "Fish", "nll": "−ln L", "aic": "AIC"} | {n: n for n in names[3:]}
+    return Table(wide, caption, labels, formats)
 
 
 def _back_calculation(matrices: pl.DataFrame) -> Figure:
@@ -93,9 +96,9 @@ def _back_calculation(matrices: pl.DataFrame) -> Figure:
     months = sorted({1, max(last // 2, 1), last})
     titles = [f"After {month} month{'s' * (month > 1)}" for month in months]
     canvas, grid = panels(titles, "Length when scanned (cm)", "Length at release (cm)")
-    classes_cm = matrices["length_cm"].unique().sort().to_numpy()
+    classes_cm = np.union1d(matrices["length_cm"], matrices["release_length_cm"])
     shown = matrices.filter(pl.col("months").is_in(months))
-    mesh = None
+    scale = ScalarMappable(Normalize(0, shown["probability"].to_numpy().max()), "Blues")
     for axes, month in zip(grid, months, strict=True):
         own = shown.filter(months=month)
         chance = np.zeros((len(classes_cm), len(classes_cm)))
@@ -103,13 +106,11 @@ def _back_calculation(matrices: pl.DataFrame) -> Figure:
             np.searchsorted(classes_cm, own[c]) for c in ("release_length_cm", "length_cm")
         )
         chance[then, now] = own["probability"]
-        top = shown["probability"].to_numpy().max()
-        mesh = axes.pcolormesh(
-            classes_cm, classes_cm, chance, cmap="Blues", vmax=top, rasterized=True
+        axes.pcolormesh(
+            classes_cm, classes_cm, chance, norm=scale.norm, cmap=scale.cmap, rasterized=True
         )
         axes.plot(classes_cm, classes_cm, color=GREY, linewidth=0.6)
-    if mesh is not None:
-        canvas.colorbar(mesh, ax=grid, label="Probability")
+    canvas.colorbar(scale, ax=grid, label="Probability")
     caption = (
         "Back-calculation matrices: how long a scanned fish was at the time of release. The line "
         "is no growth. Fish that were then too short to be tagged drop out."

@@ -8,12 +8,14 @@ from ..plotting import (
     BLACK,
     BLUE,
     GREY,
-    MARKERS,
     VERMILION,
+    at_most,
     band,
     legend,
+    look,
     panels,
     single,
+    whiskers,
     whole_ticks,
 )
 from ..view import View
@@ -60,10 +62,7 @@ def section(view: View) -> list[Block]:
 
 
 def _tests(values: dict[str, float]) -> Table:
-    rows = [
-        (name, values[key], *("yes" if allows else "no" for allows in allowances))
-        for key, (name, *allowances) in _TESTS.items()
-    ]
+    rows = [(name, values[key], *allowances) for key, (name, *allowances) in _TESTS.items()]
     return Table(
         pl.DataFrame(rows, schema=["test", "p_value", "process_error", "search"], orient="row"),
         "Four tests of no link. The verdict rests on the first. The naive test takes climate to be "
@@ -117,14 +116,14 @@ def _strengths(predictions: pl.DataFrame) -> Figure:
     first, last = fitted["year_class"][0] - _YEARS_BEFORE_SAMPLES, predictions["year_class"][-1]
     years = pl.int_range(first, last + 1, eager=True).to_frame("year_class")
     shown = years.join(predictions, on="year_class", how="left", maintain_order="left")
-    canvas, axes = single("Year class", "Strength (average = 1)")
+    canvas, axes = single("Year class", "Strength (average = 1, log scale)")
     band(axes, shown["year_class"], shown["lower"], shown["upper"])
     axes.plot(shown["year_class"], shown["strength"], label="Predicted from climate")
     young = predictions.filter(pl.col("status") == "too young")
     if young.height:
         axes.plot(young["year_class"], young["strength"], "D", label="Too young to be sampled")
     limits = fitted["estimated_lower"], fitted["estimated_upper"]
-    axes.vlines(fitted["year_class"], *limits, color=BLACK, lw=0.6)
+    whiskers(axes, fitted["year_class"], *limits, BLACK)
     axes.plot(
         *fitted.select("year_class", "estimated_strength"), "o", c=BLACK, label="With samples"
     )
@@ -159,7 +158,7 @@ def _relationship(predictions: pl.DataFrame, x_label: str) -> Figure:
 
 def _profile(profile: pl.DataFrame, parameters: pl.DataFrame, unit: str | None) -> Figure:
     canvas, axes = single(
-        f"β (per {unit or 'unit of climate'})", "Λ above its least", height_in=2.6
+        f"β (per {unit or 'unit of climate'})", "Rise in negative log-likelihood", height_in=2.8
     )
     least = parameters.filter(parameter="nll")["estimate"][0]
     axes.plot(profile["beta"], profile["nll"] - least, color=VERMILION, label="No process error")
@@ -177,18 +176,19 @@ def _profile(profile: pl.DataFrame, parameters: pl.DataFrame, unit: str | None) 
 def _scan(scan: pl.DataFrame, searches: pl.DataFrame, min_age: int) -> Figure:
     rows = scan.filter(pl.col("min_age") == min_age)
     ranked = rows.sort("nll")["series"].unique(maintain_order=True).to_list()
+    ranked, cut = at_most(ranked, _MAX_SERIES, "series, best first,")
     canvas, grid = panels(
-        ranked[:_MAX_SERIES],
+        ranked,
         "First month of the window (1 is January of the year class's year, 0 the December before)",
         "Likelihood ratio",
         columns=2,
     )
     critical = searches.filter(pl.col("min_age") == min_age)["critical_ratio"][0]
     lengths = rows["months"].unique().sort()
-    for axes, name in zip(grid, ranked, strict=False):
+    for axes, name in zip(grid, ranked, strict=True):
         for index, months in enumerate(lengths):
             line = rows.filter(series=name, months=months).select("start_month", "likelihood_ratio")
-            axes.plot(*line, marker=MARKERS[index % len(MARKERS)], label=f"{months} months")
+            axes.plot(*line, label=f"{months} month{'s' * (months > 1)}", **look(index))
         chosen = rows.filter("chosen", series=name).select("start_month", "likelihood_ratio")
         axes.plot(*chosen, "o", ms=11, mfc="none", color=BLACK, label="Chosen")
         axes.axhline(critical, color=GREY, linestyle="--", label="5% threshold for the search")
@@ -197,8 +197,7 @@ def _scan(scan: pl.DataFrame, searches: pl.DataFrame, min_age: int) -> Figure:
     return Figure(
         canvas,
         f"How much each window improves on no climate, at minimum age {min_age}. Neighbouring "
-        "windows share their weather, so which of them comes first is partly chance."
-        + (f" Only the best {_MAX_SERIES} series are drawn." if len(ranked) > _MAX_SERIES else ""),
+        "windows share their weather, so which of them comes first is partly chance." + cut,
         scan,
     )
 
@@ -243,8 +242,8 @@ def _samples(samples: pl.DataFrame) -> Table:
 
 def _compositions(fit: pl.DataFrame) -> Figure:
     labels = fit["label"].unique(maintain_order=True).to_list()
-    shown = labels[-_MAX_SAMPLES:]
-    canvas, grid = panels(shown, "Age (years)", "Proportion of the ages used", height_in=1.6)
+    shown, cut = at_most(labels, _MAX_SAMPLES, "samples", last=True)
+    canvas, grid = panels(shown, "Age (years)", "Proportion of the ages used", height_in=1.3)
     for axes, label in zip(grid, shown, strict=True):
         rows = fit.filter(label=label)
         axes.plot(rows["age"], rows["observed"], "o", color=BLACK, ms=2.5, label="Observed")
@@ -252,7 +251,6 @@ def _compositions(fit: pl.DataFrame) -> Figure:
         axes.plot(rows["age"], rows["expected_null"], "--", color=GREY, label="No climate")
         whole_ticks(axes)
     legend(canvas)
-    cut = f" The last {len(shown)} of {len(labels)} samples are drawn." if shown != labels else ""
     return Figure(canvas, f"The multinomial fit, with and without climate.{cut}", fit)
 
 
@@ -283,8 +281,9 @@ def _quantiles(fit: pl.DataFrame) -> Figure:
         )
         axes.axline((0, 0), (1, 1), color=GREY)
         for zero, name in ((False, "Fish observed"), (True, "None observed")):
-            rows = ordered.filter((pl.col("observed") == 0) == zero)
-            axes.plot(rows["uniform"], rows[f"quantile{suffix}"], ".", ms=3, label=name)
+            if (rows := ordered.filter((pl.col("observed") == 0) == zero)).height:
+                style = look(zero) | {"linestyle": "", "markersize": 1.5}
+                axes.plot(rows["uniform"], rows[f"quantile{suffix}"], label=name, **style)
     legend(canvas)
     return Figure(
         canvas,

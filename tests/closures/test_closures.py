@@ -25,7 +25,7 @@ from tamure.examples.spatial_snapper import plain_model, simulate
 from tamure.flows.cluster import compute_on_worker, task_runner
 from tamure.flows.feed import Job, science_fingerprint
 from tamure.flows.reproduce import reproduce_run
-from tamure.reports.html import blocks_html
+from tamure.reports.html import items_of
 from tamure.reports.results import view_of
 from tamure.reports.sections.closures import section
 from tamure.warehouse import query
@@ -481,7 +481,7 @@ def test_a_project_follows_its_polygons_and_the_newest_draws(world, tmp_path, ca
     assert not support.run(project).changed
     with open_published(project) as connection:
         blocks = section(view_of(connection, "options", 1)[1])
-    assert blocks_html("options", blocks).count("<img") == 4
+    assert [item["type"] for item in items_of("options", blocks, 1)].count("figure") == 5
 
     reserve.unlink()
     assert "data/reserve.geojson cannot be opened" in str(support.run(project, check=False).failed)

@@ -58,6 +58,15 @@ def test_the_simulated_fishery_says_so_and_opens_with_status_and_advice(browser,
     first, second, *_ = page.locator("#findings h3").all_inner_texts()
     assert "Stock status" in first and "Harvest advice" in second
     assert "Simulated data" in page.inner_text("header")
+    captions = page.locator("#findings :is(figcaption, .caption) b").all_inner_texts()
+    assert captions == ["Figure 1.1", "Table 2.1"]
+    page.set_viewport_size({"width": 380, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    # On paper nothing can be scrolled or opened. This is A4 less its margins.
+    page.set_viewport_size({"width": 672, "height": 1000})
+    page.emulate_media(media="print")
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert page.evaluate("document.querySelector('#provenance pre').checkVisibility()")
     assert "Simulated data" in visit(browser, snapper / "reports/quality.html").inner_text("header")
 
 

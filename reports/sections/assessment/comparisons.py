@@ -6,6 +6,13 @@ from ... import plotting
 from ...blocks import Block, Figure, Heading, Table
 from ...view import View
 
+_NAMES = {
+    "ssb_t": "Spawning biomass (t)",
+    "ssb0_t": "Unfished biomass (t)",
+    "depletion": "Share of unfished",
+    "mean_recruits": "Mean recruits",
+}
+
 
 def blocks(view: View) -> list[Block]:
     found: list[Block] = []
@@ -28,7 +35,7 @@ def _pairs(rows: pl.DataFrame) -> Figure:
     canvas, panels = plotting.panels(
         titles,
         "Index (its own unit)",
-        "Estimated strength",
+        "Estimated strength (mean = 1)",
         columns=2,
         height_in=2.6,
         share_x=False,
@@ -77,16 +84,15 @@ def _published(rows: pl.DataFrame) -> list[Block]:
         )
         wide = strengths.with_columns(cell).pivot("variant", index="year", values="cell")
         caption = f"Year-class strengths, with those of {source} in brackets."
-        labels = {name: name.replace("_", " ") for name in wide.columns} | {"year": "Year class"}
-        found.append(Table(wide, caption, labels))
+        labels = {name: name for name in wide.columns} | {"year": "Year class"}
+        found.append(Table(wide, caption, labels, numbers=strengths))
     others = rows.filter(pl.col("quantity") != "strength")
     if not others.is_empty():
         published = pl.col("published")
         difference = pl.when(published != 0).then(pl.col("estimate") / published - 1)
         table = others.drop("source").with_columns(
-            pl.col("quantity").str.replace_all(r"[_.]", " "), difference=difference
+            pl.col("quantity").replace(_NAMES), difference=difference
         )
-        labels = {name: name.capitalize() for name in table.columns}
         caption = f"Estimates beside those of {source}."
-        found.insert(0, Table(table, caption, labels, {"difference": "+.1%"}))
+        found.insert(0, Table(table, caption, formats={"difference": "+z.1%"}))
     return found

@@ -39,10 +39,6 @@ def blocks(view: View) -> list[Block]:
     return [Heading("Diagnostics"), *found] if found else []
 
 
-def _cut(count: int) -> str:
-    return f" The first {MAX_PANELS} of {count} are shown." if count > MAX_PANELS else ""
-
-
 def _jitter(view: View, rows: pl.DataFrame) -> list[Block]:
     table = (
         rows.with_columns(pl.when(pl.col("outcome") != "failed").then(pl.col("change").round(2)))
@@ -63,9 +59,9 @@ def _jitter(view: View, rows: pl.DataFrame) -> list[Block]:
 
 
 def _profiles(view: View, rows: pl.DataFrame) -> list[Block]:
-    profiles = rows.partition_by("parameter")
+    profiles, cut = plotting.at_most(rows.partition_by("parameter"), MAX_PANELS, "profiles")
     canvas, panels = plotting.panels(
-        [""] * len(profiles[:MAX_PANELS]),
+        [""] * len(profiles),
         "",
         "Rise in negative log-likelihood",
         columns=2,
@@ -75,22 +71,16 @@ def _profiles(view: View, rows: pl.DataFrame) -> list[Block]:
     )
     moving = rows.filter(pl.col("change") > MIN_PROFILE_CHANGE, pl.col("component") != "total")
     terms = moving["component"].unique().sort()
-    colours = [colour for colour in plotting.PALETTE if colour != plotting.BLACK]
     estimates = dict(view.table("profile_intervals").select("parameter", "estimate").iter_rows())
-    for axes, profile in zip(panels, profiles, strict=False):
+    for axes, profile in zip(panels, profiles, strict=True):
         total, name = profile.filter(component="total"), profile["parameter"][0]
         axes.plot(total["value"], total["change"], "k-", linewidth=2.2, label="Total")
         for position, term in enumerate(terms):
             own = profile.filter(component=term)
-            axes.plot(
-                own["value"],
-                own["change"],
-                label=term,
-                color=colours[position % len(colours)],
-                marker=plotting.MARKERS[position % len(plotting.MARKERS)],
-                markersize=3,
-                linewidth=1,
-            )
+            # Black is the total's.
+            own_look = position + (position >= plotting.PALETTE.index(plotting.BLACK))
+            style = plotting.look(own_look) | {"markersize": 3, "linewidth": 1}
+            axes.plot(own["value"], own["change"], label=term, **style)
         axes.axhline(1.92, color=plotting.GREY, linestyle="--", linewidth=0.8)
         axes.axvline(estimates[name], color=plotting.GREY, linewidth=0.6)
         highest = np.clip(total["change"].fill_null(0).to_numpy().max(), 4, MAX_PROFILE_CHANGE)
@@ -99,17 +89,19 @@ def _profiles(view: View, rows: pl.DataFrame) -> list[Block]:
     caption = (
         "Likelihood profiles, with every other parameter refitted. The total crosses the dashed "
         "line at the 95% limits; the upright line is the assessment's value. Each term is measured "
-        f"from its own least value, so terms that slope apart are in conflict.{_cut(len(profiles))}"
+        f"from its own least value, so terms that slope apart are in conflict.{cut}"
     )
     return [Figure(canvas, caption, rows)]
 
 
 def _residuals(view: View, rows: pl.DataFrame) -> list[Block]:
     sets = rows.drop_nulls("residual").partition_by("data_set")
-    sets = [own for own in sets if own.height >= MIN_RESIDUALS] or sets
-    titles = [own["data_set"][0] for own in sets[:MAX_PANELS]]
+    enough = [own for own in sets if own.height >= MIN_RESIDUALS] or sets
+    few = f" Data sets of under {MIN_RESIDUALS} values are not drawn." * (len(enough) < len(sets))
+    sets, cut = plotting.at_most(enough, MAX_PANELS, "data sets")
+    titles = [own["data_set"][0] for own in sets]
     canvas, panels = plotting.panels(titles, "Standard normal quantile", "Residual", height_in=1.8)
-    for axes, own in zip(panels, sets, strict=False):
+    for axes, own in zip(panels, sets, strict=True):
         ordered = own["residual"].sort()
         expected = [NormalDist().inv_cdf((rank + 0.5) / own.height) for rank in range(own.height)]
         axes.axline((0, 0), slope=1, color=plotting.GREY, linewidth=0.8)
@@ -126,7 +118,7 @@ def _residuals(view: View, rows: pl.DataFrame) -> list[Block]:
     formats = {name: ".2g" if "p_value" in name else "z.2f" for name in list(labels)[2:]}
     caption = (
         "Randomised quantile residuals. If the model is right they lie along the line; a steeper "
-        f"slope means that the data have too much weight.{_cut(len(sets))}"
+        f"slope means that the data have too much weight.{few}{cut}"
     )
     about_tests = (
         "Tests of the residuals. The runs test asks whether an index, or a composition's mean age, "
@@ -152,7 +144,7 @@ def _retrospective(view: View, rows: pl.DataFrame) -> list[Block]:
             colour = colormaps["viridis"](0.2 + 0.65 * peel / deepest) if peel else plotting.BLACK
             style = {"color": colour, "linewidth": 1 if peel else 2}
             axes.plot(own["year"], own[name], "o-", markevery=[-1], **style)
-        axes.set_ylim(0, 1.1 * recent[name].to_numpy().max() or 1)
+        plotting.from_zero(axes)
         plotting.whole_ticks(axes)
     caption = (
         "The assessment (black), and as it would have been in earlier years; a dot is each one's "
@@ -225,7 +217,7 @@ def _posterior_biomass(view: View) -> Figure:
     style = {"color": plotting.VERMILION, "linewidth": 1}
     axes.plot(fitted["year"], fitted["ssb_t"], label="Best fit", **style)
     axes.plot(fitted["year"], fitted.select("ssb_lower_t", "ssb_upper_t").to_numpy(), "--", **style)
-    axes.set_ylim(bottom=0)
+    plotting.from_zero(axes)
     plotting.whole_ticks(axes)
     plotting.legend(canvas)
     caption = "Spawning biomass by MCMC (band) and from the Hessian (dashed), with 95% intervals."

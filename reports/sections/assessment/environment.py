@@ -29,7 +29,7 @@ def _effects(rows: pl.DataFrame) -> Figure:
     canvas, panels = plotting.panels(
         titles,
         "Covariate (its own unit)",
-        "Process / its mean",
+        "Multiple of the mean",
         columns=2,
         height_in=2.8,
         share_x=False,
@@ -47,11 +47,11 @@ def _effects(rows: pl.DataFrame) -> Figure:
             if years.height:
                 style = {"color": plotting.BLACK, "markerfacecolor": face, "label": label}
                 axes.plot(years["value"], years["multiplier"], "o", **style)
-        axes.set_ylim(bottom=0)
+        plotting.from_zero(axes)
     plotting.legend(canvas)
     caption = (
-        f"Each process against its covariate ({rows['variant'][0]} case), with the 95% interval of "
-        "the relationship. A year that the data say little about is drawn toward the relationship, "
+        f"Each process against its covariate ({rows['variant'][0]} case). A band is the 95% "
+        "interval of the relationship. A year that the data say little about is drawn toward it, "
         "so the scatter understates the process error."
     )
     return Figure(canvas, caption, rows)

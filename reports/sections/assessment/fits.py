@@ -4,8 +4,9 @@ import numpy as np
 import polars as pl
 
 from ... import plotting
-from ...blocks import Block, Figure, Heading, Table
+from ...blocks import Block, Figure, Heading, Paragraph, Table
 from ...view import View
+from .. import _residuals
 
 MAX_INDEX_PANELS = 12
 MAX_SAMPLE_PANELS = 12
@@ -19,8 +20,9 @@ def blocks(view: View) -> list[Block]:
         found += _indices(indices)
     if not ages.is_empty():
         fleets = ages.partition_by("fleet")
-        found += [_samples(rows) for rows in fleets[:MAX_FLEETS]]
-        found.append(_age_residuals(fleets))
+        shown, cut = plotting.at_most(fleets, MAX_FLEETS, "sets of ages")
+        found += [Paragraph(cut.strip())] if cut else []
+        found += [*map(_samples, shown), _age_residuals(fleets)]
     caption = "The terms of the objective: negative log-likelihoods, penalties and priors."
     labels = {"component": "Term", "nll": "Value"}
     return [*found, Table(view.table("likelihood_components"), caption, labels, {"nll": ",.2f"})]
@@ -28,29 +30,26 @@ def blocks(view: View) -> list[Block]:
 
 def _indices(rows: pl.DataFrame) -> list[Figure]:
     groups = rows.sort("series", "age", "year").partition_by("series", "age")
-    cut = f" The first {MAX_INDEX_PANELS} of {len(groups)} are shown." * (
-        len(groups) > MAX_INDEX_PANELS
-    )
-    groups = groups[:MAX_INDEX_PANELS]
+    groups, cut = plotting.at_most(groups, MAX_INDEX_PANELS, "indices")
     titles = [
         group["series"][0]
         + ("" if group["age"][0] is None else f", age {group['age'][0]}")
         + ("" if group["fitted"][0] else " (not fitted)")
         for group in groups
     ]
-    layout = {"share_x": True, "height_in": 1.7}
-    fit, panels = plotting.panels(titles, "Year", "Index (its own unit)", share_y=False, **layout)
+    fit, panels = plotting.panels(
+        titles, "Year", "Index (its own unit)", height_in=1.7, share_y=False
+    )
     for axes, group in zip(panels, groups, strict=True):
-        bars = group.drop_nulls("lower")
-        axes.vlines(bars["year"], bars["lower"], bars["upper"], color=plotting.GREY, linewidth=0.8)
-        axes.plot(group["year"], group["observed"], "o", color=plotting.BLACK, label="Observed")
+        plotting.whiskers(axes, group["year"], group["lower"], group["upper"], plotting.GREY)
+        axes.plot(group["year"], group["observed"], "ko", markersize=3, label="Observed")
         mark = "_" if group.height < 4 else None
         axes.plot(group["year"], group["predicted"], marker=mark, markersize=12, label="Predicted")
-        axes.set_ylim(bottom=0)
+        plotting.from_zero(axes)
         plotting.whole_ticks(axes)
     plotting.legend(fit)
 
-    residuals, panels = plotting.panels(titles, "Year", "Standardised residual", **layout)
+    residuals, panels = plotting.panels(titles, "Year", "Standardised residual", height_in=1.7)
     for axes, group in zip(panels, groups, strict=True):
         known = group.drop_nulls("residual")
         axes.axhspan(-1.96, 1.96, color=plotting.GREY, alpha=0.15, linewidth=0)
@@ -71,11 +70,10 @@ def _indices(rows: pl.DataFrame) -> list[Figure]:
 
 def _samples(rows: pl.DataFrame) -> Figure:
     keys = ["year", "sample", "season", "area"]
-    samples = rows.partition_by(keys)
-    caption = f"Proportions at age of {rows['fleet'][0]}, over the ages fitted."
-    if len(samples) > MAX_SAMPLE_PANELS:
-        caption += f" The last {MAX_SAMPLE_PANELS} of {len(samples)} samples are shown."
-        samples = samples[-MAX_SAMPLE_PANELS:]
+    samples, cut = plotting.at_most(
+        rows.partition_by(keys), MAX_SAMPLE_PANELS, "samples", last=True
+    )
+    caption = f"Proportions at age of {rows['fleet'][0]}, at the ages fitted.{cut}"
     titles = [" ".join(str(s[key][0]) for key in keys if s[key][0] is not None) for s in samples]
     columns = 3 if len(samples) <= 6 else 4
     canvas, panels = plotting.panels(
@@ -92,32 +90,10 @@ def _samples(rows: pl.DataFrame) -> Figure:
 
 
 def _age_residuals(fleets: list[pl.DataFrame]) -> Figure:
-    shown = fleets[: 2 * MAX_FLEETS]
-    titles = [rows["fleet"][0] for rows in shown]
-    canvas, panels = plotting.panels(
-        titles, "Year", "Age (years)", columns=2, height_in=2.8, share_x=False, share_y=False
-    )
-    widest = max(max(rows["year"].n_unique(), rows["age"].n_unique()) for rows in shown)
-    area = min(120, 900 / widest / min(len(shown), 2))
-    for axes, rows in zip(panels, shown, strict=True):
-        for sign, colour in ((1, plotting.BLUE), (-1, plotting.VERMILION)):
-            side = rows.filter(sign * pl.col("residual") > 0)
-            sizes = area * side["residual"].abs().clip(upper_bound=6)
-            axes.scatter(side["year"], side["age"], sizes, colour, alpha=0.65, linewidths=0)
-        axes.margins(0.08)
-        axes.yaxis.get_major_locator().set_params(integer=True)  # pyright: ignore[reportCallIssue]
-        plotting.whole_ticks(axes)
-    for label, size, colour in (
-        ("+1", 1, plotting.BLUE),
-        ("+2", 2, plotting.BLUE),
-        ("−2", 2, plotting.VERMILION),
-    ):
-        panels[0].scatter([], [], area * size, colour, alpha=0.65, linewidths=0, label=label)
-    plotting.legend(canvas)
+    shown, cut = plotting.at_most(fleets, 2 * MAX_FLEETS, "sets of ages")
+    canvas = _residuals.by_year_and_age({rows["fleet"][0]: rows for rows in shown})
     caption = (
-        "Standardised residuals of the proportions at age; blue is more fish than predicted. A "
-        "diagonal of one colour is a year class that fits badly; a row, a fault in selectivity."
+        f"Standardised residuals of the proportions at age. {_residuals.KEY} A diagonal of one "
+        f"kind is a year class that fits badly; a row, a fault in selectivity.{cut}"
     )
-    if len(fleets) > MAX_FLEETS:
-        caption += f" Of the {len(fleets)} data sets, not all are drawn; the download has them all."
     return Figure(canvas, caption, pl.concat(fleets))

@@ -1,7 +1,9 @@
 """The estimated stock: its biomass, fishing, year classes and selectivity."""
 
 import polars as pl
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
 
 from ... import plotting
 from ...blocks import Block, Figure, Heading, Table
@@ -18,21 +20,21 @@ def blocks(view: View) -> list[Block]:
     return [*found, _fishing(view), _strengths(view), _selectivity(view)]
 
 
-def _by_variant(axes: Axes, view: View, rows: pl.DataFrame, x: str, y: str, *, marks: bool) -> None:
+def _by_variant(axes: Axes, view: View, rows: pl.DataFrame, x: str, y: str) -> None:
     for position, variant in enumerate(view.variants):
         own = rows.filter(variant=variant)
-        axes.plot(
-            own[x],
-            own[y],
-            label=variant,
-            color=plotting.PALETTE[position % len(plotting.PALETTE)],
-            marker=plotting.MARKERS[position % len(plotting.MARKERS)] if marks else None,
-            linestyle=("-", "--", ":")[position // len(plotting.PALETTE) % 3],
-            linewidth=1 if position else 2.2,
-            zorder=2 if position else 3,
-        )
-    axes.set_ylim(bottom=0)
+        # Staggered marks tell apart lines that lie on one another.
+        step = max(2, own.height // 6)
+        other = plotting.look(position) | {"linewidth": 1, "markevery": (position % step, step)}
+        style = other if position else {"linewidth": 2.2, "zorder": 3}
+        axes.plot(own[x], own[y], label=variant, **style)
+    plotting.from_zero(axes)
     plotting.whole_ticks(axes)
+
+
+def _about_band(view: View, lower: pl.Series) -> str:
+    whose = "the base case's" if len(view.variants) > 1 else "a"
+    return f" The band is {whose} 95% interval." if lower.count() else " The fit gave no interval."
 
 
 def _biomass(view: View, history: pl.DataFrame) -> Figure:
@@ -43,11 +45,10 @@ def _biomass(view: View, history: pl.DataFrame) -> Figure:
     if not published.is_empty() and (theirs := published.filter(quantity="ssb_t")).height:
         style = {"color": plotting.BLACK, "markerfacecolor": "none", "markersize": 7, "zorder": 4}
         axes.plot(theirs["year"], theirs["published"], "o", label=theirs["source"][0], **style)
-    _by_variant(axes, view, history, "year", "ssb_t", marks=False)
-    axes.yaxis.set_major_formatter("{x:,.6g}" if axes.get_ylim()[1] < 1e6 else "{x:,.0f}")
+    _by_variant(axes, view, history, "year", "ssb_t")
     if len(axes.lines) > 1:
         plotting.legend(canvas)
-    caption = "Spawning biomass. The band is the base case's 95% interval."
+    caption = "Spawning biomass." + _about_band(view, base["ssb_lower_t"])
     return Figure(canvas, caption, history)
 
 
@@ -63,13 +64,13 @@ def _status(view: View, history: pl.DataFrame) -> Table:
         "ssb_t": "Spawning biomass (t)",
         "ssb0_t": "Unfished (t)",
         "depletion": "Share of unfished",
-        "depletion_lower": "Lower",
-        "depletion_upper": "Upper",
+        "depletion_lower": "Its lower limit",
+        "depletion_upper": "Its upper limit",
         "mean_recruits": "Mean recruits",
     }
     formats = {name: ".1%" if "depletion" in name else ",.0f" for name in list(labels)[2:]}
     caption = "The stock in the last year under each variant, with 95% intervals."
-    return Table(table.select(list(labels)), caption, labels, formats)
+    return Table(table.select(list(labels)), caption, labels, formats, whole=True)
 
 
 def _fishing(view: View) -> Figure:
@@ -87,10 +88,11 @@ def _fishing(view: View) -> Figure:
         else:
             plotting.band(axes, rows["year"], rows[f"{name}_lower"], rows[f"{name}_upper"])
             axes.plot(rows["year"], rows[name])
-        axes.set_ylim(bottom=0)
+        plotting.from_zero(axes)
         plotting.whole_ticks(axes)
+    panels[0].yaxis.set_major_formatter(PercentFormatter(1))
     caption = (
-        "Status, fishing and catch in the base case, with 95% intervals. Fishing mortality is that "
+        "Status, fishing and catch, with 95% intervals. Fishing mortality is that "
         "of the most heavily fished age."
     )
     return Figure(canvas, caption, history)
@@ -102,13 +104,13 @@ def _strengths(view: View) -> Figure:
     base = strengths.filter(variant="base")
     plotting.band(axes, base["year_class"], base["lower"], base["upper"])
     axes.axhline(1, color=plotting.GREY, linewidth=0.6)
-    caption = "Year-class strengths. The band is the base case's 95% interval."
+    caption = "Year-class strengths." + _about_band(view, base["lower"])
     assumed = base.filter(pl.col("basis") != "estimated")
     if assumed.height:
         style = {"color": plotting.BLUE, "markerfacecolor": "white", "markersize": 6, "zorder": 4}
         axes.plot(assumed["year_class"], assumed["strength"], "o", **style)
         caption += " Hollow points are not estimated from the fish: they are given, or expected."
-    _by_variant(axes, view, strengths, "year_class", "strength", marks=base.height <= 30)
+    _by_variant(axes, view, strengths, "year_class", "strength")
     if len(view.variants) > 1:
         plotting.legend(canvas)
     return Figure(canvas, caption, strengths)
@@ -116,17 +118,20 @@ def _strengths(view: View) -> Figure:
 
 def _selectivity(view: View) -> Figure:
     rows = view.table("selectivity_at_age")
-    names = rows["curve"].unique(maintain_order=True).to_list()
-    canvas, panels = plotting.panels(
-        names[:MAX_CURVES], "Age (years)", "Selectivity", height_in=1.5
-    )
-    for axes, name in zip(panels, names, strict=False):
-        blocks = rows.filter(curve=name).partition_by("from_year")
-        for block in blocks:
-            axes.plot(block["age"], block["selectivity"], label=f"from {block['from_year'][0]}")
-        if 1 < len(blocks) <= len(plotting.PALETTE):
-            axes.legend(fontsize="small")
+    curves, cut = plotting.at_most(rows.partition_by("curve"), MAX_CURVES, "curves")
+    titles = [curve["curve"][0] for curve in curves]
+    canvas, panels = plotting.panels(titles, "Age (years)", "Selectivity", height_in=1.5)
+    for axes, curve in zip(panels, curves, strict=True):
+        blocks = curve.partition_by("from_year")
+        named = len(blocks) <= len(plotting.PALETTE)
+        for position, block in enumerate(blocks):
+            shade = None if named else colormaps["viridis"](0.9 * position / len(blocks))
+            label = f"from {block['from_year'][0]}"
+            axes.plot(block["age"], block["selectivity"], color=shade, label=label)
+        if len(blocks) > 1:
+            # Of many, the first and the last show which way the shades run.
+            lines = list(axes.lines)
+            axes.legend(handles=lines if named else [lines[0], lines[-1]], fontsize="small")
         plotting.whole_ticks(axes)
-    panels[0].set_ylim(bottom=0)
-    cut = f" The first {MAX_CURVES} of {len(names)} are shown." if len(names) > MAX_CURVES else ""
-    return Figure(canvas, f"Selectivity curves in the base case.{cut}", rows)
+    plotting.from_zero(panels[0])
+    return Figure(canvas, f"Selectivity at age.{cut}", rows)

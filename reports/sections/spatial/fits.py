@@ -7,8 +7,11 @@ from ... import plotting
 from ...blocks import Block, Figure, Heading, Table
 from ...maps import Lattice
 from ...view import View
+from .. import _residuals
 
 MAX_PANELS = 9
+# The sum of n standard normal residuals has a standard deviation of √n.
+_POOLED = pl.col("residual").sum() / pl.col("residual").count().sqrt()
 
 
 def blocks(view: View, lattice: Lattice) -> list[Block]:
@@ -30,22 +33,18 @@ def _of_kind(rows: pl.DataFrame, *kinds: str) -> pl.DataFrame:
     return rows.filter(pl.col("data_set").str.split(".").list.first().is_in(kinds))
 
 
-def _cut(count: int) -> str:
-    return f" The first {MAX_PANELS} of {count} are shown." * (count > MAX_PANELS)
-
-
 def _tows(lattice: Lattice, tows: pl.DataFrame) -> Figure:
     pooled = tows.group_by("data_set", "cell", maintain_order=True).agg(
-        tows=pl.len(), residual=pl.col("residual").sum() / pl.len().sqrt()
+        tows=pl.len(), residual=_POOLED
     )
-    surveys = pooled.partition_by("data_set")
-    panels = {own["data_set"][0]: own.select("cell", "residual") for own in surveys[:MAX_PANELS]}
+    surveys, cut = plotting.at_most(pooled.partition_by("data_set"), MAX_PANELS, "surveys")
+    panels = {own["data_set"][0]: own.select("cell", "residual") for own in surveys}
     canvas, _ = lattice.maps(panels, "Standardised residual", signed=True)
     caption = (
         "Survey residuals, pooled over each cell's tows: red where more was caught than predicted, "
         "grey where there were no tows. Patches of one colour show habitat that the model misses."
     )
-    return Figure(canvas, caption + _cut(len(surveys)), pooled)
+    return Figure(canvas, caption + cut, pooled)
 
 
 def _catch_rates(view: View, rates: pl.DataFrame) -> Figure:
@@ -59,15 +58,15 @@ def _catch_rates(view: View, rates: pl.DataFrame) -> Figure:
         .sort("data_set", "area", "time")
         .partition_by("data_set", "area")
     )
+    series, cut = plotting.at_most(series, MAX_PANELS, "series")
     several = rates["data_set"].n_unique() > 1
     titles = [
-        f"{own['data_set'][0]}: " * several + (own["area"][0] or "All areas")
-        for own in series[:MAX_PANELS]
+        f"{own['data_set'][0]}: " * several + (own["area"][0] or "All areas") for own in series
     ]
     canvas, panels = plotting.panels(
-        titles, "Year", "Catch rate (as given)", height_in=1.6, share_y=not several
+        titles, "Year", "Catch rate (its own unit)", height_in=1.6, share_y=not several
     )
-    for axes, own in zip(panels, series, strict=False):
+    for axes, own in zip(panels, series, strict=True):
         axes.plot(
             own["time"], own["observed"], "o", color=plotting.BLACK, markersize=2, label="Observed"
         )
@@ -75,31 +74,23 @@ def _catch_rates(view: View, rates: pl.DataFrame) -> Figure:
             own["time"], own["predicted"], color=plotting.BLUE, linewidth=1, label="Predicted"
         )
         plotting.whole_ticks(axes)
-    for axes in panels:
-        axes.set_ylim(bottom=0)
+        axes.locator_params(axis="x", nbins=4)
+    for axes in panels if several else panels[:1]:
+        plotting.from_zero(axes)
     plotting.legend(canvas)
     caption = "Catch rates by season. One catchability serves all the areas of a series."
-    return Figure(canvas, caption + _cut(len(series)), rates)
+    return Figure(canvas, caption + cut, rates)
 
 
 def _compositions(ages: pl.DataFrame) -> Figure:
-    pooled = ages.group_by("data_set", "year", "age").agg(
-        residual=pl.col("residual").sum() / pl.len().sqrt()
-    ).sort("data_set", "year", "age")  # fmt: skip
-    levels = pooled.partition_by("data_set")
-    titles = [f"By {own['data_set'][0].split('.')[1]}" for own in levels]
-    canvas, panels = plotting.panels(titles, "Year", "Age", height_in=2.8)
-    for axes, own in zip(panels, levels, strict=True):
-        for sign, colour, label in ((1, plotting.VERMILION, "More"), (-1, plotting.BLUE, "Fewer")):
-            side = own.filter(sign * pl.col("residual") > 0)
-            style = {"color": colour, "linewidth": 0, "label": f"{label} than predicted"}
-            axes.scatter(side["year"], side["age"], 14 * side["residual"].abs(), **style)
-        axes.yaxis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10])  # pyright: ignore[reportCallIssue]
-        plotting.whole_ticks(axes)
-    plotting.legend(canvas)
+    keys = ("data_set", "year", "age")
+    pooled = ages.group_by(keys).agg(residual=_POOLED).sort(keys)
+    canvas = _residuals.by_year_and_age(
+        {f"By {own['data_set'][0].split('.')[1]}": own for own in pooled.partition_by("data_set")}
+    )
     caption = (
-        "Residuals of the proportions at age, pooled over each year's samples; a dot's area is its "
-        "size. A diagonal of one colour is a year class that temperature does not explain."
+        "Standardised residuals of the proportions at age, pooled over each year's samples. "
+        f"{_residuals.KEY} A diagonal of one kind is a year class that fits badly."
     )
     return Figure(canvas, caption, pooled)
 
@@ -107,10 +98,10 @@ def _compositions(ages: pl.DataFrame) -> Figure:
 def _tags(tags: pl.DataFrame) -> Figure:
     keys = ("data_set", "year", "season", "release_area", "area")
     pooled = tags.group_by(keys, maintain_order=True).agg(pl.sum("observed", "predicted"))
-    programmes = pooled.partition_by("data_set")
-    titles = [own["data_set"][0] for own in programmes[:MAX_PANELS]]
+    programmes, cut = plotting.at_most(pooled.partition_by("data_set"), MAX_PANELS, "programmes")
+    titles = [own["data_set"][0] for own in programmes]
     canvas, panels = plotting.panels(titles, "Predicted recaptures", "Observed recaptures")
-    for axes, own in zip(panels, programmes, strict=False):
+    for axes, own in zip(panels, programmes, strict=True):
         _square_root_axes(axes)
         stayed = pl.col("area") == pl.col("release_area")
         for which, marker, label in (
@@ -130,7 +121,7 @@ def _tags(tags: pl.DataFrame) -> Figure:
         "Tag recaptures over all ages, for each season, area of release and area of recapture, on "
         "square-root scales. Points should scatter evenly about the line."
     )
-    return Figure(canvas, caption + _cut(len(programmes)), pooled)
+    return Figure(canvas, caption + cut, pooled)
 
 
 def _square_root_axes(axes: Axes) -> None:

@@ -70,12 +70,19 @@ def _slices(slices: pl.DataFrame) -> Figure:
         .with_columns(change=pl.col("nll") - pl.col("nll").min().over("parameter", "kind"))
     )
     canvas, panels = plotting.panels(
-        shown, "", "Rise in negative log-likelihood", height_in=1.7, share_x=False, share_y=False
+        shown,
+        "Value of the parameter",
+        "Rise in negative log-likelihood",
+        height_in=1.7,
+        share_x=False,
+        share_y=False,
     )
     for axes, label in zip(panels, shown, strict=True):
-        for kind, colour in zip(KINDS, plotting.PALETTE, strict=False):
+        for position, kind in enumerate(KINDS):
             if (own := summed.filter(parameter=label, kind=kind)).height:
-                axes.plot(own["value"], own["change"], color=colour, label=kind)
+                axes.plot(
+                    own["value"], own["change"], lw=1, ms=3, label=kind, **plotting.look(position)
+                )
         axes.locator_params(nbins=4)
     plotting.legend(canvas, columns=5)
     caption = (

@@ -29,11 +29,12 @@ def _biomass(view: View) -> Figure:
     for axes, (stem, unit, scale) in zip(panels, quantities, strict=True):
         for position, variant in enumerate(view.variants):
             own = history.filter(variant=variant)
-            axes.plot(own["year"], own[stem + unit] / scale, label=variant)
+            style = plotting.look(position) if position else {}
+            axes.plot(own["year"], own[stem + unit] / scale, label=variant, **style)
             if position == 0:
                 lower, upper = (own[f"{stem}_{side}{unit}"] / scale for side in ("lower", "upper"))
                 plotting.band(axes, own["year"], lower, upper)
-        axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
+        plotting.from_zero(axes)
         plotting.whole_ticks(axes)
     if len(view.variants) > 1:
         plotting.legend(canvas)
@@ -47,7 +48,7 @@ def _preference(lattice: Lattice, density: pl.DataFrame) -> Figure:
     panels |= {
         f"Adults, {own['season'][0]}": own.select("cell", "adult_preference") for own in shown
     }
-    canvas, _ = lattice.maps(panels, "Preference")
+    canvas, _ = lattice.maps(panels, "Preference (0 to 1)")
     caption = (
         f"Habitat preference in {density['year'][0]}, where 1 is ideal in every respect. Fish move "
         "toward neighbouring cells of higher preference."
@@ -59,9 +60,9 @@ def _density(view: View, lattice: Lattice, density: pl.DataFrame) -> Figure:
     seasons = density.partition_by("season")
     panels = {own["season"][0]: own.select("cell", "adult_biomass_t") for own in seasons}
     canvas, grid = lattice.maps(
-        panels, "Adults (t in the cell)", columns=2 if len(panels) <= 4 else 4
+        panels, "Adults (t in the cell)", columns=3 if len(panels) <= 6 else 4
     )
-    for (_,), area in view.table("spatial_cells").group_by("area", maintain_order=True):
+    for area in view.table("spatial_cells").partition_by("area"):
         for axes in grid:
             lattice.outline(axes, area["cell"].to_list(), "white", 0.6)
     caption = f"Adult biomass in each season of {density['year'][0]}. White lines divide the areas."
@@ -70,14 +71,11 @@ def _density(view: View, lattice: Lattice, density: pl.DataFrame) -> Figure:
 
 def _effort(view: View, lattice: Lattice) -> Figure:
     effort = view.table("spatial_effort").filter(pl.col("year") == pl.col("year").max())
-    fleets = effort.partition_by("fleet")
-    panels = {
-        own["fleet"][0]: own.filter("is_open").select("cell", "effort")
-        for own in fleets[:MAX_FLEETS]
-    }
+    fleets, cut = plotting.at_most(effort.partition_by("fleet"), MAX_FLEETS, "fleets")
+    panels = {own["fleet"][0]: own.filter("is_open").select("cell", "effort") for own in fleets}
     canvas, _ = lattice.maps(panels, "Effort (fishing mortality a year)")
     caption = (
         f"Where the model puts each fleet's effort in {effort['year'][0]}, as the mortality of a "
         "fully selected fish. Grey cells are closed to the fleet."
-    ) + f" The first {MAX_FLEETS} fleets are shown." * (len(fleets) > MAX_FLEETS)
-    return Figure(canvas, caption, effort)
+    )
+    return Figure(canvas, caption + cut, effort)
