@@ -23,13 +23,10 @@ def section(view: View) -> list[Block]:
         own = totals.filter(series=name)
         per = _PER[own["per"][0]]
         blocks.append(_totals(own, view.settings()["recruit_age"]))
-        for draw, table in (
-            (_ages, "survey_numbers_at_age"),
-            (_lengths, "survey_numbers_at_length"),
-        ):
-            rows = view.table(table)
-            if rows.height and ((rows := rows.filter(series=name))["estimate"] > 0).any():
-                blocks.append(draw(rows, per))
+        if (at_age := _of_series(view, "survey_numbers_at_age", name)).height:
+            blocks.append(_ages(at_age, per))
+        if (at_length := _of_series(view, "survey_numbers_at_length", name)).height:
+            blocks.append(_lengths(at_length, per, view.settings()["length_class_cm"]))
         blocks += _map(view.table("survey_tows").filter(series=name))
     if cut:
         blocks.append(Paragraph(cut.strip()))
@@ -49,6 +46,11 @@ def section(view: View) -> list[Block]:
             )
         )
     return blocks
+
+
+def _of_series(view: View, table: str, name: str) -> pl.DataFrame:
+    rows = view.table(table)
+    return rows.filter(pl.col("estimate") > 0, series=name) if rows.height else rows
 
 
 def _totals(totals: pl.DataFrame, recruit_age: int) -> Figure:
@@ -84,7 +86,7 @@ def _ages(at_age: pl.DataFrame, per: str) -> Figure:
         whole_ticks(axes)
         return Figure(canvas, f"Numbers at age, with 95% intervals.{plus}", at_age)
     canvas, axes = single("Fishing year", "Age (years)", height_in=4.0)
-    estimate = at_age["estimate"].fill_null(0).to_numpy()
+    estimate = at_age["estimate"].to_numpy()
     size = 250 * estimate / estimate.max()
     axes.scatter(at_age["year"], at_age["age"], s=size, color=BLUE, alpha=0.6, linewidths=0)
     whole_ticks(axes, "xy")
@@ -104,16 +106,27 @@ def _newest(rows: pl.DataFrame) -> tuple[list[int], str]:
     return at_most(rows["year"].unique().sort().to_list(), MAX_YEARS, "years", last=True)
 
 
-def _lengths(at_length: pl.DataFrame, per: str) -> Figure:
+def _with_empty_classes(rows: pl.DataFrame, width_cm: float) -> pl.DataFrame:
+    """A class with no fish has no row, and a line would pass over it."""
+    seen = rows.select("length_cm", "estimate", "lower", "upper").cast(pl.Float64)
+    beside = pl.concat(
+        seen.select(pl.col("length_cm") + step, estimate=0.0, lower=0.0, upper=0.0)
+        for step in (-width_cm, width_cm)
+    )
+    both = pl.concat([seen, beside]).with_columns(pl.col("length_cm").round(6))
+    return both.unique("length_cm", keep="first", maintain_order=True).sort("length_cm")
+
+
+def _lengths(at_length: pl.DataFrame, per: str, width_cm: float) -> Figure:
     years, cut = _newest(at_length)
     canvas, grid = panels([str(year) for year in years], "Length (cm)", f"Fish{per}", height_in=1.7)
     for axes, year in zip(grid, years, strict=True):
-        own = at_length.filter(year=year)
+        own = _with_empty_classes(at_length.filter(year=year), width_cm)
         axes.plot(own["length_cm"], own["estimate"], color=BLUE, linewidth=1)
         band(axes, own["length_cm"], own["lower"], own["upper"])
     # The interval of a class seen in one tow can dwarf every estimate.
     drawn = at_length.filter(pl.col("year").is_in(years))
-    top = min(grid[0].get_ylim()[1], 2 * drawn["estimate"].fill_null(0).to_numpy().max() or 1)
+    top = min(grid[0].get_ylim()[1], 2 * drawn["estimate"].to_numpy().max())
     grid[0].set_ylim(0, top)
     return Figure(canvas, f"Numbers at length, with 95% intervals.{cut}", at_length)
 

@@ -60,7 +60,7 @@ def test_a_badly_mixed_area_stays_on_the_plot_of_mark_rates():
 
 def test_a_survey_draws_the_lengths_at_which_it_found_no_fish():
     fish = pl.col("estimate")
-    lengths = pl.DataFrame({"length_cm": [10, 20, 30], "estimate": [5.0, 0.0, 7.0]}).with_columns(
+    lengths = pl.DataFrame({"length_cm": [10, 12, 30], "estimate": [5.0, 6.0, 7.0]}).with_columns(
         year=2020, series=pl.lit("trawl"), lower=fish / 2, upper=fish * 2
     )
     tables = {
@@ -71,10 +71,12 @@ def test_a_survey_draws_the_lengths_at_which_it_found_no_fish():
         ),
     }
     view = SimpleNamespace(
-        table=lambda name: tables.get(name, pl.DataFrame()), settings=lambda: {"recruit_age": 1}
+        table=lambda name: tables.get(name, pl.DataFrame()),
+        settings=lambda: {"recruit_age": 1, "length_class_cm": 2},
     )
     _, figure = survey_index.section(view)
-    assert list(figure.canvas.axes[0].lines[0].get_ydata()) == [5, 0, 7]
+    drawn = dict(figure.canvas.axes[0].lines[0].get_xydata().tolist())
+    assert drawn == {8: 0, 10: 5, 12: 6, 14: 0, 28: 0, 30: 7, 32: 0}
 
 
 def test_large_ticks_are_written_in_full_and_years_without_a_comma():
