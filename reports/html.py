@@ -10,7 +10,7 @@ import polars as pl
 
 from ..warehouse.export import to_csv
 from .blocks import Block, Figure, Heading, Paragraph, Table
-from .plotting import group_thousands
+from .plotting import tidy_ticks
 
 _SHOWN_ROWS = 60
 _DOWNLOAD_ROWS = 50_000
@@ -63,7 +63,7 @@ def _number(value: float) -> str:
 
 
 def _figure(block: Figure) -> dict[str, Any]:
-    group_thousands(block.canvas)
+    tidy_ticks(block.canvas)
     image = io.BytesIO()
     block.canvas.savefig(image, format="svg", metadata={"Date": None}, dpi=150)
     return {"image": _data_uri("image/svg+xml", image.getvalue())}

@@ -111,9 +111,14 @@ def from_zero(axes: Axes) -> None:
     axes.set_ylim(0, 1.04 * axes.get_ylim()[1])
 
 
-def group_thousands(canvas: Canvas) -> None:
-    """Put commas in large ticks. Years are only ever on the x axis, and have four digits."""
+def tidy_ticks(canvas: Canvas) -> None:
+    """What can be judged only when all is drawn. Years are on the x axis, and have four digits."""
     for axes in canvas.axes:
+        shared = axes.get_shared_x_axes().get_siblings(axes)
+        ends = {x for other in shared for x in other.dataLim.intervalx if math.isfinite(x)}
+        if len(ends) == 1 and 1000 < (year := ends.pop()) < 10_000:
+            # Matplotlib would put a century on either side of a lone year.
+            axes.set_xlim(year - 0.8, year + 0.8)
         for axis, least in ((axes.xaxis, 10_000), (axes.yaxis, 1000)):
             plain = isinstance(axis.get_major_formatter(), ScalarFormatter)
             if plain and max(map(abs, axis.get_view_interval())) >= least:

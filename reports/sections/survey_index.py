@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from ..blocks import Block, Figure, Heading, Paragraph, Table
-from ..plotting import BLACK, BLUE, at_most, band, from_zero, panels, single, whiskers, whole_ticks
+from ..plotting import BLUE, GREY, at_most, band, from_zero, panels, single, whiskers, whole_ticks
 from ..view import View
 
 MAX_SERIES = 3
@@ -124,10 +124,7 @@ def _lengths(at_length: pl.DataFrame, per: str, width_cm: float) -> Figure:
         own = _with_empty_classes(at_length.filter(year=year), width_cm)
         axes.plot(own["length_cm"], own["estimate"], color=BLUE, linewidth=1)
         band(axes, own["length_cm"], own["lower"], own["upper"])
-    # The interval of a class seen in one tow can dwarf every estimate.
-    drawn = at_length.filter(pl.col("year").is_in(years))
-    top = min(grid[0].get_ylim()[1], 2 * drawn["estimate"].to_numpy().max())
-    grid[0].set_ylim(0, top)
+    from_zero(grid[0])
     return Figure(canvas, f"Numbers at length, with 95% intervals.{cut}", at_length)
 
 
@@ -148,8 +145,8 @@ def _map(tows: pl.DataFrame) -> list[Block]:
     for axes, year in zip(grid, years, strict=True):
         own = drawn.filter(year=year)
         none, some = own.filter(pl.col(column) == 0), own.filter(pl.col(column) > 0)
-        axes.plot(none["longitude"], none["latitude"], "+", color=BLACK, markersize=4, mew=0.6)
-        size = 1 + 200 * some[column] / most
+        axes.plot(none["longitude"], none["latitude"], "+", color=GREY, markersize=4, mew=0.7)
+        size = 5 + 200 * some[column] / most
         axes.scatter(
             some["longitude"], some["latitude"], s=size, color=BLUE, alpha=0.5, linewidths=0
         )

@@ -87,6 +87,13 @@ def test_large_ticks_are_written_in_full_and_years_without_a_comma():
     assert not any("," in label.get_text() for label in axes.get_xticklabels())
 
 
+def test_a_lone_year_is_the_only_one_on_its_axis():
+    canvas, (axes, _) = plotting.panels(["Drawn", "Empty"], "Year", "Catch (t)")
+    axes.plot([1995], [3], "o")
+    plotting.tidy_ticks(canvas)
+    assert 1994 < axes.get_xlim()[0] < 1995 < axes.get_xlim()[1] < 1996
+
+
 def test_the_terminal_gives_a_shared_warning_once(tmp_path, caplog):
     names = ["ages", "growth"]
     summary = RunSummary(1, True, "", tmp_path, False, ran=names)
