@@ -22,7 +22,7 @@ WEIGHT_A, WEIGHT_B = 0.04467, 2.793
 MATURITY = np.clip((AGES - 2) / 3, 0, 1)
 
 WEIGHT_KG = WEIGHT_A * LENGTHS_CM**WEIGHT_B / 1000
-# Gear selects by length, so one age-length key is true of both fleets.
+# Gear selects by length.
 SELECTIVITY = {
     "longline": 1 / (1 + 19 ** ((28 - LENGTHS_CM) / 4)),
     "trawl": 1 / (1 + 19 ** ((25 - LENGTHS_CM) / 4)),

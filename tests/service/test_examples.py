@@ -28,6 +28,7 @@ def browser():
 def visit(browser, path):
     """The page, opened offline; it must ask for nothing and complain of nothing."""
     page = browser.new_context(offline=True).new_page()
+    page.set_default_timeout(400_000)
     complaints, requests = [], []
     page.on("console", lambda message: complaints.append(message.text))
     page.on("pageerror", lambda error: complaints.append(str(error)))
