@@ -71,3 +71,16 @@ def _keep_logbooks(rng: np.random.Generator, population: Population, rows: Rows)
                 "value": round(maturity, 4),
             }
         )
+    # Gear takes the larger fish of an age, so the growth curve would make the catch 3% too many.
+    for fleet, selected in SELECTIVITY.items():
+        caught = biology.length_at_age() * selected
+        for age, weight_kg in zip(biology.AGES, caught @ WEIGHT_KG / caught.sum(1), strict=True):
+            rows["at_age"].append(
+                {
+                    "stock": STOCK,
+                    "quantity": "catch_weight_kg",
+                    "fleet": fleet,
+                    "age": age,
+                    "value": round(weight_kg, 4),
+                }
+            )
