@@ -42,10 +42,10 @@ def at_most(items: Sequence[T], most: int, noun: str, *, last: bool = False) -> 
     return list(items[-most:] if last else items[:most]), cut
 
 
-def look(position: int) -> dict[str, Any]:
+def look(position: int, **more: Any) -> dict[str, Any]:
     """A colour and a marker: no two of the first 64 are alike, and they stay apart in grey."""
     lap, place = divmod(position, len(PALETTE))
-    return {"color": PALETTE[place], "marker": MARKERS[(place + lap) % len(MARKERS)]}
+    return {"color": PALETTE[place], "marker": MARKERS[(place + lap) % len(MARKERS)], **more}
 
 
 def single(x_label: str, y_label: str, *, height_in: float = 3.4) -> tuple[Canvas, Axes]:

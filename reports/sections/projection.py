@@ -125,7 +125,7 @@ def _risks(view: View) -> Figure:
     for axes, name in zip(panels, titles, strict=True):
         for position, own in enumerate(scenarios):
             step = max(1, own.height // 4)
-            style = plotting.look(position) | {"markevery": (position % step, step)}
+            style = plotting.look(position, markevery=(position % step, step))
             dashes = "--" if own["catch_level_t"][0] is None else "-"
             axes.plot(own["year"], own[name], linestyle=dashes, label=own["scenario"][0], **style)
         if name.startswith("p_"):

@@ -52,7 +52,7 @@ def _frontier(plans: pl.DataFrame, target: float) -> Figure:
     for name, axes in zip(names, grid, strict=True):
         for position, (design, label) in enumerate(NAMES.items()):
             rows = of_group(best, name).filter(design=design)
-            style = plotting.look(position) | {"markevery": rows["cheapest"].arg_true().to_list()}
+            style = plotting.look(position, markevery=rows["cheapest"].arg_true().to_list())
             axes.plot(rows["cost"], rows["mwcv"], linewidth=1, label=label, **style)
         axes.axhline(target, color=BLACK, linestyle=":", linewidth=1, label="Target")
         axes.locator_params(axis="x", nbins=4)
@@ -77,10 +77,11 @@ def _surfaces(plans: pl.DataFrame, target: float) -> Figure:
         for position, n_landings in enumerate(shown):
             rows = of_group(plans, name).filter(design=design, n_landings=n_landings)
             x, y, label = rows["n_otoliths"], rows["mwcv"], f"{n_landings} landings"
-            style = plotting.look(position) | {
-                "markersize": 3,
-                "markevery": 0.2 if len(x) > 1 else 1,
-            }
+            style = plotting.look(
+                position,
+                markersize=3,
+                markevery=0.2 if len(x) > 1 else 1,
+            )
             axes.plot(x, y, linewidth=1, label=label, **style)
         axes.axhline(target, color=BLACK, linestyle=":", linewidth=1, label="Target")
     grid[0].set_ylim(bottom=0)

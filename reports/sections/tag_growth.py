@@ -98,7 +98,7 @@ def _back_calculation(matrices: pl.DataFrame) -> Figure:
     canvas, grid = panels(titles, "Length when scanned (cm)", "Length at release (cm)")
     classes_cm = np.union1d(matrices["length_cm"], matrices["release_length_cm"])
     shown = matrices.filter(pl.col("months").is_in(months))
-    scale = ScalarMappable(Normalize(0, shown["probability"].to_numpy().max()), "Blues")
+    norm = Normalize(0, shown["probability"].to_numpy().max())
     for axes, month in zip(grid, months, strict=True):
         own = shown.filter(months=month)
         chance = np.zeros((len(classes_cm), len(classes_cm)))
@@ -106,11 +106,9 @@ def _back_calculation(matrices: pl.DataFrame) -> Figure:
             np.searchsorted(classes_cm, own[c]) for c in ("release_length_cm", "length_cm")
         )
         chance[then, now] = own["probability"]
-        axes.pcolormesh(
-            classes_cm, classes_cm, chance, norm=scale.norm, cmap=scale.cmap, rasterized=True
-        )
+        axes.pcolormesh(classes_cm, classes_cm, chance, norm=norm, cmap="Blues", rasterized=True)
         axes.plot(classes_cm, classes_cm, color=GREY, linewidth=0.6)
-    canvas.colorbar(scale, ax=grid, label="Probability")
+    canvas.colorbar(ScalarMappable(norm, "Blues"), ax=grid, label="Probability")
     caption = (
         "Back-calculation matrices: how long a scanned fish was at the time of release. The line "
         "is no growth. Fish that were then too short to be tagged drop out."

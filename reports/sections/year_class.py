@@ -282,7 +282,7 @@ def _quantiles(fit: pl.DataFrame) -> Figure:
         axes.axline((0, 0), (1, 1), color=GREY)
         for zero, name in ((False, "Fish observed"), (True, "None observed")):
             if (rows := ordered.filter((pl.col("observed") == 0) == zero)).height:
-                style = look(zero) | {"linestyle": "", "markersize": 1.5}
+                style = look(zero, linestyle="", markersize=1.5)
                 axes.plot(rows["uniform"], rows[f"quantile{suffix}"], label=name, **style)
     legend(canvas)
     return Figure(

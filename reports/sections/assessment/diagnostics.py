@@ -79,7 +79,7 @@ def _profiles(view: View, rows: pl.DataFrame) -> list[Block]:
             own = profile.filter(component=term)
             # Black is the total's.
             own_look = position + (position >= plotting.PALETTE.index(plotting.BLACK))
-            style = plotting.look(own_look) | {"markersize": 3, "linewidth": 1}
+            style = plotting.look(own_look, markersize=3, linewidth=1)
             axes.plot(own["value"], own["change"], label=term, **style)
         axes.axhline(1.92, color=plotting.GREY, linestyle="--", linewidth=0.8)
         axes.axvline(estimates[name], color=plotting.GREY, linewidth=0.6)

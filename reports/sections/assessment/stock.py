@@ -25,7 +25,7 @@ def _by_variant(axes: Axes, view: View, rows: pl.DataFrame, x: str, y: str) -> N
         own = rows.filter(variant=variant)
         # Staggered marks tell apart lines that lie on one another.
         step = max(2, own.height // 6)
-        other = plotting.look(position) | {"linewidth": 1, "markevery": (position % step, step)}
+        other = plotting.look(position, linewidth=1, markevery=(position % step, step))
         style = other if position else {"linewidth": 2.2, "zorder": 3}
         axes.plot(own[x], own[y], label=variant, **style)
     plotting.from_zero(axes)
