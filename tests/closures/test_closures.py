@@ -23,7 +23,8 @@ from tamure.analysis.spatial.parameters import as_values, declare
 from tamure.analysis.spatial.results import draws_table
 from tamure.examples.spatial_snapper import plain_model, simulate
 from tamure.flows.cluster import compute_on_worker, task_runner
-from tamure.flows.feed import Job, science_fingerprint
+from tamure.flows.fingerprints import science_fingerprint
+from tamure.flows.job import Job
 from tamure.flows.reproduce import reproduce_run
 from tamure.reports.html import items_of
 from tamure.reports.results import view_of
