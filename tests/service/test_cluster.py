@@ -1,6 +1,7 @@
 """Runs on Dask give the serial run's answers."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -11,7 +12,8 @@ import pytest
 
 import support
 from support import TWO_STOCKS, north_share, small_fishery, wait_for
-from tamure.warehouse import query
+from tamure.flows import cluster as on_dask
+from tamure.warehouse import InputError, query
 
 STUDY = """
 [analysis.study]
@@ -53,12 +55,16 @@ def start(project):
     return subprocess.Popen([support.TAMURE, "run"], cwd=project, **pipes)
 
 
-def test_results_equal_the_serial_runs_though_a_worker_is_killed(cluster, tmp_path):
+def test_results_equal_the_serial_runs_though_a_worker_is_killed(cluster, small, tmp_path):
     client, workers = cluster
-    serial = small_fishery(tmp_path / "serial", TWO_STOCKS + STUDY)
-    support.run(serial)
+    # A new seed makes the loaded project's analyses run again.
+    analyses = TWO_STOCKS.replace("bootstraps = 0", "bootstraps = 0\nseed = 2") + STUDY
     service = f'[service]\ndask = "{client.scheduler.address}"\n'
-    spread = small_fishery(tmp_path / "spread", service + TWO_STOCKS + STUDY)
+    serial, spread = (
+        small_fishery(shutil.copytree(small, tmp_path / name), settings)
+        for name, settings in (("serial", analyses), ("spread", service + analyses))
+    )
+    assert support.run(serial).ran == ["north", "south", "study"]
 
     def busy_with_a_piece():
         assert run.poll() is None, run.stdout.read()
@@ -81,12 +87,13 @@ def test_results_equal_the_serial_runs_though_a_worker_is_killed(cluster, tmp_pa
         assert got.equals(expected), name
 
 
-def test_a_local_cluster_listens_on_loopback_and_reports_a_failure(tmp_path):
+def test_a_local_cluster_listens_on_loopback_and_reports_a_failure(small, tmp_path):
     settings = (
         '[service]\ndask = "local:1"\n'
-        + TWO_STOCKS
+        + TWO_STOCKS.replace('"north"', '"north"\nseed = 2')
         + 'method = "direct"\nplus_age = 5\nyears = [1999]'
     )
+    shutil.copytree(small, tmp_path, dirs_exist_ok=True)
     addresses = set()
     with start(small_fishery(tmp_path, settings)) as run:
 
@@ -97,6 +104,16 @@ def test_a_local_cluster_listens_on_loopback_and_reports_a_failure(tmp_path):
         wait_for(finished, "the run")
         output = run.stdout.read()
     assert run.returncode == 1 and "south failed" in output and "Traceback" not in output, output
+    assert query(tmp_path, "select analysis from meta.versions where run_id = 2").item() == "north"
     assert north_share(tmp_path) == pytest.approx(0.3)
     # Prefect's server, and the scheduler's and the worker's ports.
     assert len(addresses) >= 3 and {address.ip for address in addresses} == {"127.0.0.1"}
+
+
+def test_an_absent_scheduler_is_explained(monkeypatch):
+    monkeypatch.setattr(on_dask, "_CONNECT_TIMEOUT_S", 0.2)
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"
+        with pytest.raises(InputError, match="No Dask scheduler"), on_dask.task_runner(address):
+            pass

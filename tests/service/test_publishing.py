@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
 
 import duckdb
@@ -102,6 +103,22 @@ def test_a_second_run_says_who_is_running(project):
     refusal = pytest.raises(InputError, match=f"Another run .*process {os.getpid()} ")
     with only_run(project / ".tamure"), refusal, only_run(project / ".tamure"):
         pass
+
+
+def test_a_second_run_can_wait_for_the_first(project):
+    order = []
+
+    def second():
+        with only_run(project / ".tamure", wait_s=300):
+            order.append("second")
+
+    with only_run(project / ".tamure"):
+        waiting = threading.Thread(target=second)
+        waiting.start()
+        waiting.join(0.3)
+        order.append("first")
+    waiting.join()
+    assert order == ["first", "second"]
 
 
 def test_a_newer_format_is_refused_untouched(project):

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from importlib.metadata import version
 
 import duckdb
 import fastexcel
@@ -17,10 +18,10 @@ from tamure.warehouse import GateError, query
 
 
 @pytest.fixture(scope="module")
-def history(tmp_path_factory):
+def history(small, tmp_path_factory):
     """Run 1; a table and a view of the user's; then run 2, after an edit to the north's lengths."""
-    project = small_fishery(tmp_path_factory.mktemp("history"))
-    assert support.run(project).ran == ["north", "south"]
+    project = shutil.copytree(small, tmp_path_factory.mktemp("history") / small.name)
+    assert standings(project) == {"north": ("current", 1), "south": ("current", 1)}
     with duckdb.connect(project / "tamure.duckdb") as connection:
         connection.execute(
             "create schema mine; create table mine.notes as select 'kept' as note;"
@@ -52,6 +53,12 @@ def test_an_edit_adds_a_version_and_leaves_the_first(history):
 
 def test_the_users_own_schema_survives(history):
     assert query(history, "from mine.notes, mine.fish").row(0) == ("kept", 380)
+
+
+def test_the_users_own_schema_survives_a_rebuilding_of_all_that_it_reads(project):
+    small_fishery(project, f"[stock.NORTH]\nmax_length_cm = 99\n{TWO_STOCKS}", small_fish=220)
+    load_project(project)
+    assert query(project, "from mine.notes, mine.fish").row(0) == ("kept", 390)
 
 
 def test_each_version_keeps_its_input_rows_once(history):
@@ -134,6 +141,14 @@ def test_diff_shows_the_row_and_what_it_did(history):
         2,
         "Error: There is no run 9. `tamure runs` lists them.\n",
     )
+
+
+def test_diff_shows_a_change_of_package(project):
+    assert diff_runs(project, 1, 2).packages == []
+    with duckdb.connect(project / "tamure.duckdb") as connection:
+        older = """json_merge_patch(packages, '{"scipy": "1.0"}')"""
+        connection.execute(f"update meta.runs set packages = {older} where run_id = 1")
+    assert diff_runs(project, 1, 2).packages == [f"scipy: 1.0 -> {version('scipy')}"]
 
 
 def test_reproduce_needs_no_data_and_notices_a_wrong_number(project):
