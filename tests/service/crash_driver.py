@@ -3,7 +3,7 @@
 Forking spares each run the seconds of importing, so that the kills land in real work. This process
 itself never touches DuckDB or polars, whose threads do not survive a fork.
 
-    python crash_driver.py kills|disk FOLDER
+    python crash_driver.py FOLDER [FOLDER_ON_A_SMALL_DISK]
 """
 
 import os
@@ -21,6 +21,15 @@ from tamure.flows.dbt import parsed_models
 from tamure.warehouse import query
 
 OUT_OF_SPACE = 3
+LATE_IMPORTS = (
+    "dbt.adapters.duckdb.connections",
+    "dbt.task.build",
+    "great_expectations",
+    "pyarrow.pandas_compat",
+    "tamure.analysis.catch_at_age.run",
+    "tamure.flows.pipeline",
+    "tamure.reports.quality",
+)
 
 
 def start(work):
@@ -97,16 +106,19 @@ def disk(project):
     print(f"{refused} runs ran out of space")
 
 
-def main(trial, folder):
-    project = folder / "project"
+def main(folder, small_disk=None):
     parsed_models(folder / "cache")
-    for module in ("great_expectations", "dbt.adapters.duckdb", "tamure.analysis.catch_at_age.run"):
+    for module in LATE_IMPORTS:
         import_module(module)
-    assert status(run(project, 30)) == 0
-    trial(project)
-    assert status(run(project, 210)) == 0 and published(project) == 210
-    print("the next run succeeded")
+    trials = {kills: folder / "project"}
+    assert status(run(trials[kills], 30)) == 0
+    if small_disk:
+        trials[disk] = shutil.copytree(trials[kills], small_disk / "project")
+    for trial, project in trials.items():
+        trial(project)
+        assert status(run(project, 210)) == 0 and published(project) == 210
+        print(f"after the {trial.__name__}, the next run succeeded", flush=True)
 
 
 if __name__ == "__main__":
-    main({"kills": kills, "disk": disk}[sys.argv[1]], Path(sys.argv[2]))
+    main(*map(Path, sys.argv[1:]))

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -85,6 +86,12 @@ def environment(source, tmp_path_factory):
         wheel,
     )
     [packages] = folder.glob("venv/lib/*/site-packages")
+    # Compiling the same libraries again would be half of this test. Python checks that each fits.
+    ours = Path(psutil.__file__).parents[1]
+    for compiled in ours.rglob("__pycache__"):
+        if (there := packages / compiled.relative_to(ours)).parent.is_dir():
+            with suppress(OSError):
+                shutil.copytree(compiled, there, copy_function=os.link)
     (packages / "sitecustomize.py").write_text(WATCHER)
     return folder / "venv", packages
 

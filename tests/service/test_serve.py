@@ -1,6 +1,7 @@
 """`tamure serve` with a real server, a real schedule and a real notification."""
 
 import http.server
+import os
 import re
 import signal
 import subprocess
@@ -14,6 +15,7 @@ import pytest
 import support
 from support import TWO_STOCKS, north_share, small_fishery, wait_for
 from tamure.flows.project import read_project
+from tamure.flows.service import deployment_name
 from tamure.flows.settling import wait_until_settled
 from tamure.warehouse import InputError, query
 
@@ -111,7 +113,7 @@ def test_a_scheduled_run_shows_its_steps_quality_and_findings(service):
     shown = {artifact["key"]: artifact["data"] for artifact in of_run(service, "artifacts", run)}
     assert "lengths: 4 rows read, 4 curated, 0 rejected" in shown["quality"]
     assert "## north" in shown["findings"]
-    [deployment] = service.api.post("/deployments/filter").json()
+    deployment = service.api.get(f"/deployments/{run['deployment_id']}").json()
     assert deployment["schedules"][0]["schedule"]["timezone"] == "Pacific/Auckland"
 
 
@@ -119,6 +121,20 @@ def test_the_ui_is_served_on_loopback_alone(service):
     page = httpx.get(service.address, follow_redirects=True, trust_env=False, timeout=120)
     assert page.status_code == 200 and "Prefect" in page.text
     assert {address.ip for address in support.listening(service.process.pid)} == {"127.0.0.1"}
+
+
+def test_it_deploys_on_the_server_that_prefect_api_url_names(service, tmp_path):
+    project = small_fishery(tmp_path / "guest")
+    variables = os.environ | {"PREFECT_API_URL": f"{service.address}/api"}
+    command = [support.TAMURE, "serve", "--project", project]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=variables) as guest:
+        try:
+            assert f"at {service.address}/api." in guest.stdout.readline()
+            name = deployment_name(read_project(project))
+            wait_for(lambda: service.api.get(f"/deployments/name/tamure/{name}").is_success, name)
+            assert not support.listening(guest.pid)
+        finally:
+            guest.kill()
 
 
 def test_a_bad_new_file_fails_visibly_and_notifies(service, inbox):
@@ -137,6 +153,7 @@ def test_a_half_copied_file_is_waited_for(tmp_path):
     support.make_project(tmp_path, lengths="stock,year,length_cm\nNORTH,2020,3")
     with pytest.raises(InputError, match=r"Still being written .*lengths\.csv"):
         settle(settle_s=3600, patience_s=0)
+    (tmp_path / "data/catches.csv").symlink_to(tmp_path / "moved away")
     copy = (tmp_path / "data/lengths.csv").open("a")
     with pytest.raises(InputError, match=r"Still being written .*lengths\.csv"):
         settle(settle_s=0, patience_s=0)
