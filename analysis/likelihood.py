@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
+from .arrays import Array
 from .contract import Z_95, AnalysisError
 
-Array = NDArray[np.float64]
 Objective = Callable[[Array], tuple[float, Array]]
 """The negative log-likelihood and its gradient."""
 

@@ -1,5 +1,6 @@
 """`load` and `run`."""
 
+import logging
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
@@ -9,6 +10,8 @@ from .pipeline import Plan, Work, execute
 from .project import read_project
 from .server import connected, start_server
 from .summary import RunSummary
+
+log = logging.getLogger(__name__)
 
 
 def run_project(path: str | Path, *, only: str | Sequence[str] | None = None) -> RunSummary:
@@ -29,6 +32,7 @@ def load_project(path: str | Path) -> RunSummary:
 
 
 def _as_flow(plan: Plan, work: Work) -> RunSummary:
+    log.info("Starting")
     server = start_server()
     # The slow imports, and dbt's parsing, happen while the server starts.
     from .orchestration import run_as_flow

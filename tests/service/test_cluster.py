@@ -103,6 +103,7 @@ def test_a_local_cluster_listens_on_loopback_and_reports_a_failure(small, tmp_pa
 
         wait_for(finished, "the run")
         output = run.stdout.read()
+    assert output.index("Starting\n") < output.index("Dask workers")
     assert run.returncode == 1 and "south failed" in output and "Traceback" not in output, output
     assert query(tmp_path, "select analysis from meta.versions where run_id = 2").item() == "north"
     assert north_share(tmp_path) == pytest.approx(0.3)
