@@ -258,7 +258,8 @@ def likelihood(values: Values, model: Any) -> dict[str, float]:
             )
             share = (catch / catch.sum(1, keepdims=True) @ data.age_groups).ravel()[data.position]
             cv = np.where(data.cv > 0, data.cv, np.exp(data.rule[0]) * share ** data.rule[1])
-            nll = lognormal_nll(data.observed, share, cv * data.rule[2], scaled=False)
+            cv *= data.rule[2]
+            nll = lognormal_nll(data.observed, share / np.sqrt(1 + cv**2), cv, scaled=False)
         else:
             given = (data.first_step, data.released, data.home, data.retention)
             mean = marked_shares(stock, history, *given) * data.scanned[:, :, None] + 1e-6

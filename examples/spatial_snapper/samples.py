@@ -145,7 +145,7 @@ class Sampler:
                 * share**rule.cv_slope
                 * getattr(rule, level).cv_multiplier
             )
-            share *= self.noise(cv)
+            share *= self.noise(cv) / np.sqrt(1 + cv**2)
             self.rows["age_compositions"] += [
                 {"fleet": fleet, "year": year, "season": season}
                 | {"cell" if level == "cell" else "area": place, "age": age}

@@ -121,6 +121,11 @@ def test_the_stock_is_recovered(project):
     np.testing.assert_allclose(table(project, "stock_history")["ssb_t"], true_t, rtol=0.2)
 
 
+def test_the_residuals_of_the_proportions_are_centred(project):
+    fits = table(project, "spatial_fit").filter(pl.col("data_set").str.starts_with("compositions"))
+    assert abs(fits["residual"].mean()) < 2 / np.sqrt(fits.height)
+
+
 def test_catches_are_taken_and_none_in_closed_cells(project):
     catch, effort = table(project, "spatial_catch"), table(project, "spatial_effort")
     np.testing.assert_allclose(catch["taken_t"], catch["catch_t"], rtol=1e-8)

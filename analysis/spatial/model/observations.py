@@ -161,4 +161,6 @@ class Compositions:
         log_share = jnp.log(rows(shares.ravel(), self.position) + TRACE)
         intercept, slope, multiplier = self.rule
         cv = jnp.where(self.cv > 0, self.cv, jnp.exp(intercept + slope * log_share))
-        return self.observed.compare(log_share, log_sd(multiplier * cv))
+        # A sample's proportions add up to 1, so the prediction is their mean and not their median.
+        sd = log_sd(multiplier * cv)
+        return self.observed.compare(log_share - sd**2 / 2, sd)
