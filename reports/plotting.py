@@ -141,3 +141,7 @@ def whiskers(
     """Upright intervals, left out where a limit is null."""
     low, high = (limit.cast(pl.Float64).to_numpy() for limit in (lower, upper))
     axes.vlines(x.to_numpy(), low, high, color=colour, linewidth=1)
+
+
+def in_unit(label: str, unit: str | None) -> str:
+    return f"{label} ({unit})" if unit else label

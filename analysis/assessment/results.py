@@ -166,9 +166,19 @@ def _index_fit(problem: Problem, seen: Seen) -> pl.DataFrame:
                 upper=observed * (Z_95 * sd).exp(),
                 residual=(observed / predicted).log() / sd,
                 fitted=fitted,
+                unit=pl.lit(_index_unit(problem, name)),
             )
         )
     return pl.concat(parts) if parts else pl.DataFrame()
+
+
+def _index_unit(problem: Problem, name: str) -> str:
+    """Only a catchability held at 1 makes an index tonnes or fish."""
+    parameters, by_weight = problem.parameters, problem.model.indices[name].by_weight
+    held = (parameters.each[i] for i in np.flatnonzero(parameters.in_blocks(f"q.{name}")))
+    if all(q.start_is_set and not q.free and q.start == 1 for q in held):
+        return "t" if by_weight else "fish"
+    return "relative biomass" if by_weight else "relative numbers"
 
 
 def _composition_fit(assessment: Assessment, seen: Seen) -> pl.DataFrame:
@@ -217,7 +227,8 @@ def _covariates(problem: Problem, seen: Seen, estimates: dict[str, Estimate]) ->
                 "multiplier": seen[f"multiplier.{variation.name}"],
                 "expected": expected.value,
             }
-            parts.append(pl.DataFrame(columns | _limits(expected)))
+            unit = pl.lit(scaling.series_unit, pl.String)
+            parts.append(pl.DataFrame(columns | _limits(expected)).with_columns(unit=unit))
     return pl.concat(parts) if parts else pl.DataFrame()
 
 

@@ -124,8 +124,8 @@ class ClosuresSettings(AnalysisSettings):
 
 def no_draws(analysis: str) -> str:
     return (
-        f"{analysis} has no draws to project, as its chains did not converge. Run them for longer, "
-        "or remove diagnostics.mcmc to use the normal approximation."
+        f"{analysis} has no draws to project, as its chains did not converge or its checks found a "
+        "better fit. Its warnings say what to do."
     )
 
 

@@ -101,7 +101,7 @@ def climate_correlations(
                     year=years,
                     value=values[:, -1],
                     mean_length_cm=length_cm,
-                )
+                ).with_columns(unit=pl.lit(record.unit, pl.String))
     tables = stacked(parts)
     if tables:
         # Bonferroni's correction, as the reader will look for the best month and age.

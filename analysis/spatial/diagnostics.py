@@ -12,11 +12,12 @@ from ..contract import Result
 from ..fitting.fit import Fit
 from ..fitting.jitter import jitter
 from ..fitting.posterior import Posterior, summarise
-from ..fitting.profiles import profile
+from ..fitting.profiles import SAME_NLL, profile
 from ..parallel import spread
+from .estimation import normal_draws, sample_posterior
 from .model.likelihood import Alone, trajectory
 from .problem import Problem
-from .results import interval_columns
+from .results import draws_table, interval_columns
 
 PROFILE_POINTS = 7
 WORST_TRACED = 4
@@ -28,14 +29,37 @@ def _status(seen: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     return {"ssb0_t": seen["ssb0_t"], "depletion": seen["depletion"][-1]}
 
 
-def scattered_starts(problem: Problem, mode: Fit) -> Result:
+def checks_and_draws(problem: Problem, mode: Fit) -> list[Result]:
+    """Those asked for. No draws are given, so no closure is judged, on a fit that fails one."""
+    settings, checks = problem.settings, []
+    if settings.diagnostics.jitter:
+        checks.append(_scattered_starts(problem, mode))
+    if profiled(problem):
+        checks.append(_profiles(problem, mode))
+    results = [result for result, _ in checks]
+    if any(bettered for _, bettered in checks):
+        finding = "A better fit was found, so this one gives no draws for closures."
+        return [Result({}, [finding]), *results]
+    if settings.diagnostics.mcmc is None:
+        draws = normal_draws(mode, settings.draws, settings.seed)
+        return [
+            *results,
+            Result({"spatial_draws": draws_table(problem.parameters, draws, "normal")}),
+        ]
+    posterior = sample_posterior(problem, mode, settings.diagnostics.mcmc)
+    return [posterior_result(problem, mode, posterior), *results]
+
+
+def _scattered_starts(problem: Problem, mode: Fit) -> tuple[Result, bool]:
+    """With whether one beat the fit."""
     own = problem.settings.diagnostics
     _log.info("Refitting from %d scattered starts", own.jitter)
     found = jitter(mode, own.jitter, seed=problem.settings.seed, spread=own.jitter_spread)
     figures = pl.DataFrame(_status(mode.objective.report(Alone(trajectory), found.fits.x)))
     ended = pl.when(pl.col("outcome") != "failed").then(pl.col(figures.columns))
     table = found.table().hstack(figures).with_columns(ended)
-    return Result({"jitter_fits": table}, [found.finding], found.warnings)
+    result = Result({"jitter_fits": table}, [found.finding], found.warnings)
+    return result, "better" in found.outcomes
 
 
 def profiled(problem: Problem) -> list[int]:
@@ -43,7 +67,8 @@ def profiled(problem: Problem) -> list[int]:
     return sorted({position for key in keys for position in problem.parameters.find(key)})
 
 
-def profiles(problem: Problem, mode: Fit) -> Result:
+def _profiles(problem: Problem, mode: Fit) -> tuple[Result, bool]:
+    """With whether a point beat the fit."""
     parameters, found = problem.parameters, []
     for position in profiled(problem):
         _log.info("Profiling %s", parameters.labels[position])
@@ -57,11 +82,12 @@ def profiles(problem: Problem, mode: Fit) -> Result:
         {"parameter": str, "estimate": float, "free": bool, "lower": float, "upper": float},
         orient="row",
     )
-    return Result(
+    result = Result(
         {"likelihood_profile": pl.concat(p.table() for p in found), "profile_intervals": intervals},
         [profile_finding(p) for p in found],
         [warning for p in found for warning in p.warnings],
     )
+    return result, any(p.gains.max() > SAME_NLL for p in found)
 
 
 def posterior_result(problem: Problem, mode: Fit, posterior: Posterior) -> Result:
@@ -92,6 +118,10 @@ def posterior_result(problem: Problem, mode: Fit, posterior: Posterior) -> Resul
         history |= dict(zip(interval_columns(stem, unit), limits, strict=True))
     tables["posterior_history"] = pl.DataFrame(history)
     tables["posterior_draws"] = long_draws(posterior, draws, summary["parameter"].to_list())
+    # Shuffled, so that the first few draws are as good as any.
+    shuffled = np.random.default_rng(problem.settings.seed).permutation(posterior.x, axis=1)
+    kept = shuffled[:, : problem.settings.draws]
+    tables["spatial_draws"] = draws_table(problem.parameters, kept, "mcmc")
     now = tables["posterior_history"].row(-1, named=True)
     finding = (
         f"By MCMC it is {now['depletion']:.1%} (95% credible interval {now['depletion_lower']:.1%}–"

@@ -1,13 +1,12 @@
 """`kind = "spatial"`."""
 
-import numpy as np
 import polars as pl
 
 from ..contract import Result
 from . import diagnostics, estimation
 from .findings import findings, misfits
 from .problem import build_problem
-from .results import draws_table, result_tables
+from .results import result_tables
 from .settings import SpatialSettings
 
 
@@ -52,10 +51,11 @@ def fit_spatial(
         recaptures=recaptures,
         scans=scans,
     )
-    wanted, profiled = settings.diagnostics, diagnostics.profiled(problem)
+    # A misspelt name should not have to wait for the fit.
+    diagnostics.profiled(problem)
     mode = estimation.find_mode(problem)
     tables = result_tables(problem, mode)
-    if wanted.slices:
+    if settings.diagnostics.slices:
         tables["likelihood_slices"] = estimation.likelihood_slices(problem, mode)
     tables["spatial_information"] = estimation.information(
         problem, mode, tables.get("likelihood_slices")
@@ -63,20 +63,7 @@ def fit_spatial(
     verdict, *said = findings(problem, tables)
     warnings = problem.setup.ledger.warnings + mode.warnings + misfits(problem, tables)
 
-    checks = [diagnostics.scattered_starts(problem, mode)] if wanted.jitter else []
-    if profiled:
-        checks.append(diagnostics.profiles(problem, mode))
-    if wanted.mcmc is None:
-        draws = estimation.normal_draws(mode, settings.draws, settings.seed)
-        tables["spatial_draws"] = draws_table(problem.parameters, draws, "normal")
-    else:
-        posterior = estimation.sample_posterior(problem, mode, wanted.mcmc)
-        checks.insert(0, diagnostics.posterior_result(problem, mode, posterior))
-        if posterior.failure is None:
-            # Shuffled, so that the first few draws are as good as any.
-            draws = np.random.default_rng(settings.seed).permutation(posterior.x, axis=1)
-            kept = draws[:, : settings.draws]
-            tables["spatial_draws"] = draws_table(problem.parameters, kept, "mcmc")
+    checks = diagnostics.checks_and_draws(problem, mode)
     for check in checks:
         tables |= check.tables
         warnings += check.warnings

@@ -4,7 +4,18 @@ import polars as pl
 from matplotlib.axes import Axes
 
 from ..blocks import Block, Figure, Heading, Table
-from ..plotting import BLACK, BLUE, GREY, VERMILION, at_most, legend, panels, single, whole_ticks
+from ..plotting import (
+    BLACK,
+    BLUE,
+    GREY,
+    VERMILION,
+    at_most,
+    in_unit,
+    legend,
+    panels,
+    single,
+    whole_ticks,
+)
 from ..view import View
 
 _MAX_PANELS = 8
@@ -131,16 +142,12 @@ def _mark(axes: Axes, names: list[str], breaks: pl.DataFrame, splices: pl.DataFr
     whole_ticks(axes)
 
 
-def _in_unit(name: str, units: dict[str, str | None]) -> str:
-    return f"{name} ({units[name]})" if units[name] else name
-
-
 def _cusums(
     sums: pl.DataFrame, breaks: pl.DataFrame, splices: pl.DataFrame, units: dict[str, str | None]
 ) -> Figure:
     names = sorted(units, key=lambda name: name not in breaks["series"])
     names, cut = at_most(names, _MAX_PANELS, "series, breaks first,")
-    titles = [_in_unit(name, units) for name in names]
+    titles = [in_unit(name, units[name]) for name in names]
     canvas, grid = panels(titles, "Year", "Cumulative departure", columns=2, share_y=False)
     for axes, name in zip(grid, names, strict=True):
         rows = sums.filter(series=name).with_columns(_TIME)
@@ -162,7 +169,7 @@ def _comparisons(
     pairs = sums.select("series", "reference").unique(maintain_order=True).rows()
     pairs.sort(key=lambda pair: not set(pair) & set(breaks["series"]))
     shown, cut = at_most(pairs, _MAX_PANELS, "pairs, breaks first,")
-    titles = [f"{_in_unit(name, units)} against {reference}" for name, reference in shown]
+    titles = [f"{in_unit(name, units[name])} against {reference}" for name, reference in shown]
     # On an axis of its own, mere noise would look as much like a V as a real break does.
     same_unit = len({units[name] for name, _ in shown}) == 1
     canvas, grid = panels(
@@ -191,7 +198,7 @@ def _extension(extended: pl.DataFrame, units: dict[str, str | None]) -> Figure:
             (pl.col("predicted") - normal).mean()
         ),
     )
-    canvas, axes = single("Year", f"Mean anomaly of {_in_unit(name, units)}")
+    canvas, axes = single("Year", f"Mean anomaly of {in_unit(name, units[name])}")
     axes.plot(yearly["year"], yearly["predicted"], label=f"Predicted from {proxy}")
     axes.plot(yearly["year"], yearly["observed"], "o", color=BLACK, label="Observed")
     whole_ticks(axes)

@@ -238,9 +238,10 @@ def _maps(view: View, closures: list[str]) -> list[Block]:
         canvas, grid = lattice.maps(panels, "Effort (fishing mortality a year)")
         for axes in grid:
             lattice.outline(axes, own["cell"].to_list(), plotting.VERMILION, 1.5)
+        whom = "every fleet" if len(fleets) == effort["fleet"].n_unique() else ", ".join(fleets)
         caption = (
-            f"{name}, outlined, closes {own['cell'].n_unique()} cells in {', '.join(seasons)} to "
-            f"{', '.join(fleets)}. The maps show those fleets' effort in a mean future year "
+            f"{name}, outlined, closes {own['cell'].n_unique()} cells to {whom} in "
+            f"{', '.join(seasons)}. The maps show those fleets' effort in a mean future year "
             f"({_level(multiplier).lower()}). Grey cells are closed to them all year."
         )
         figures.append(Figure(canvas, caption, rows))

@@ -239,7 +239,7 @@ def _regressions(points: pl.DataFrame, correlations: pl.DataFrame, series: str) 
 
     means, known = named(correlations.filter(pl.col("months_before").is_null())), named(points)
     names, cut = last_groups(means, MAX_PANELS)
-    x_label = f"Mean of {series} (its own unit)"
+    x_label = plotting.in_unit(f"Mean of {series}", points["unit"][0])
     canvas, grid = plotting.panels(names, x_label, "Mean length (cm)", share_y=False)
     for name, axes in zip(names, grid, strict=True):
         x, y = of_group(known, name).select("value", "mean_length_cm").drop_nulls().to_numpy().T

@@ -1,6 +1,7 @@
 """A small simulated project, from its files to its report."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,9 +11,11 @@ import pytest
 
 import support
 from tamure.analysis.fitting.posterior import Posterior
-from tamure.analysis.spatial.diagnostics import posterior_result
+from tamure.analysis.spatial.diagnostics import checks_and_draws, posterior_result
+from tamure.analysis.spatial.estimation import find_mode
 from tamure.analysis.spatial.parameters import as_values
 from tamure.analysis.spatial.problem import build_problem
+from tamure.analysis.spatial.settings import SpatialDiagnosticsSettings
 from tamure.examples.spatial_snapper import plain_model, simulate
 from tamure.examples.spatial_snapper.fishery import TRUTH
 from tamure.warehouse import query
@@ -148,6 +151,16 @@ def test_scattered_starts_and_a_profile_agree_with_the_fit(project):
     assert table(project, "profile_intervals").select("lower", "upper").row(0) == pytest.approx(
         wald.row(0), rel=0.15
     )
+
+
+def test_a_fit_that_a_scattered_start_betters_gives_no_draws(problem):
+    checks = SpatialDiagnosticsSettings(jitter=1, jitter_spread=0.01)
+    settings = problem.settings.model_copy(update={"diagnostics": checks})
+    problem = replace(problem, setup=replace(problem.setup, settings=settings))
+    mode = find_mode(problem, simulate.true_vector(problem.parameters))
+    results = checks_and_draws(problem, replace(mode, nll=mode.nll + 1))
+    assert [name for result in results for name in result.tables] == ["jitter_fits"]
+    assert "no draws" in results[0].findings[0]
 
 
 def test_the_draws_follow_the_fit(project, problem):

@@ -79,6 +79,7 @@ def build_index(
         index=name,
     )
     return Index(
+        by_weight=by_weight,
         log_observed=np.log(rows["value"].to_numpy())[:, None],
         sampling_variance=np.log1p(cv**2)[:, None],
         per_fish=per_fish[..., None],

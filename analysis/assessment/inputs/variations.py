@@ -27,6 +27,7 @@ class Scaling:
     years: np.ndarray
     centre: float
     unit: float
+    series_unit: str | None
 
 
 def declare_deviations(
@@ -131,7 +132,7 @@ def _covariate(
         form=settings.form,
         missing=tuple(np.flatnonzero(missing).tolist()),
     )
-    return covariate, Scaling(years, centre, unit)
+    return covariate, Scaling(years, centre, unit, read_series(context.frames.climate, series).unit)
 
 
 def _error_variance(

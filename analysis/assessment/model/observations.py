@@ -38,6 +38,7 @@ class Index:
     times: tuple[float, ...] | None = static()
     """None for the mean of the start of this year and of the next."""
     q_of_row: tuple[int, ...] = static()
+    by_weight: bool = static()
 
     def predicted(self, values: Values, stock: Stock, history: History) -> Array:
         year, numbers, rates = history.rows(self.years)

@@ -34,7 +34,7 @@ def _pairs(rows: pl.DataFrame) -> Figure:
     titles = [group["series"][0] for group in groups]
     canvas, panels = plotting.panels(
         titles,
-        "Index (its own unit)",
+        "Index (relative)",
         "Estimated strength (mean = 1)",
         columns=2,
         height_in=2.6,

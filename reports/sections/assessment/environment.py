@@ -25,10 +25,14 @@ def _first(view: View, name: str) -> pl.DataFrame:
 
 def _effects(rows: pl.DataFrame) -> Figure:
     groups = rows.partition_by("covariate")
-    titles = [f"{g['covariate'][0]} on {g['process'][0].replace('_', ' ')}" for g in groups]
+    names = (plotting.in_unit(g["covariate"][0], g["unit"][0]) for g in groups)
+    titles = [
+        f"{name} on {g['process'][0].replace('_', ' ')}"
+        for name, g in zip(names, groups, strict=True)
+    ]
     canvas, panels = plotting.panels(
         titles,
-        "Covariate (its own unit)",
+        "Covariate",
         "Multiple of the mean",
         columns=2,
         height_in=2.8,

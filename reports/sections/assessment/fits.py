@@ -37,9 +37,8 @@ def _indices(rows: pl.DataFrame) -> list[Figure]:
         + ("" if group["fitted"][0] else " (not fitted)")
         for group in groups
     ]
-    fit, panels = plotting.panels(
-        titles, "Year", "Index (its own unit)", height_in=1.7, share_y=False
-    )
+    named = [f"{title}\n({group['unit'][0]})" for title, group in zip(titles, groups, strict=True)]
+    fit, panels = plotting.panels(named, "Year", "Index", height_in=1.85, share_y=False)
     for axes, group in zip(panels, groups, strict=True):
         plotting.whiskers(axes, group["year"], group["lower"], group["upper"], plotting.GREY)
         axes.plot(group["year"], group["observed"], "ko", markersize=3, label="Observed")

@@ -64,7 +64,7 @@ def _catch_rates(view: View, rates: pl.DataFrame) -> Figure:
         f"{own['data_set'][0]}: " * several + (own["area"][0] or "All areas") for own in series
     ]
     canvas, panels = plotting.panels(
-        titles, "Year", "Catch rate (its own unit)", height_in=1.6, share_y=not several
+        titles, "Year", "Catch rate (relative)", height_in=1.6, share_y=not several
     )
     for axes, own in zip(panels, series, strict=True):
         axes.plot(
