@@ -6,6 +6,7 @@ from ...analysis.contract import match_code
 from ...analysis.spatial.settings import SpatialSettings
 from ..kind import Feed, Kind
 from ._climate import climate_rows
+from ._surveys import raised_lengths, refuse_unplaced_catches
 from ._tags import key_otoliths, tag_records
 
 _SOURCE = "source_file, source_line"
@@ -53,16 +54,13 @@ def _inputs(settings: SpatialSettings, feed: Feed) -> dict[str, pl.DataFrame]:
         indices = _rows(feed, stock, "indices", "series, year, season, area, age, value, cv")
         frames["indices"] = named(indices, "series", list(settings.cpue))
     if settings.eggs or settings.juveniles:
+        refuse_unplaced_catches(feed, stock)
         columns = "survey, station_id, date, latitude, longitude, eggs, fish, swept_km2, minutes"
         tows = _rows(feed, stock, "survey_densities", columns)
         frames["tows"] = named(tows, "survey", [*settings.eggs, *settings.juveniles])
     if settings.juveniles:
-        frames["tow_lengths"] = feed.sql(
-            "select sample_id as station_id, length_cm, round(sum(fish), 9) as fish "
-            "from curated.sample_length_frequencies "
-            "where stock = $stock and sample_type = 'station' group by all",
-            stock=stock,
-        )
+        names = {"sample_id": "station_id", "count": "fish"}
+        frames["tow_lengths"] = raised_lengths(feed, stock).rename(names)
     if settings.tags:
         frames |= tag_records(feed, stock)
         frames["scans"] = _rows(feed, stock, "tag_scans", "date, area, fleet, length_cm, count")

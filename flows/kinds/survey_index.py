@@ -4,7 +4,7 @@ import polars as pl
 
 from ...analysis.survey_index.settings import SurveyIndexSettings
 from ..kind import Feed, Kind
-from ._surveys import refuse_unplaced_catches
+from ._surveys import raised_lengths, refuse_unplaced_catches
 from ._tags import key_otoliths
 
 # A voyage that caught none of the stock has no rows in survey_densities, yet its zeros count.
@@ -21,14 +21,6 @@ _CATCHES = """
     select station_id, catch_kg, source_file, source_line from curated.station_catches
     where stock = $stock and station_id in (select station_id from curated.stations where valid)
 """
-# Lengths that cannot be raised to their tow leave it as one that was not measured.
-_LENGTHS = """
-    select l.sample_id, length_cm, count * scale_factor as count, source_file, source_line
-    from curated.lengths l
-    join curated.sample_grades g
-        on (g.stock, g.sample_id) = (l.stock, l.sample_id) and g.grade is not distinct from l.grade
-    where l.stock = $stock and l.sample_type = 'station' and scale_factor is not null
-"""
 
 
 def _inputs(settings: SurveyIndexSettings, feed: Feed) -> dict[str, pl.DataFrame]:
@@ -39,7 +31,7 @@ def _inputs(settings: SurveyIndexSettings, feed: Feed) -> dict[str, pl.DataFrame
         "strata": feed.sql(
             "select survey, stratum, area_km2, source_file, source_line from curated.strata"
         ),
-        "lengths": feed.sql(_LENGTHS, stock=settings.stock),
+        "lengths": raised_lengths(feed, settings.stock),
         "otoliths": key_otoliths(feed, settings.stock),
     }
 

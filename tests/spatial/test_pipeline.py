@@ -101,6 +101,17 @@ def test_the_warehouse_gives_the_fit_what_the_frames_do(project, problem):
         assert ours[name][0] == pytest.approx(nll, abs=1e-5), name
 
 
+def test_every_input_names_its_line_and_a_catch_of_no_tow_is_refused(project, tmp_path):
+    assert query(project, "from meta.inputs where source_line is null").is_empty()
+    copy = Path(shutil.copytree(project, tmp_path / "copy"))
+    with (copy / "data" / "station_catches.csv").open("a", encoding="utf-8") as file:
+        first = (project / "data" / "station_catches.csv").read_text().splitlines()[0].split(",")
+        stray = {"stock": "SIM 2", "station_id": "mistyped", "eggs": "40"}
+        file.write(",".join(stray.get(column, "") for column in first) + "\n")
+    failed = support.run(copy, only=["model"], check=False).failed["model"]
+    assert "station_catches.csv line" in failed and "the tow mistyped" in failed
+
+
 def covered(project):
     """Whether each estimated parameter's interval holds its true value."""
     truth = pl.read_csv(project / "truth" / "parameters.csv")
