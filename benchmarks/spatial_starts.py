@@ -10,7 +10,7 @@ from tamure.analysis.spatial.estimation import find_mode, prior_on_search_scale
 from tamure.analysis.spatial.problem import build_problem
 from tamure.examples.spatial_snapper.simulate import example_settings, simulate
 
-STARTS = 8
+STARTS = 16
 SAME_NLL, SAME_SE = 0.01, 0.05
 
 

@@ -13,6 +13,7 @@ from ..contract import AnalysisError
 from ..fitting.fit import Fit, fit
 from ..fitting.mcmc import sample
 from ..fitting.objective import Objective
+from ..fitting.optimiser import minimise
 from ..fitting.parameters import Parameter
 from ..fitting.posterior import Posterior
 from ..fitting.profiles import profile
@@ -21,6 +22,8 @@ from .problem import Problem
 from .settings import SpatialSamplerSettings
 
 TOLERANCE = 1e-3
+# The least that a bell curve's range may be in the first search, as a share of its usual start.
+NARROWEST_AT_FIRST = 0.4
 SLICE_POINTS = 7
 # A parameter whose standard error is above this share of its prior's is mostly prior.
 MAX_SD_RATIO = 0.5
@@ -34,13 +37,27 @@ def find_mode(
 ) -> Fit:
     objective, parameters = problem.objective(), problem.parameters
     _log.info("Compiling the spatial model, then fitting %d parameters", parameters.free.sum())
-    return fit(
-        objective,
-        _large_enough(objective, parameters.start if start is None else start.copy()),
-        curvature=curvature,
-        tolerance=TOLERANCE,
-        max_iterations=problem.settings.max_iterations,
-    )
+    start = _large_enough(objective, parameters.start if start is None else start.copy())
+    search = {"tolerance": TOLERANCE, "max_iterations": problem.settings.max_iterations}
+    rough = _with_broad_habitats(objective, start, curvature=curvature, **search)
+    return fit(objective, rough, **search)
+
+
+def _with_broad_habitats(objective: Objective, start: np.ndarray, **search: Any) -> np.ndarray:
+    """A first search. Narrow bell curves pick out single cells, which makes many false modes."""
+    parameters, free, found = objective.parameters, objective.parameters.free, start.copy()
+    is_range = np.array(["_range" in p.name for p in parameters.each])
+    floor = np.where(is_range, parameters.start + math.log(NARROWEST_AT_FIRST), -np.inf)
+
+    def evaluate(points: np.ndarray, _: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        x = np.repeat(start[:, None], len(points), axis=1)
+        x[free] = points.T
+        value, gradient = objective(x)
+        return value, gradient[free].T
+
+    bounds = np.maximum(parameters.lower, floor)[free], parameters.upper[free]
+    found[free] = minimise(evaluate, start[None, free], *bounds, **search).x[0]
+    return found
 
 
 def _large_enough(objective: Objective, start: np.ndarray) -> np.ndarray:
