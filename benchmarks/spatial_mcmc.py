@@ -1,7 +1,8 @@
 """The full-size MCMC, as a user runs it: the example with MCMC on, and two Dask workers.
 
-The time is the wall time of the whole `tamure run`, with loading, compiling, the fit and the
-report. Memory is the most that it and its workers held together. Name a folder to keep the project.
+The time is the wall time of the whole `tamure run`, with loading, compiling, the fit, the closures
+and the report. Memory is the most that it and its workers held together. Name a folder to keep the
+project.
 """
 
 import json
@@ -38,7 +39,7 @@ def main(project: Path) -> None:
     settings.write_text(f'{text}\n[service]\ndask = "local:2"\n', encoding="utf-8")
 
     start, peak_gb = time.monotonic(), 0.0
-    command = [sys.executable, "-m", "tamure.cli", "run", "--project", project, "--only", "model"]
+    command = [sys.executable, "-m", "tamure.cli", "run", "--project", project]
     with psutil.Popen(command, stdin=subprocess.DEVNULL) as run:
         while run.poll() is None:
             peak_gb = max(peak_gb, memory_gb(run))
