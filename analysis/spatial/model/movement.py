@@ -24,6 +24,8 @@ MAX_TERMS = 26
 # The largest λ whose tail fits in MAX_TERMS. Faster movement is taken in several stages.
 MAX_JUMPS = 7.0
 MAX_STAGES = 10_000
+# Adults move faster on their own, in a multiple of this many columns, which XLA vectorises whole.
+LANES = 16
 _ORDERS = np.arange(MAX_TERMS)
 _LOG_FACTORIALS = np.array([lgamma(k + 1) for k in _ORDERS])
 
@@ -121,7 +123,12 @@ def move(fish: Array, pull: Array, diffusion: Array, neighbour: Data, juveniles:
 
 def _forward(fish: Array, pull: Array, diffusion: Array, neighbour: Data, juveniles: int) -> Array:
     series = _series(pull, diffusion, neighbour)
-    return _stages(fish, series.stages, series, neighbour, juveniles)
+    moved = partial(_stages, count=series.stages, series=series, neighbour=neighbour)
+    cut = fish.shape[1] - (fish.shape[1] - juveniles) // LANES * LANES
+    if not juveniles or cut == fish.shape[1]:
+        return moved(fish, juveniles=juveniles)
+    young, old = moved(fish[:, :cut], juveniles=juveniles), moved(fish[:, cut:], juveniles=0)
+    return jnp.hstack([young, old])
 
 
 def _move_and_keep(*arguments: Data) -> tuple[Array, tuple[Data, ...]]:
