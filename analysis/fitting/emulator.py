@@ -6,14 +6,16 @@ The term in bars straightens curved ridges and skewed tails. As a sum of squares
 much deeper than the mode for a sampler to fall into, however far it is from the points fitted.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 from jax.flatten_util import ravel_pytree
 from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
 
 UNITS_PER_AXIS, MIN_UNITS = 3, 24
 # In standard errors. It keeps the density proper.
@@ -23,7 +25,9 @@ HEADROOM = 2.0
 # What an error in a value costs beside one in a slope, and what the squared coefficients cost.
 VALUE_WEIGHT, SHRINKAGE = 3.0, 0.1
 FITTING_STEPS = 1200
-# One thread, so that the sums do not depend on how many cores the machine has.
+# Points are summed in batches too small to be shared among threads, so that the result does not
+# depend on how many cores the machine has.
+BATCH = 64
 COMPILER_OPTIONS = {"xla_cpu_multi_thread_eigen": False}
 
 
@@ -39,6 +43,9 @@ class Emulator(NamedTuple):
         bend = jax.nn.softplus(z @ self.inward + self.bias) @ self.outward
         straight = z @ self.linear + bend + self.offset
         return ((straight**2).sum(-1) + ((z / REACH) ** 2).sum(-1)) / 2
+
+
+emulate = jax.jit(Emulator.__call__, compiler_options=COMPILER_OPTIONS)
 
 
 class Evidence(NamedTuple):
@@ -62,25 +69,44 @@ def refit(emulator: Emulator, evidence: Evidence) -> Emulator:
     z, value, slope = (found[usable] for found in evidence)
     value = value - value.min() + HEADROOM
     weight = 1 / (1 + (slope**2).mean(1) / 3)
-    given = jax.device_put((emulator, Evidence(z, value, slope), weight))
+    batches = [_in_batches(found) for found in (z, value, slope, weight)]
+    given = jax.device_put((emulator, Evidence(*batches[:3]), batches[3]))
     start, unravel = ravel_pytree(emulator)
-    found = minimize(
-        lambda flat: jax.device_get(_misfit_and_slope(flat, *given)),
-        np.asarray(start),
-        jac=True,
-        method="L-BFGS-B",
-        options={"maxiter": FITTING_STEPS},
-    )
+    # L-BFGS-B's matrices are tiny, and BLAS threads that spin for them starve all else.
+    with threadpool_limits(1, "blas"):
+        found = minimize(
+            lambda flat: jax.device_get(_misfit_and_slope(flat, *given)),
+            np.asarray(start),
+            jac=True,
+            method="L-BFGS-B",
+            options={"maxiter": FITTING_STEPS},
+        )
     return jax.device_get(unravel(found.x))
 
 
-def _misfit(flat: Array, like: Emulator, evidence: Evidence, weight: Array) -> Array:
-    emulator = ravel_pytree(like)[1](flat)
+def _in_batches(found: np.ndarray) -> np.ndarray:
+    padding = np.zeros((-len(found) % BATCH, *found.shape[1:]))
+    return np.concatenate([found, padding]).reshape(-1, BATCH, *found.shape[1:])
+
+
+def _misfit(emulator: Emulator, evidence: Evidence, weight: Array) -> Array:
     value, pull_back = jax.vjp(emulator, evidence.z)
     slope_error = pull_back(jnp.ones_like(value))[0] - evidence.slope
-    error = value - evidence.value
-    size = (emulator.inward**2).sum() + (emulator.outward**2).sum()
-    return weight @ (VALUE_WEIGHT * error**2 + (slope_error**2).sum(1)) + SHRINKAGE * size
+    return weight @ (VALUE_WEIGHT * (value - evidence.value) ** 2 + (slope_error**2).sum(1))
 
 
-_misfit_and_slope = jax.jit(jax.value_and_grad(_misfit), compiler_options=COMPILER_OPTIONS)
+def _size(emulator: Emulator) -> Array:
+    return SHRINKAGE * ((emulator.inward**2).sum() + (emulator.outward**2).sum())
+
+
+@partial(jax.jit, compiler_options=COMPILER_OPTIONS)
+def _misfit_and_slope(
+    flat: Array, like: Emulator, evidence: Evidence, weight: Array
+) -> tuple[Array, Array]:
+    emulator = ravel_pytree(like)[1](flat)
+
+    def add(total: Any, batch: tuple[Evidence, Array]) -> tuple[Any, None]:
+        return jax.tree.map(jnp.add, total, jax.value_and_grad(_misfit)(emulator, *batch)), None
+
+    misfit, slope = lax.scan(add, jax.value_and_grad(_size)(emulator), (evidence, weight))[0]
+    return misfit, ravel_pytree(slope)[0]

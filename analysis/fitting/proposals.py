@@ -13,7 +13,7 @@ from jax import Array, lax
 from numpyro.infer.hmc import HMCState
 
 from . import nuts
-from .emulator import COMPILER_OPTIONS, Emulator
+from .emulator import COMPILER_OPTIONS, Emulator, emulate
 from .objective import Objective
 from .sampler_settings import SamplerSettings
 from .whitening import Whitening
@@ -35,13 +35,10 @@ def judged(
     x, log_jacobian = whitening.vector(there.z)
     energy = sum(term[0] for term in objective.components(x[:, None]).values()) - log_jacobian
     rise = energy - here.potential_energy
-    foreseen = there.potential_energy - np.asarray(_emulate(emulator, here.z))
+    foreseen = there.potential_energy - np.asarray(emulate(emulator, here.z))
     if rise - foreseen < rng.exponential():
         return there._replace(potential_energy=energy)
     return there._replace(z=here.z, potential_energy=here.potential_energy)
-
-
-_emulate = jax.jit(Emulator.__call__, compiler_options=COMPILER_OPTIONS)
 
 
 @partial(jax.jit, static_argnums=0, compiler_options=COMPILER_OPTIONS)

@@ -17,7 +17,7 @@ from numpyro.infer.util import ParamInfo
 from ..checkpoints import Checkpoints
 from ..parallel import spread
 from . import nuts
-from .emulator import COMPILER_OPTIONS, Emulator, Evidence, refit, standard_normal
+from .emulator import COMPILER_OPTIONS, Emulator, Evidence, emulate, refit, standard_normal
 from .objective import Objective
 from .sampler_settings import SamplerSettings
 from .whitening import Whitening
@@ -55,7 +55,9 @@ def train(
             np.savez(content, *latest)
             store.save(label, content.getvalue())
         unflattened = np.repeat(POWERS, count) == 1
-        acceptance = _acceptance((latest.value - np.asarray(emulator(latest.z)))[unflattened])
+        acceptance = _acceptance(
+            (latest.value - np.asarray(emulate(emulator, latest.z)))[unflattened]
+        )
         evidence, rounds = _joined([evidence, latest]), rounds + 1
         _log.info(
             "Training the emulator, round %d: the model accepts %.0f%% of its draws",

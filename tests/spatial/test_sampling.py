@@ -3,6 +3,7 @@
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from distributed import get_task_stream
 from scipy import stats
 
 from tamure.analysis.checkpoints import Checkpoints, saving_to
@@ -12,20 +13,29 @@ from tamure.analysis.fitting.fit import fit
 from tamure.analysis.fitting.objective import Objective
 from tamure.analysis.fitting.parameters import Parameter, Parameters
 from tamure.analysis.fitting.whitening import whiten
+from tamure.analysis.parallel import spreading_with
 from tamure.analysis.spatial.settings import SpatialSamplerSettings
+from tamure.flows import cluster
 
 SETTINGS = SpatialSamplerSettings(chains=2, draws=1500)
 
 
-def standardised(wall, ridge, funnel, xp):
-    return (ridge - 0.1 * wall**2) / 0.1, funnel / (0.03 * xp.exp(0.3 * wall))
+def make_posterior():
+    """Local functions, which Dask can send to workers that cannot import this file."""
+
+    def standardised(wall, ridge, funnel, xp):
+        return (ridge - 0.1 * wall**2) / 0.1, funnel / (0.03 * xp.exp(0.3 * wall))
+
+    def awkward(values, _):
+        """exp(`wall`) is gamma with shape 1.5; the other two are normal for a given `wall`."""
+        wall, *others = (values[name][0] for name in ("wall", "ridge", "funnel"))
+        squares = sum(z**2 for z in standardised(wall, *others, jnp))
+        return {"nll": jnp.exp(wall) - 1.5 * wall + 0.3 * wall + squares / 2}
+
+    return standardised, awkward
 
 
-def awkward(values, _):
-    """exp(`wall`) is gamma with shape 1.5; the other two are normal for a given `wall`."""
-    wall, *others = (values[name][0] for name in ("wall", "ridge", "funnel"))
-    squares = sum(z**2 for z in standardised(wall, *others, jnp))
-    return {"nll": jnp.exp(wall) - 1.5 * wall + 0.3 * wall + squares / 2}
+standardised, awkward = make_posterior()
 
 
 def distance_from_truth(x):
@@ -89,3 +99,15 @@ def test_a_run_stopped_in_training_and_in_a_chain_resumes_to_the_same_draws(mode
     with saving_to(Kept(saved=store.saved)):
         resumed = mcmc.sample(mode, SETTINGS, seed=1, emulate=True)
     np.testing.assert_array_equal(resumed.chains, posterior.chains)
+
+
+def test_training_and_chains_on_two_dask_workers_give_the_same_draws(mode, posterior):
+    def on_a_worker():
+        with spreading_with(cluster._map_on_cluster):
+            return mcmc.sample(mode, SETTINGS, seed=1, emulate=True).chains
+
+    with cluster.task_runner("local:2") as runner, get_task_stream(runner.client) as stream:
+        runner.client.run(cluster._prepare_worker)
+        chains = runner.client.submit(on_a_worker).result()
+    assert len({task["worker"] for task in stream.data if "piece" in str(task["key"])}) == 2
+    np.testing.assert_array_equal(chains, posterior.chains)

@@ -56,7 +56,7 @@ def _narrowing(view: View) -> Figure:
     plotting.legend(canvas, columns=5)
     caption = (
         "How far the data narrow each parameter's prior. One beyond the dashed line rests largely "
-        "on its prior. The colour is the kind of data whose slice is sharpest."
+        "on its prior. The colour is that of the one data set whose slice is sharpest."
     )
     return Figure(canvas, caption, table)
 
