@@ -7,18 +7,25 @@ plain ones should be that quantile's own, to within the error of both chains.
 
 import json
 import logging
+import os
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+# Idle BLAS threads spin, and would slow the other chains.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 from scipy import stats
 
+from tamure.analysis.parallel import spreading_with
 from tamure.analysis.spatial.estimation import find_mode, sample_posterior
 from tamure.analysis.spatial.problem import build_problem
 from tamure.analysis.spatial.settings import SpatialSamplerSettings
 from tamure.examples.spatial_snapper.simulate import example_settings, simulate
 
 SHARES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
-PLAIN = SpatialSamplerSettings(emulator=False, chains=2, warmup=100, draws=500)
+PLAIN = SpatialSamplerSettings(emulator=False, warmup=100, draws=900)
 
 
 def main() -> None:
@@ -28,10 +35,10 @@ def main() -> None:
     problem = build_problem(settings, **simulate(2, cells=40, areas=3, first_year=1992).frames())
     mode, posteriors, figures = find_mode(problem), [], {}
     for name, sampler in (("emulated", SpatialSamplerSettings()), ("plain", PLAIN)):
-        start = time.process_time()
+        start = time.monotonic()
         found = sample_posterior(problem, mode, sampler)
         figures[name] = {
-            "cpu_s": round(time.process_time() - start),
+            "seconds": round(time.monotonic() - start),
             "max_r_hat": round(found.r_hat.max(), 3),
             "min_effective_size": round(found.effective_size.min()),
             "accepted": found.accepted,
@@ -53,4 +60,8 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with (
+        ProcessPoolExecutor(mp_context=get_context("spawn")) as pool,
+        spreading_with(lambda function, items: list(pool.map(function, items))),
+    ):
+        main()

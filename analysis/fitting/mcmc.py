@@ -62,21 +62,17 @@ def sample(
         for number in range(settings.chains)
     ]
     records = np.array(spread(_run_chain, chains))
-    exact, steps, diverged, z = (
-        records[..., 0] > 0,
-        records[..., 1],
-        records[..., 2],
-        records[..., 3:],
-    )
-    kept, moved = np.s_[:, settings.warmup :], np.diff(z, axis=1, prepend=0).any(2)
+    exact, steps, diverged = np.moveaxis(records[..., :3], -1, 0)
+    z, kept = records[..., 3:], np.s_[:, settings.warmup :]
+    moved = np.abs(np.diff(z, axis=1, prepend=0)).max(2) > 0
     return Posterior(
         parameters=fit.objective.parameters,
         sampled=np.flatnonzero(whitening.places.any(1)),
         chains=whitening.vector(z[kept])[0],
         divergences=int(diverged[kept].sum()),
         cut_short=int((steps[kept] >= 2**settings.max_tree_depth - 1).sum()),
-        gradients=spent + int(steps[exact].sum()),
-        accepted=float(moved[kept][~exact[kept]].mean()) if emulator else None,
+        gradients=spent + int((steps * exact).sum()),
+        accepted=float(moved[kept][exact[kept] == 0].mean()) if emulator else None,
     )
 
 

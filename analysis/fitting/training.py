@@ -27,7 +27,7 @@ POWERS = (1.0, 1.0, 1.0, 0.8, 0.65, 0.5)
 POINTS_PER_AXIS, MIN_POINTS = 1.5, 20
 MIN_ROUNDS, MAX_ROUNDS = 4, 10
 GOOD_ACCEPTANCE = 0.8
-_EXPLORING = SamplerSettings(warmup=60, max_tree_depth=7)
+_EXPLORING = SamplerSettings.model_validate({"warmup": 60, "max_tree_depth": 7})
 _THINNING = 3
 
 _log = logging.getLogger(__name__)
