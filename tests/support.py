@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -124,3 +125,14 @@ def wait_for(condition, what, timeout_s=400):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.25)
     return found
+
+
+def left_unfished(stock, years):
+    """A spatial stock that lives through these of its years, in this order, with no catch."""
+    return replace(
+        stock,
+        catch_t=0 * stock.catch_t[years],
+        is_open=stock.is_open[years],
+        strength=stock.strength[years],
+        habitat=replace(stock.habitat, temperature_c=stock.habitat.temperature_c[years]),
+    )

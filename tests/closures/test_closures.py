@@ -318,15 +318,7 @@ def test_it_warns_if_the_unfished_stock_does_not_settle_at_b0(world):
     assert not [w for w in world.evaluate(closures={"x": {"cells": [1]}}).warnings if "B0" in w]
     weak = {"steepness": 0.3, "initial_f": np.zeros(2), "initial_plus_f": np.zeros(2)}
     stock, values = world.setup.stock, world.values[2] | weak
-    years = np.zeros(100, int)
-    unfished = replace(
-        stock,
-        catch_t=0 * stock.catch_t[years],
-        is_open=stock.is_open[years],
-        strength=stock.strength[years],
-        habitat=replace(stock.habitat, temperature_c=stock.habitat.temperature_c[years]),
-    )
-    run = plain_model.run(values, unfished)
+    run = plain_model.run(values, support.left_unfished(stock, np.zeros(100, int)))
     name = pl.col("parameter")
     value = pl.when(name == "steepness").then(0.3).when(name.str.starts_with("initial")).then(0)
     draws = {"spatial_draws": world.draws.with_columns(value=value.otherwise("value"))}

@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 from scipy import optimize, stats
 
+import support
 from tamure.analysis import SpatialSettings
 from tamure.analysis.spatial.inputs.frames import tidy
 from tamure.analysis.spatial.inputs.observed import lognormal
@@ -93,15 +94,7 @@ def test_one_cell_is_a_model_without_space(spawning):
 
 def test_a_stock_left_unfished_settles_at_its_b0_though_its_fish_gather():
     stock = simulate(cells=40, areas=3, first_year=1992).setup.stock
-    years = np.tile(np.arange(8), 15)
-    unfished = replace(
-        stock,
-        catch_t=0 * stock.catch_t[years],
-        is_open=stock.is_open[years],
-        strength=stock.strength[years],
-        habitat=replace(stock.habitat, temperature_c=stock.habitat.temperature_c[years]),
-    )
-    history = plain_model.run(TRUTH, unfished)
+    history = plain_model.run(TRUTH, support.left_unfished(stock, np.tile(np.arange(8), 15)))
     assert history.ssb_t[-8:].mean() == pytest.approx(history.ssb0_t, rel=0.01)
     assert history.recruits[-8:].mean() == pytest.approx(TRUTH["mean_recruits"], rel=0.01)
 
