@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -28,6 +29,12 @@ def real_data(name):
 def reference():
     """Other tools' answers for the real data."""
     return json.loads(real_data("reference.json").read_text())
+
+
+def fault(name, directory):
+    """A copy of a small invented project that once gave a wrong answer, or was refused."""
+    (found,) = (ROOT / "tests" / "faults" / "projects").glob(f"*/{name}")
+    return Path(shutil.copytree(found, directory / name))
 
 
 def make_project(directory, settings="", **tables):
