@@ -14,6 +14,7 @@ from ..sampling.tidy import number, tidy
 from ..sampling.weight import LengthWeight
 from ..wording import label
 from .settings import GrowthSettings
+from .spread import length_sd_cm, mean_over_lengths
 from .sums import Sums
 from .von_bertalanffy import Curves, fit_curves
 
@@ -30,6 +31,10 @@ NOTES = {
     ABRUPT: "The data cannot determine k or t0, because only the youngest age is still growing.",
     FAILED: "No curve was fitted: that takes three ages or more, and length that rises with age.",
 }
+NO_SPREAD = (
+    "No age has two otoliths, so the spread of length at age is unknown. The weights in "
+    "growth_schedule are those at the mean length, which are a few percent too low."
+)
 
 
 @dataclass(frozen=True)
@@ -126,7 +131,7 @@ class Summariser:
             scalars = {"rss": rss, "n_fish": n_fish, "linf_determined": float(status != LOOSE)}
             rows += [{"parameter": name, "estimate": value} for name, value in scalars.items()]
             tables["parameters"] = parameter_table({**row, **group} for row in rows)
-            tables["growth_schedule"] = self._schedule(group, curves)
+            tables["growth_schedule"] = self._schedule(group, curves, sums)
         return tables
 
     def _curve(self, group: Columns, curves: Curves, ages: Array, weighted: bool) -> pl.DataFrame:
@@ -136,11 +141,17 @@ class Summariser:
         columns = {"age": drawn, "length_cm": lengths[0], "lower": lower, "upper": upper}
         return tidy(group, PLACES, weighted=weighted, **columns)
 
-    def _schedule(self, group: Columns, curves: Curves) -> pl.DataFrame:
+    def _schedule(self, group: Columns, curves: Curves, sums: Sums) -> pl.DataFrame:
         length_cm = np.maximum(curves.length_cm(self.schedule_ages)[0], 0)
-        weight_kg = self.curve.kg(length_cm) if self.curve else length_cm * np.nan
-        ages = self.schedule_ages.astype(int)
-        return tidy(group, PLACES, age=ages, length_cm=length_cm, weight_kg=weight_kg)
+        ages = self.ages.exact[self.ages.fitted]
+        sd_cm = length_sd_cm(sums.at(self.ages.fitted), ages, curves.length_cm(ages)[0], length_cm)
+        weight_kg = length_cm * np.nan
+        if self.curve:
+            weight_kg = mean_over_lengths(self.curve.kg, length_cm, np.nan_to_num(sd_cm))
+            if np.isnan(sd_cm).any():
+                self.ledger.note(NO_SPREAD, label(group) if group else "the pooled fit")
+        sizes = {"length_cm": length_cm, "weight_kg": weight_kg, "length_sd_cm": sd_cm}
+        return tidy(group, PLACES, age=self.schedule_ages.astype(int), **sizes)
 
 
 def standard_error(values: Array, n_otoliths: Array) -> Array:

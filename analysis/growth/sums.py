@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from ..arrays import Array, ratio
+from ..arrays import Array, Mask, ratio
 from ..sampling.key import AgeLengthKey
 from ..sampling.weight import LengthWeight
 
@@ -52,6 +52,9 @@ class Sums:
 
     def __matmul__(self, regrouping: Array) -> Self:
         return type(self)(**{name: sums @ regrouping for name, sums in vars(self).items()})
+
+    def at(self, ages: Mask) -> Self:
+        return type(self)(**{name: sums[..., ages] for name, sums in vars(self).items()})
 
     def mean(self, sums: Array) -> Array:
         return ratio(sums, self.weight)

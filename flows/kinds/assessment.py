@@ -7,7 +7,8 @@ import polars as pl
 from ...analysis.assessment.inputs.codes import find_code
 from ...analysis.assessment.inputs.frames import COLUMNS
 from ...analysis.assessment.settings import AssessmentSettings, IndexSettings
-from ...analysis.contract import AnalysisError, match_code
+from ...analysis.contract import AnalysisError, match_code, where
+from ...analysis.wording import year_ranges
 from ..kind import Feed, Kind
 from ._climate import climate_rows
 
@@ -31,16 +32,17 @@ def inputs(settings: AssessmentSettings, feed: Feed) -> dict[str, pl.DataFrame]:
         if theirs is not None and theirs != settings.stock:
             raise AnalysisError(f"{reference} is of {theirs}, not {settings.stock}. Name another.")
     for name, index in settings.indices.items():
-        if index.analysis:
-            rows = _index_rows(feed, name, index.analysis, index)
-            frames["indices"] = _in_place_of(
-                frames["indices"], "series", name, rows, index.analysis
-            )
+        if analysis := index.analysis:
+            rows = _index_rows(feed, name, analysis, index)
+            caveats = [*_other_years(feed, analysis), *_other_areas(feed, analysis, settings)]
+            given = frames["indices"]
+            frames["indices"] = _in_place_of(given, "series", name, rows, analysis, caveats)
     for name, composition in settings.compositions.items():
         if analysis := composition.analysis:
             rows = _composition_rows(feed, name, analysis)
+            caveats = [*_other_years(feed, analysis), *_other_fleets(feed, analysis, name)]
             given = frames["age_compositions"]
-            frames["age_compositions"] = _in_place_of(given, "fleet", name, rows, analysis)
+            frames["age_compositions"] = _in_place_of(given, "fleet", name, rows, analysis, caveats)
     if settings.growth:
         frames["growth_schedule"] = feed.result(
             settings.growth, "growth_schedule", kinds=["growth"]
@@ -86,6 +88,11 @@ def _index_rows(feed: Feed, name: str, analysis: str, index: IndexSettings) -> p
     if rows.is_empty():
         lacking = "numbers at age" if index.by_age else "biomass"
         raise AnalysisError(f"{analysis} gives no {lacking}. Change indices.{name}.by_age.")
+    if index.unit not in (None, unit := "fish" if index.by_age else "t"):
+        raise AnalysisError(
+            f'indices.{name}.unit is "{index.unit}", but {analysis} gives this index in "{unit}". '
+            f"Remove the unit, or change indices.{name}.by_age."
+        )
     if index.series or rows["series"].n_unique() > 1:
         series = match_code(index.series or name, rows["series"], f"series of {analysis} called")
         rows = rows.filter(pl.col("series") == series)
@@ -100,6 +107,7 @@ def _composition_rows(feed: Feed, name: str, analysis: str) -> pl.DataFrame:
             pl.col("fleet") == match_code(name, rows["fleet"], f"fleet of {analysis}")
         )
     columns = [column for column in COLUMNS["age_compositions"] if column in rows.columns]
+    columns += ["mean_weight_kg", "catch_numbers"]
     theirs = feed.settings_of(analysis)
     if theirs.method != "key":
         return rows.select(columns)
@@ -108,13 +116,69 @@ def _composition_rows(feed: Feed, name: str, analysis: str) -> pl.DataFrame:
     return rows.select(*columns, age_length_key=key)
 
 
+def _other_years(feed: Feed, analysis: str) -> Iterator[str]:
+    theirs = feed.settings_of(analysis)
+    query = "select year_start_month from curated.stocks where stock = $stock"
+    for month in feed.sql(query, stock=theirs.stock).to_series():
+        if month != theirs.year_start_month:
+            yield (
+                f"The years of {analysis} start in month {theirs.year_start_month}, but the "
+                f"stock's in month {month}, so its values may be fitted at the wrong time. Set "
+                "year_start_month for the stock alone."
+            )
+
+
+def _other_areas(feed: Feed, analysis: str, settings: AssessmentSettings) -> Iterator[str]:
+    """A relative index may cover part of the stock, but an absolute one may not."""
+    areas = getattr(feed.settings_of(analysis), "areas", None)
+    absolute = any(
+        index.analysis == analysis and index.absolute is not False and index.weight > 0
+        for index in settings.indices.values()
+    )
+    if feed.kind_of(analysis) != "tag_biomass" or not absolute or not (areas or settings.areas):
+        return
+    query = "select distinct area from curated.tag_releases where stock = $stock and area not null"
+    tagged = feed.sql(query, stock=settings.stock)["area"].to_list()
+    theirs, ours = (
+        {area for area in tagged if chosen is None or find_code(area, chosen)}
+        for chosen in (areas, settings.areas)
+    )
+    if theirs != ours:
+        yield (
+            f"{analysis} counts the fish of {', '.join(sorted(theirs))}, which are not the areas "
+            "of the assessment, yet it is fitted as their whole abundance. Give both the same "
+            "areas, or set absolute = false for its index."
+        )
+
+
+def _other_fleets(feed: Feed, analysis: str, name: str) -> Iterator[str]:
+    theirs = feed.settings_of(analysis)
+    if theirs.fleets and not find_code(name, theirs.fleets):
+        query = "select distinct fleet from curated.landings where stock = $stock"
+        if find_code(name, feed.sql(query, stock=theirs.stock)["fleet"]):
+            yield (
+                f"{name} takes its ages and weights from {analysis}, which uses only the landings "
+                f"of {', '.join(theirs.fleets)}. Check compositions.{name}.analysis."
+            )
+
+
 def _in_place_of(
-    given: pl.DataFrame, key: str, name: str, rows: pl.DataFrame, analysis: str
+    given: pl.DataFrame, key: str, name: str, rows: pl.DataFrame, analysis: str, caveats: list[str]
 ) -> pl.DataFrame:
     """An analysis's rows under a name, replacing any that the files have under it."""
-    given = given.filter(pl.col(key).ne_missing(find_code(name, given[key].unique())))
+    same_name = pl.col(key) == (find_code(name, given[key].unique()) or "")
+    replaced = given.filter(same_name).sort("source_file", "source_line")
+    if replaced.height:
+        caveats = [
+            f"{where(replaced.row(0, named=True))}: the rows of {name} for "
+            f"{year_ranges(replaced['year'])} are not used, as the results of {analysis} replace "
+            f"them. Remove the rows, or give them another name.",
+            *caveats,
+        ]
+    given = given.filter(~same_name)
     rows = rows.with_columns(
         pl.lit(name).alias(key),
+        caveat=pl.lit("\n".join(caveats) or None, pl.String),
         source_file=pl.lit(f"the results of {analysis},"),
         source_line=pl.int_range(1, pl.len() + 1),
     )

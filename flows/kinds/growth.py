@@ -28,7 +28,7 @@ KIND = Kind(
         "growth_at_age": "A group's mean length and weight at one age.",
         "growth_fits": "A group's weighted or unweighted von Bertalanffy fit.",
         "growth_curves": "A point on a fitted curve, with its interval.",
-        "growth_schedule": "A group's fitted length and weight at a whole age.",
+        "growth_schedule": "A group's fitted length, its spread and the mean weight at one age.",
         "growth_fish": "The otoliths of one age and length.",
         "growth_length_frequency": "A length class of the frequency that weights the otoliths.",
         "growth_differences": "A mean length at age, less that in the reference year.",

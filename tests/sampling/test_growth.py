@@ -54,7 +54,6 @@ def test_the_fit_matches_scipy(frames, weighted):
         1 - np.exp(-expected[1] * (schedule["age"].to_numpy() - expected[2]))
     )
     np.testing.assert_allclose(schedule["length_cm"], length_cm, rtol=1e-4)
-    np.testing.assert_allclose(schedule["weight_kg"], 0.04467e-3 * length_cm**2.793, rtol=1e-3)
 
 
 def test_sizes_at_age_are_weighted_means(frames):
