@@ -14,10 +14,12 @@ from .inputs.context import Context
 from .inputs.curves import SELECTIVITY_PARAMETERS
 from .inputs.frames import Frames
 from .inputs.indices import build_index
+from .inputs.plus_group import older_ages, pooling_warnings
 from .inputs.schedules import pooled_growth, rows_of
 from .inputs.series import Series, abundance_series, year_class_series
 from .inputs.stock import build_stock
 from .inputs.unused import unused_schedules, unused_settings
+from .inputs.upstream import upstream_warnings
 from .inputs.variations import Scaling
 from .model.likelihood import Model, components, outputs
 from .settings import AssessmentSettings
@@ -64,7 +66,9 @@ def seen_at(problem: Problem, x: np.ndarray) -> dict[str, np.ndarray]:
 def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -> Problem:
     """Takes the frames of `fit_assessment`."""
     tidy = with_owned_selectivity(with_catch_at_age(Frames.tidy(settings, **frames)))
-    context = Context(settings, tidy, _years(settings, tidy), _ages(settings, tidy))
+    years, ages = _years(settings, tidy), _ages(settings, tidy)
+    older = older_ages(settings, tidy.at_age, pooled_growth(tidy), ages[-1])
+    context = Context(settings, tidy, years, ages, older_ages=older)
     scalings: dict[str, Scaling] = {}
     fishery = build_fishery(context)
     series = abundance_series(context, fishery)
@@ -86,6 +90,7 @@ def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -
     parameters = Parameters.from_blocks(context.blocks).with_settings(settings.parameters)
     _check_spreads(model, parameters)
     context.warnings += [*unused_settings(settings), *unused_schedules(tidy.at_age, model)]
+    context.warnings += [*upstream_warnings(settings, tidy), *pooling_warnings(context)]
     context.warnings += _curves_without_ages(model, parameters, series)
     return Problem(
         settings,
@@ -98,7 +103,7 @@ def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -
         {name: rows for name, (_, rows) in compositions.items()},
         scalings,
         dict(year_class_series(context, name) for name in settings.recruitment.compare_with),
-        context.warnings,
+        list(dict.fromkeys(context.warnings)),
     )
 
 

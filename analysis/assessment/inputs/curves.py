@@ -10,10 +10,11 @@ from ...contract import AnalysisError, match_code
 from ...fitting.parameters import Parameter
 from ..model.selectivity import Curve
 from ..settings import SelectivitySettings
-from . import schedules
+from . import biology, schedules
 from .catches import fleet_settings
 from .codes import by_code, find_code
 from .context import Context
+from .plus_group import pooled
 
 DEFAULT = "default"
 SELECTIVITY_PARAMETERS = (
@@ -87,7 +88,9 @@ class Curves:
             # The longer fish of an age are its heavier ones: the tail's share of length cubed.
             tail = 3 * cv + 3 * cv**2 * z + cv**3 * (z**2 + 2)
             share += tail * norm.pdf(z) / (1 + 3 * cv**2)
-        self.built[name] = self._fixed(name, np.tile(share, (len(context.years), 1)))
+        table, size = (schedules.every_year(context, row) for row in (share, mean_cm**3))
+        table = pooled(context, f"selectivity of {name}", table, by=size if by_weight else None)
+        self.built[name] = self._fixed(name, table)
         return name
 
     def check_all_used(self) -> None:
@@ -120,7 +123,7 @@ class Curves:
         if form == "flat":
             return self._fixed(name, caught.astype(float))
         if form == "given":
-            table = schedules.schedule(context, "selectivity", name)
+            table = biology.at_age(context, "selectivity", name)
             if table is None:
                 raise AnalysisError(
                     f"at_age has no selectivity for {name}. Add it, or choose another form."

@@ -49,8 +49,13 @@ COLUMNS: dict[str, dict[str, Any]] = {
 }
 # What an upstream analysis knows of its rows that a file does not say.
 _FROM_ANALYSIS: dict[str, dict[str, Any]] = {
-    "indices": {"min_length_cm": pl.Float64, "absolute": pl.Boolean},
-    "age_compositions": {"age_length_key": pl.String},
+    "indices": {"min_length_cm": pl.Float64, "absolute": pl.Boolean, "caveat": pl.String},
+    "age_compositions": {
+        "age_length_key": pl.String,
+        "caveat": pl.String,
+        "mean_weight_kg": pl.Float64,
+        "catch_numbers": pl.Float64,
+    },
 }
 _REQUIRED = {
     "catches": ("fleet", "year", "catch_t"),

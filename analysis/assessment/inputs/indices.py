@@ -8,7 +8,7 @@ from ...fitting.parameters import Parameter
 from ..model.observations import Index
 from ..model.population import Stock
 from ..settings import IndexSettings
-from . import schedules
+from . import biology
 from .context import Context
 from .curves import Curves
 from .series import Series
@@ -35,7 +35,7 @@ def build_index(
     if by_weight:
         needed = np.isin(context.years, rows["year"].to_numpy())
         stock_kg = 1000 * stock.weight_t[..., 0]
-        per_fish *= schedules.weight_seen_by(context, name, stock_kg, needed, fleet=False)[years]
+        per_fish *= biology.weight_seen_by(context, name, stock_kg, needed, fleet=False)[years]
         per_fish /= 1000
 
     curve = _curve(curves, name, settings, rows, by_weight)

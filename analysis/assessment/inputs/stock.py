@@ -9,7 +9,7 @@ from ...wording import year_ranges
 from ..model.mortality import Fishery
 from ..model.population import Start, Stock
 from ..model.recruitment import Recruitment
-from . import schedules
+from . import biology, schedules
 from .catches import declare_fishing_mortality
 from .context import Context
 from .curves import Curves
@@ -36,27 +36,29 @@ def build_stock(
         )
     ]
     declare_fishing_mortality(context, fishery)
-    weight_kg, maturity = schedules.stock_weight_kg(context), schedules.maturity(context)
+    natural_mortality, its_parameter = biology.natural_mortality(context)
+    weight_kg, maturity = biology.weight_and_maturity(context)
     curves = Curves(context, maturity)
     catch_weight_kg = [
-        schedules.weight_seen_by(context, name, weight_kg, fishery.catch_t[:, f, 0] > 0, fleet=True)
+        biology.weight_seen_by(context, name, weight_kg, fishery.catch_t[:, f, 0] > 0, fleet=True)
         for f, name in enumerate(fishery.fleets)
     ]
-    natural_share = schedules.schedule(context, "natural_mortality_before_spawning")
+    natural_share = biology.at_age(context, "natural_mortality_before_spawning")
     if natural_share is None:
         natural_share = np.full_like(weight_kg, settings.spawning_year_fraction)
-    fishing_share = schedules.schedule(context, "fishing_before_spawning")
+    fishing_share = biology.at_age(context, "fishing_before_spawning")
 
     given, youngest_given = _initial_numbers(context, weight_kg[0])
     recruitment = _recruitment(context, series, scalings, youngest_given)
     young = recruitment.variation.years - (len(context.years) - 1)
     owners = [{"age": int(age)} for age in context.ages[young:]]
     declare_deviations(context, "initial", "initial", settings.start.deviations, owners)
+    context.blocks["natural_mortality"] = [its_parameter]
     fished = (context.first_year, context.last_year)
     stock = Stock(
         weight_t=weight_kg[..., None] / 1000,
         maturity=maturity[..., None],
-        natural_mortality=schedules.natural_mortality(context)[..., None],
+        natural_mortality=natural_mortality[..., None],
         natural_before_spawning=natural_share[..., None],
         fishing_before_spawning=None if fishing_share is None else fishing_share[..., None],
         catch_weight_t=np.stack(catch_weight_kg, axis=1)[..., None] / 1000,
@@ -105,6 +107,7 @@ def _initial_numbers(context: Context, weight_kg: np.ndarray) -> tuple[np.ndarra
             'start.state is "given", but at_age has no initial_numbers or initial_proportion. '
             "Add one, or start from an equilibrium."
         )
+    context.read.add((quantity, None))
     dated = rows.filter(pl.col("year") == context.first_year)
     undated = rows.filter(pl.col("year").is_null())
     if dated.is_empty() and undated.is_empty():
@@ -112,7 +115,8 @@ def _initial_numbers(context: Context, weight_kg: np.ndarray) -> tuple[np.ndarra
             f"{where(rows.row(0, named=True))}: {quantity} is for {rows['year'][0]}, but the model "
             f"starts in {context.first_year}. Add the missing catches, or set first_year."
         )
-    rows = (undated if dated.is_empty() else dated).filter(pl.col("age") >= settings.min_age)
+    rows = pl.concat([dated, undated]).unique("age", keep="first", maintain_order=True)
+    rows = rows.filter(pl.col("age") >= settings.min_age)
     listed = rows["age"].to_numpy()
     gaps = sorted(set(range(listed.min(initial=ages[-1]), ages[-1] + 1)) - set(listed))
     if gaps or (listed.max() > ages[-1] and not settings.plus_group):
