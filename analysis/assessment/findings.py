@@ -7,9 +7,6 @@ from ..wording import year_ranges
 from .estimation import Assessment
 from .problem import seen_at
 
-# Standardised residuals should have a spread of about 1.
-MAX_RESIDUAL_SPREAD = 2.0
-MIN_RESIDUALS = 5
 # The share of the last spawning biomass that may be assumed without a warning.
 MAX_SHARE_ASSUMED = 0.1
 
@@ -64,26 +61,6 @@ def _beside_published(comparison: pl.DataFrame | None) -> list[str]:
         parts.append(f"year-class strengths differ by at most {gap:.3f}")
     source = comparison["source"][0]
     return [f"Beside {source}, in brackets: {'; '.join(parts)}."] if parts else []
-
-
-def misfits(tables: dict[str, pl.DataFrame]) -> list[str]:
-    """Warnings of data that fit much worse than their stated errors allow."""
-    warnings = []
-    for table, key, cure in (
-        ("index_fit", "series", "Estimate its index_sigma, to add process error."),
-        ("composition_fit", "fleet", "Lower its weight: set francis, or estimate its spread."),
-    ):
-        if table not in tables:
-            continue
-        rows = tables[table].filter("fitted").drop_nulls("residual")
-        for (name,), own in rows.group_by(key, maintain_order=True):
-            spread = float(np.sqrt(np.mean(own["residual"].to_numpy() ** 2)))
-            if spread > MAX_RESIDUAL_SPREAD and own.height >= MIN_RESIDUALS:
-                warnings.append(
-                    f"The residuals of {name} in {table} are {spread:.1f} times as large as its "
-                    f"errors allow, so the intervals are too narrow. {cure}"
-                )
-    return warnings
 
 
 def assumed_spawners(assessment: Assessment, tables: dict[str, pl.DataFrame]) -> list[str]:

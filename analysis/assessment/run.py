@@ -4,9 +4,10 @@ import polars as pl
 
 from ..contract import Result
 from .comparison import compare_models
+from .diagnostics.misfit import misfits
 from .diagnostics.run import diagnose
 from .estimation import estimate
-from .findings import assumed_spawners, findings, misfits
+from .findings import assumed_spawners, findings
 from .problem import build_problem
 from .results import result_tables
 from .settings import AssessmentSettings
@@ -41,7 +42,11 @@ def fit_assessment(
     )
     assessment = estimate(problem)
     tables = result_tables(assessment)
-    warnings = assessment.warnings + misfits(tables) + assumed_spawners(assessment, tables)
+    warnings = (
+        assessment.warnings
+        + misfits(assessment.problem, tables)
+        + assumed_spawners(assessment, tables)
+    )
     result = Result(tables, findings(assessment, tables), warnings)
     extras = [compare_models(assessment)] if settings.compare_models else []
     for extra in (*extras, *diagnose(assessment)):

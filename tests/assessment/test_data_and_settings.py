@@ -67,7 +67,7 @@ def test_fleets_that_share_an_age_length_key_earn_a_warning(key_by, shared):
     ages = pl.concat(
         FRAMES["age_compositions"].with_columns(fleet=pl.lit(name), area=pl.lit(None, pl.String))
         for name in ("net", "line")
-    )
+    ).with_columns(mean_weight_kg=1.0, catch_numbers=1e5)
     feed = SimpleNamespace(
         result=lambda *_, **__: ages, settings_of=lambda _: CatchAtAgeSettings(key_by=key_by)
     )

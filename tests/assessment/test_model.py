@@ -401,7 +401,7 @@ def test_schedules_by_year_from_growth_and_from_catch_numbers(noisy):
             {"recruitment": {"smoothing_sd": 1, "smoothed_year_classes": (1980, 1990)}},
             "two or more of the year classes estimated, 1990–2019",
         ),
-        ({"oldest_age": 10}, "weight_kg has no value for age 9–10"),
+        ({"oldest_age": 10}, "has no value for age 9–10"),
         ({"first_year": 1995}, "cannot start unfished"),
         ({"start": {"state": "given"}}, "no initial_numbers or initial_proportion"),
         ({"selectivity": {"nett": {"form": "flat"}}}, "selectivity.nett belongs to no fleet"),
