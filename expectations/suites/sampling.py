@@ -1,5 +1,7 @@
 """Landings, and the fish measured and aged from landings and tows."""
 
+from dataclasses import replace
+
 from ..checks import Check, at_most, between, is_null, not_null, one_of
 from .common import (
     AGE,
@@ -92,7 +94,8 @@ LENGTHS = suite(
         "A sample is no heavier than its landing",
         one_of("heavier_than_landing", False),
         "the fish measured in sample {sample_id} weigh at least {sample_kg:.1f} kg, more than the "
-        "{landed_kg} kg landed. Check the landing's weight and its unit, and the counts.",
+        "{landed_kg} kg landed. Check the landing's weight and its unit, the counts, and the "
+        "units of the stock's length-weight curve.",
         "sample_id",
     ),
     Check(
@@ -102,6 +105,26 @@ LENGTHS = suite(
         "the fish measured in a grade of sample {sample_id} weigh more than the whole grade. "
         "Check the grade's weight and its unit, and the counts.",
         "grade_weight_kg",
+    ),
+    Check(
+        "sample_weight_fits_lengths",
+        "A sample's weight is possible for its lengths",
+        one_of("weight_fits_lengths", True),
+        "sample_weight_kg is {weighed_kg} for sample {sample_id}, but fish of its lengths would "
+        "weigh about {likely_kg:.2f} kg. Check the weight, the lengths, their units and the "
+        "stock's length-weight curve.",
+        "sample_weight_kg",
+        "warn",
+    ),
+    Check(
+        "length_weight_curve_possible",
+        "The stock's length-weight curve gives possible weights",
+        one_of("curve_possible", True),
+        "the length-weight curve of {stock} gives these fish a condition factor of "
+        "{curve_condition:.4f}, and that of most fish is near 1. Give length_weight_a for grams "
+        "and centimetres, and check the unit of the lengths.",
+        "length_cm",
+        "warn",
     ),
     Check(
         "grades_weighed",
@@ -147,7 +170,10 @@ OTOLITHS = suite(
     *_SAMPLE,
     *LENGTH,
     *AGE,
-    positive("weight_g"),
+    replace(
+        positive("weight_g"),
+        reason="weight_g is {weight_g}. Correct it, or leave it blank if the fish was not weighed.",
+    ),
     Check(
         "weight_possible",
         "weight_g is at most the stock's max_weight_g",
@@ -167,9 +193,8 @@ OTOLITHS = suite(
     Check(
         "weight_fits_length",
         "The weight is no outlier for the length",
-        between("weight_score", high=1),
-        "weight_g is {weight_g}, but {stock} of {length_cm} cm weigh about "
-        "{expected_weight_g:.0f} g. Check both, and their units.",
+        one_of("weight_in_doubt", False),
+        "weight_g is {weight_g}, but {weight_doubt}.",
         "weight_g",
         "warn",
     ),
@@ -179,6 +204,15 @@ OTOLITHS = suite(
         between("length_score", high=1),
         "length_cm is {length_cm}, but {stock} of age {likely_age} are about "
         "{expected_length_cm:.0f} cm. Check the age and the length.",
+        "age",
+        "warn",
+    ),
+    Check(
+        "age_0_is_an_age",
+        "Fish of age 0 are shorter than most of age 2 and over",
+        one_of("too_long_for_0", False),
+        "age is 0, but at {length_cm} cm the fish is longer than most of age 2 and over. It counts "
+        "as a fish of age 0. If 0 means that a fish was not aged, leave all such ages blank.",
         "age",
         "warn",
     ),
@@ -196,6 +230,15 @@ READINGS = suite(
     ),
     *AGE,
     positive("round"),
+    Check(
+        "reading_0_is_an_age",
+        "No fish is read as both 0 and 3 or more",
+        one_of("zero_is_code", False),
+        "age is 0, but the other readings of fish {fish_id} are about {others_age}. If 0 means "
+        "that the otolith could not be read, leave it blank.",
+        "age",
+        "warn",
+    ),
 )
 
 SUITES = (LANDINGS, LENGTHS, OTOLITHS, READINGS)

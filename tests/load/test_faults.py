@@ -82,6 +82,20 @@ PLANTED = [
     ("lengths", None, {"sample_id": "d", "grade": "large"}),
     ("lengths", "grades_add_up", {"sample_id": "e", "grade": "small", "grade_weight_kg": 60}),
     ("lengths", "sample_weight_known", {"sample_id": "mixed", "stock": "GUR 1"}),
+    ("landings", None, {"landing_id": "weighed"}),
+    (
+        "lengths",
+        "sample_weight_fits_lengths",
+        {"sample_id": "weighed", "count": 40, "sample_weight_kg": 0.02},
+    ),
+    ("lengths", "length_weight_curve_possible", {**BY_YEAR, "stock": "KAH 1"}),
+    ("otoliths", "age_0_is_an_age", {"length_cm": 60, "age": 0, "weight_g": None}),
+    ("readings", None, {"fish_id": "blurred", "stock": "SNA 1", "reader": "A", "age": 9}),
+    (
+        "readings",
+        "reading_0_is_an_age",
+        {"fish_id": "blurred", "stock": "SNA 1", "reader": "B", "age": 0},
+    ),
     ("otoliths", "age_possible", {"age": 1990}),
     ("otoliths", "age_not_negative", {"age": -9}),
     ("otoliths", "weight_possible", {"weight_g": 50000}),
@@ -153,6 +167,7 @@ NEW_IDS = {
     "otoliths": "fish_id",
     "readings": "fish_id",
 }
+CURVE_IN_KG = '\n[stock."KAH 1"]\nlength_weight_a = 0.00001\nlength_weight_b = 3\n'
 SPIKE_ROW, STUCK_ROWS = 200, range(400, 420)
 
 
@@ -173,7 +188,9 @@ def planted(tmp_path_factory):
         if check:
             expected.add((f"data/{table}.csv", len(tables[table]) + 1, check))
     frames = {name: pl.DataFrame(found, infer_schema_length=None) for name, found in tables.items()}
-    project = support.make_project(tmp_path_factory.mktemp("planted"), SETTINGS, **frames)
+    project = support.make_project(
+        tmp_path_factory.mktemp("planted"), SETTINGS + CURVE_IN_KG, **frames
+    )
 
     # The same rows, saved another way and in another order; and more fish of a known sample.
     scans = pl.DataFrame(

@@ -13,3 +13,4 @@ select
     count is not null or not file_has_counts as count_known
 from {{ ref('int_length_rows') }}
 inner join {{ ref('int_length_measures') }} using (group_id)
+left join {{ ref('int_sample_weights') }} using (row_id)

@@ -14,6 +14,10 @@ placed as (
     left join otoliths using (fish_id)
 )
 
-select readings.*, {{ max_age('settings') }}
+select
+    readings.*,
+    {{ max_age('settings') }},
+    median(age) filter (age > 0) over (partition by fish_id, stock) as others_age,
+    age = 0 and not plus_group and others_age >= 3 as zero_is_code
 from ({{ candidates('placed', 'readings', 'fish_id, stock, reader, round') }}) as readings
 left join {{ source('settings', 'stocks') }} as settings using (stock)
