@@ -1,15 +1,18 @@
-"""The two-stage bootstrap of catch at age against a plain NumPy loop.
+"""The bootstrap of catch at age against a plain NumPy loop of the same method.
 
-Both draw 1,000 replicates of 64 graded landings in three strata, 20,000 fish in 640 bins and 800
-otoliths, from the same prepared arrays. Their standard errors must agree.
+Both draw 1,000 replicates of 64 graded landings in three strata, 20,000 fish and 800 otoliths,
+from the same prepared arrays. Their standard errors must agree.
 """
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 
+# CPU time would count the threads that only wait.
+os.environ.update(OPENBLAS_NUM_THREADS="1")
 import numpy as np
 
 from tamure.analysis import CatchAtAgeSettings, estimate_catch_at_age
@@ -30,9 +33,9 @@ MAX_DISAGREEMENT = 0.12
 def best_time(work: Callable[[], object], repeats: int) -> tuple[float, object]:
     seconds = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         result = work()
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.process_time() - start)
     return min(seconds), result
 
 

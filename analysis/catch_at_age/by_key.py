@@ -6,7 +6,7 @@ import polars as pl
 from ..arrays import Array, ratio
 from ..contract import AnalysisError
 from ..frames import Columns
-from ..sampling.composition import KeyedSample, mean_weighted_cv
+from ..sampling.composition import KeyedSample
 from ..sampling.key import AgeLengthKey
 from ..sampling.market import key_market_samples
 from ..sampling.samples import Samples, generator
@@ -17,9 +17,6 @@ from .settings import CatchAtAgeSettings
 
 # Filling more of the catch than this is worth a warning, and not only a line among the findings.
 MUCH_FILLED = 0.02
-# The by-landing variance is noisy, so it must be this much larger, and from this many landings.
-CLUSTERED_RATIO = 1.2
-CLUSTERED_MIN_LANDINGS = 8
 
 
 def estimate_by_key(
@@ -36,7 +33,8 @@ def estimate_by_key(
     by_landing = settings.resample_otoliths == "landing"
     estimates, keys = [], {}
     for (group, sample), key_groups in zip(market.compositions, market.key_groups, strict=True):
-        variance, freedom, design_effect = _variance(group, sample, samples, by_landing=by_landing)
+        if by_landing:
+            _check_traced(group, sample)
         at_age, at_length = sample.resample(
             generator(settings.seed, group), settings.bootstraps, by_landing=by_landing
         )
@@ -50,9 +48,7 @@ def estimate_by_key(
                 ages=sample.keys[0].ages,
                 has_plus_group=market.has_plus_group,
                 proportions=sample.proportions,
-                variance=variance,
-                degrees_of_freedom=freedom,
-                design_effect=design_effect,
+                parts=sample.variance_parts,
                 replicates=at_age,
                 mean_length_cm=mean_length_cm,
                 mean_weight_kg=mean_weight_kg,
@@ -76,44 +72,13 @@ def estimate_by_key(
     return estimates, {"age_length_key": pl.concat(tables), "catch_strata": market.strata}
 
 
-def _variance(
-    group: Columns, sample: KeyedSample, samples: Samples, *, by_landing: bool
-) -> tuple[Array, Array, float]:
-    """The variance, its degrees of freedom, and the design effect that widens the intervals."""
-    if by_landing and not sample.otoliths_are_traced:
+def _check_traced(group: Columns, sample: KeyedSample) -> None:
+    if not sample.otoliths_are_traced:
         raise AnalysisError(
             f"The otoliths of {label(group)} cannot be resampled by landing: each needs a "
             "sample_id, and they must come from two landings or more. Set "
             'resample_otoliths = "length_class".'
         )
-    of_lengths, design_effect = sample.length_variance, 1.0
-    if by_landing:
-        variance, key_freedom = sample.variance_by_landing, sample.n_otolith_landings - 1
-    else:
-        variance = of_lengths + sample.key_variance
-        key_freedom = sum(key.draws.sum() for key in sample.keys)
-        design_effect = _design_effect(group, sample, variance, samples)
-    of_lengths = np.minimum(of_lengths, variance)
-    noise = of_lengths**2 / sample.lengths.degrees_of_freedom
-    noise += (variance - of_lengths) ** 2 / key_freedom
-    freedom = np.nan_to_num(ratio(variance**2, noise), nan=1)
-    # By landing, both parts rest on the same landings.
-    return variance, np.minimum(freedom, key_freedom) if by_landing else freedom, design_effect
-
-
-def _design_effect(group: Columns, sample: KeyedSample, variance: Array, samples: Samples) -> float:
-    """How much the variance by landing exceeds the usual one, over all ages together."""
-    enough = sample.otoliths_are_traced and sample.n_otolith_landings >= CLUSTERED_MIN_LANDINGS
-    if not enough or variance.sum() < 1e-20:
-        return 1.0
-    usual, clustered = mean_weighted_cv(np.array([variance, sample.variance_by_landing]))
-    if clustered > CLUSTERED_RATIO * usual:
-        samples.ledger.note(
-            "Fish of one length are more alike in age within landings than between them, so the "
-            'c.v.s are too small. Set resample_otoliths = "landing".',
-            f"{label(group)} (mean weighted c.v. {usual:.3f}, by landing {clustered:.3f})",
-        )
-    return max(float(sample.variance_by_landing.sum() / variance.sum()), 1.0)
 
 
 def _note_thin_classes(

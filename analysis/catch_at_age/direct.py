@@ -8,10 +8,11 @@ from ..contract import AnalysisError
 from ..frames import Columns, among, groups, matching
 from ..sampling.ages import age_range
 from ..sampling.clusters import ClusterSample
-from ..sampling.market import in_order, landed_fish, note_single_landing
+from ..sampling.market import in_order, landed_fish
 from ..sampling.raising import LINKED, raise_lengths, with_landed_weight
 from ..sampling.samples import Samples, generator
 from ..sampling.strata import strata_table, stratify
+from ..sampling.variance import VarianceParts
 from ..wording import label
 from .estimate import AtLength, Estimate, catch_numbers
 from .settings import CatchAtAgeSettings
@@ -35,8 +36,6 @@ def estimate_directly(
     estimates = []
     for group, rows in groups(otoliths, by):
         sample = ClusterSample.from_rows(rows.with_columns(part=0), "age", ages)
-        if sample.n_landings == 1:
-            note_single_landing(samples, group)
         rng = generator(settings.seed, group)
         replicates = sample.resample(rng, settings.bootstraps)[0][:, 0]
         rows = rows.with_columns(stands_for=_stands_for(rows, sample))
@@ -47,8 +46,7 @@ def estimate_directly(
                 ages=ages,
                 has_plus_group=has_plus_group,
                 proportions=sample.shares[0],
-                variance=sample.variance(),
-                degrees_of_freedom=sample.degrees_of_freedom,
+                parts=VarianceParts.of(sample),
                 replicates=replicates,
                 mean_length_cm=_mean_at_age(rows, "length_cm", ages),
                 mean_weight_kg=_mean_at_age(rows, "own_kg", ages),
@@ -128,7 +126,6 @@ def _raise_otoliths(
         kg=count * pl.when(LINKED).then(pl.coalesce("mean_kg", usual_kg, 1.0)).otherwise(loose_kg),
         kg_known=usual_kg.is_not_null() & measured["kg_known"].all(),
         grade=pl.lit(None, pl.String),
-        bin=pl.lit(None, pl.String),
     ).with_columns(
         pl.when(LINKED)
         .then(pl.coalesce("landing_kg", "weight_kg", pl.col("kg").sum().over("sample_id")))

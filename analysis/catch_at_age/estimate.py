@@ -13,6 +13,7 @@ from ..frames import Columns, matching
 from ..sampling.clusters import ClusterSample
 from ..sampling.composition import effective_n, mean_weighted_cv
 from ..sampling.tidy import number, tidy
+from ..sampling.variance import Precision, VarianceParts
 
 PLACES = ("year", "area", "season", "fleet")
 N_HISTOGRAMS = 4
@@ -35,8 +36,7 @@ class Estimate:
     ages: Indices
     has_plus_group: bool
     proportions: Array
-    variance: Array
-    degrees_of_freedom: Array | float
+    parts: VarianceParts
     replicates: Array
     mean_length_cm: Array
     mean_weight_kg: Array
@@ -45,21 +45,19 @@ class Estimate:
     n_otoliths: float
     n_landings: int
     at_length: AtLength | None
-    design_effect: float = 1.0
-    """What the variance is multiplied by for the intervals."""
 
-    def tables(self) -> dict[str, pl.DataFrame]:
-        tables = {"catch_at_age": self._at_age(), "parameters": self._parameters()}
-        if self.at_length is not None:
-            tables["catch_at_length"] = self._at_length(self.at_length)
+    def tables(self, at_age: Precision, at_length: Precision | None) -> dict[str, pl.DataFrame]:
+        tables = {"catch_at_age": self._at_age(at_age), "parameters": self._parameters(at_age)}
+        if self.at_length is not None and at_length is not None:
+            tables["catch_at_length"] = self._at_length(self.at_length, at_length)
         if len(self.replicates):
             tables["catch_bootstraps"] = self._histograms()
         return tables
 
-    def _at_age(self) -> pl.DataFrame:
-        p, se = self.proportions, np.sqrt(self.variance)
-        lower, upper = interval(p, se * np.sqrt(self.design_effect), self.degrees_of_freedom)
-        bootstrap_se = _spread(self.replicates)
+    def _at_age(self, precision: Precision) -> pl.DataFrame:
+        p, se = self.proportions, np.sqrt(precision.variance)
+        lower, upper = interval(p, se, precision.freedom)
+        bootstrap_se = precision.bootstrap_se(self.replicates)
         return tidy(
             self.group,
             PLACES,
@@ -72,15 +70,15 @@ class Estimate:
             upper=upper,
             bootstrap_se=bootstrap_se,
             bootstrap_cv=ratio(bootstrap_se, p),
-            effective_n=float(effective_n(p, self.variance)),
+            effective_n=float(effective_n(p, precision.variance)),
             sample_size=self.n_otoliths,
             catch_numbers=p * self.catch_numbers,
             mean_length_cm=self.mean_length_cm,
             mean_weight_kg=self.mean_weight_kg,
         )
 
-    def _at_length(self, lengths: AtLength) -> pl.DataFrame:
-        p, se = lengths.sample.shares.sum(axis=0), np.sqrt(lengths.sample.variance())
+    def _at_length(self, lengths: AtLength, precision: Precision) -> pl.DataFrame:
+        p, se = lengths.sample.shares.sum(axis=0), np.sqrt(precision.variance)
         return tidy(
             self.group,
             PLACES,
@@ -88,18 +86,19 @@ class Estimate:
             proportion=p,
             se=se,
             cv=ratio(se, p),
-            bootstrap_cv=ratio(_spread(lengths.replicates), p),
+            bootstrap_cv=ratio(precision.bootstrap_se(lengths.replicates), p),
             n_measured=lengths.sample.counts.sum(axis=0),
             n_otoliths=lengths.n_otoliths,
             filled=lengths.filled > 0,
         )
 
-    def _parameters(self) -> pl.DataFrame:
+    def _parameters(self, precision: Precision) -> pl.DataFrame:
         values = {
-            "mwcv": mean_weighted_cv(self.variance),
-            "bootstrap_mwcv": _spread(self.replicates).sum(),
-            "effective_n": effective_n(self.proportions, self.variance),
-            "design_effect": self.design_effect,
+            "mwcv": mean_weighted_cv(precision.variance),
+            "bootstrap_mwcv": precision.bootstrap_se(self.replicates).sum(),
+            "effective_n": effective_n(self.proportions, precision.variance),
+            "design_effect": precision.design_effect,
+            "years_pooled": precision.other_years + 1,
             "n_landings": self.n_landings,
             "n_otoliths": self.n_otoliths,
             "catch_numbers": self.catch_numbers,
@@ -140,12 +139,6 @@ def interval(p: Array, se: Array, degrees_of_freedom: Array | float) -> tuple[Ar
     pull = reach / (inside * (1 - inside))
     half = np.sqrt(reach + pull**2 / 4)
     return (inside + pull / 2 - half) / (1 + pull), (inside + pull / 2 + half) / (1 + pull)
-
-
-def _spread(replicates: Array) -> Array:
-    if not len(replicates):
-        return np.full(replicates.shape[1], np.nan)
-    return replicates.std(axis=0, ddof=1)
 
 
 def catch_numbers(group: Columns, sample: ClusterSample, strata: pl.DataFrame) -> float:

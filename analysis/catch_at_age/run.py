@@ -8,11 +8,15 @@ from ..sampling.composition import effective_n, mean_weighted_cv
 from ..sampling.market import PLACES
 from ..sampling.samples import prepare_samples
 from ..sampling.tidy import stacked
+from ..sampling.variance import Precision
 from ..wording import label
 from .by_key import estimate_by_key
 from .direct import estimate_directly
 from .estimate import Estimate
+from .pooling import pool_years
 from .settings import CatchAtAgeSettings
+
+SCHOOLING_TO_MENTION = 1.2
 
 
 def estimate_catch_at_age(
@@ -30,41 +34,56 @@ def estimate_catch_at_age(
     samples = prepare_samples(settings, otoliths, lengths, landings, settings.years)
     estimate = estimate_by_key if settings.method == "key" else estimate_directly
     estimates, tables = estimate(settings, samples)
-    for each in estimates:
-        if np.isnan(effective_n(each.proportions, each.variance)):
-            samples.ledger.note(
-                "The samples show no variation in age, so there is no effective sample size.",
-                label(each.group),
-            )
+    at_age, at_length = pool_years(settings, estimates, samples.ledger)
     strata = with_optional(tables["catch_strata"], **dict.fromkeys(PLACES, pl.String))
     tables = {
-        **stacked([each.tables() for each in estimates]),
+        **stacked(list(map(Estimate.tables, estimates, at_age, at_length))),
         **tables,
         "catch_strata": strata.select(*PLACES, pl.exclude(PLACES)),
         "sample_accounting": samples.ledger.table(),
     }
-    return Result(tables, _findings(settings, estimates), samples.ledger.warnings)
+    return Result(tables, _findings(settings, estimates, at_age), samples.ledger.warnings)
 
 
-def _findings(settings: CatchAtAgeSettings, estimates: list[Estimate]) -> list[str]:
+def _findings(
+    settings: CatchAtAgeSettings, estimates: list[Estimate], precisions: list[Precision]
+) -> list[str]:
     method = "an age-length key" if settings.method == "key" else "direct age sampling"
-    last_year = [each for each in estimates if each.group["year"] == estimates[-1].group["year"]]
-    latest = max(last_year, key=lambda each: (np.nan_to_num(each.catch_numbers), each.n_landings))
+    last_year = estimates[-1].group["year"]
+    latest, precision = max(
+        (
+            pair
+            for pair in zip(estimates, precisions, strict=True)
+            if pair[0].group["year"] == last_year
+        ),
+        key=lambda pair: (np.nan_to_num(pair[0].catch_numbers), pair[0].n_landings),
+    )
     top = int(latest.proportions.argmax())
     plus = "+" if latest.has_plus_group and top == len(latest.ages) - 1 else ""
-    n = effective_n(latest.proportions, latest.variance)
+    n = effective_n(latest.proportions, precision.variance)
     worth = "" if np.isnan(n) else f", as precise as {n:,.0f} fish aged at random"
     findings = [
         f"In {label(latest.group)} the commonest age is {latest.ages[top]}{plus}, at "
         f"{latest.proportions[top]:.1%} of the catch by {method}.",
         f"Its {latest.n_otoliths:,.0f} otoliths give a mean weighted c.v. of "
-        f"{mean_weighted_cv(latest.variance):.3f}{worth}.",
+        f"{mean_weighted_cv(precision.variance):.3f}{worth}.",
     ]
     if len(estimates) > 1:
-        cvs = [mean_weighted_cv(each.variance) for each in estimates]
+        cvs = [mean_weighted_cv(each.variance) for each in precisions]
         findings.append(
             f"Over all {len(estimates)} compositions the mean weighted c.v. runs from "
             f"{min(cvs):.3f} to {max(cvs):.3f} ({label(estimates[np.argmax(cvs)].group)})."
+        )
+    if precision.design_effect > SCHOOLING_TO_MENTION:
+        findings.append(
+            "Fish of one length are more alike in age within landings than between them. In "
+            f"{label(latest.group)} that multiplies the variance by {precision.design_effect:.1f}, "
+            "which the c.v.s and the effective sample size include."
+        )
+    if pooled := sum(each.other_years > 0 for each in precisions):
+        findings.append(
+            f"{pooled} of {len(estimates)} compositions have too few landings to show well how "
+            "landings differ, so their variances draw on the nearest years too."
         )
     filled = [each.at_length.filled.sum() if each.at_length else 0 for each in estimates]
     if max(filled) > 0:

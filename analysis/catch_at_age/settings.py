@@ -29,8 +29,9 @@ class CatchAtAgeSettings(SampleSettings):
     )
     resample_otoliths: Literal["length_class", "landing"] = Field(
         "length_class",
-        description="Whether a key's otoliths are independent within each length class, or go "
-        "with their landing. Both the bootstrap and the analytic variance follow it.",
+        description="Whether the bootstrap redraws a key's otoliths within length classes or with "
+        "their landing. The variances allow for schooling by age either way; with `landing` each "
+        "age shows its own, which needs many landings.",
     )
     bootstraps: int = Field(1000, ge=0, le=100_000, description="Replicates; 0 for none.")
 

@@ -1,4 +1,4 @@
-"""A stratified sample of landings: its estimate, analytic variance and two-stage bootstrap."""
+"""A stratified sample of landings: its estimate, the parts of its variance, and its bootstrap."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,25 +6,22 @@ from typing import Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from ..arrays import Array, Indices, Mask
-
-# Replicates are drawn in batches of about this many bins, which stay in the processor's cache.
-BATCH_BINS = 50_000
+from .scatter import Contrasts, Scatter
 
 
 @dataclass(frozen=True)
 class ClusterSample:
-    """Fish counted by category (length class or age) in bins, grades, landings and strata.
+    """Fish counted by category (length class or age) in grades, landings and strata.
 
     Each level is sorted by the one above, to which an index points. Strata are gathered in parts:
     those of one part share an age-length key. A survey's tows go in as landings.
     """
 
+    categories: Array | Indices
     counts: Array
-    bin_kg: Array
-    bin_grade: Indices
+    sample_kg: Array
     grade_kg: Array
     grade_landing: Indices
     landing_ids: list[str | None]
@@ -34,22 +31,22 @@ class ClusterSample:
     stratum_part: Indices
 
     @classmethod
-    def from_rows(cls, rows: pl.DataFrame, category: str, categories: NDArray[np.generic]) -> Self:
+    def from_rows(cls, rows: pl.DataFrame, category: str, categories: Array | Indices) -> Self:
         """From rows with the columns that `raising.raise_lengths` gives, and `part`."""
-        levels = ["part", "stratum_id", "sample_id", "grade", "bin"]
+        levels = ["part", "stratum_id", "sample_id", "grade"]
         rows = rows.sort(levels, maintain_order=True)
-        part, stratum, landing, grade, bin_ = (
+        part, stratum, landing, grade = (
             rows.select(pl.struct(levels[: depth + 1]).rle_id()).to_series().to_numpy().astype(int)
             for depth in range(len(levels))
         )
-        bins, grades, landings, strata = map(_starts, (bin_, grade, landing, stratum))
-        counts = np.zeros((len(bins), len(categories)))
+        grades, landings, strata = map(_starts, (grade, landing, stratum))
+        counts = np.zeros((len(grades), len(categories)))
         column = np.searchsorted(categories, rows[category].to_numpy())
-        np.add.at(counts, (bin_, column), rows["count"].to_numpy())
+        np.add.at(counts, (grade, column), rows["count"].to_numpy())
         return cls(
+            categories=categories,
             counts=counts,
-            bin_kg=_sum_runs(rows["kg"].to_numpy(), bin_),
-            bin_grade=grade[bins],
+            sample_kg=_sum_runs(rows["kg"].to_numpy(), grade),
             grade_kg=rows["grade_kg"].to_numpy()[grades],
             grade_landing=landing[grades],
             landing_ids=rows["sample_id"].gather(landings).to_list(),
@@ -84,17 +81,22 @@ class ClusterSample:
     @cached_property
     def n_measured(self) -> Array:
         """Fish in each landing's sample."""
-        return _sum_runs(self.counts.sum(axis=1), self.grade_landing[self.bin_grade])
+        return _sum_runs(self.counts.sum(axis=1), self.grade_landing)
 
     @cached_property
     def raised(self) -> Array:
         """Numbers (landing, category): Σ_m W_km n_km / w_km, scaled up to the stratum's weight."""
-        to_grade = self.grade_kg / np.bincount(self.bin_grade, self.bin_kg)
-        landings = _sum_runs(
-            self.counts * to_grade[self.bin_grade, None], self.grade_landing[self.bin_grade]
-        )
-        to_stratum = self.stratum_kg / np.bincount(self.landing_stratum, self.landing_kg)
-        return landings * to_stratum[self.landing_stratum, None]
+        return _sum_runs(self._raised_grades, self.grade_landing)
+
+    @cached_property
+    def _to_stratum(self) -> Array:
+        sampled_kg = np.bincount(self.landing_stratum, self.landing_kg)
+        return (self.stratum_kg / sampled_kg)[self.landing_stratum]
+
+    @cached_property
+    def _raised_grades(self) -> Array:
+        factor = self.grade_kg / self.sample_kg * self._to_stratum[self.grade_landing]
+        return self.counts * factor[:, None]
 
     @cached_property
     def total(self) -> float:
@@ -105,64 +107,81 @@ class ClusterSample:
         """The estimate (part, category), which sums to 1."""
         return _sum_runs(self.raised, self.landing_part) / self.total
 
-    @property
-    def degrees_of_freedom(self) -> float:
-        """Satterthwaite's, which are fewer when a few large landings dominate."""
-        if self.is_simple:
-            return max(self.n_measured.sum() - 1, 1)
-        squares = self.raised.sum(axis=1) ** 2
-        free = 1 - (self.stratum_sizes > 1).sum() / len(squares)
-        return max(min(free * squares.sum() ** 2 / (squares**2).sum(), len(squares) - 1), 1)
+    @cached_property
+    def contrasts(self) -> Contrasts:
+        """Each landing is as large as the share of the catch's weight that it stands for."""
+        stands_for_kg = self.landing_kg * self._to_stratum
+        return Contrasts.of(stands_for_kg / stands_for_kg.sum(), self.landing_stratum)
 
-    def variance(self, keys: Array | None = None) -> Array:
-        """The variance of the shares, or with keys (part, category, age), of the shares at age."""
-        influence, rest = self.influence(keys)
-        return (self.centred(influence) ** 2).sum(axis=0) + rest
+    def within(self, keys: Array | None = None) -> Array:
+        """The variance (landing, category) from measuring only some of each landing's fish.
 
-    def influence(self, keys: Array | None = None) -> tuple[Array, Array]:
-        """Each landing's pull on the estimate, and the variance that strata of one landing add.
-
-        In a single stratum the pull is t_k (p_ka − p_a) / Σ t_k (Davies et al. 2003, section 2.2).
+        With keys (part, category, age) it is that of the shares at age. For a simple random sample
+        it is Σ α_l (q_la − p_a)² / L, the second term of Quinn & Deriso (1999) eq. 8.14.
         """
-        if keys is None:
-            keys = np.repeat(np.eye(self.counts.shape[1])[None], len(self.shares), axis=0)
-        size = self.raised.sum(axis=1) / self.total
-        own = self.raised / self.raised.sum(axis=1, keepdims=True)
-        estimate = np.einsum("gc,gca->a", self.shares, keys)
-        pull, rest = np.zeros((len(size), len(estimate))), np.zeros(len(estimate))
-        for part, key in enumerate(keys):
-            here = self.landing_part == part
-            at_age = own @ key
-            pull[here] = size[here, None] * (at_age[here] - estimate)
-            if self.is_simple:
-                # Σ α_l (q_la − p_a)² / L, the second term of Quinn & Deriso (1999) eq. 8.14.
-                for k in np.flatnonzero(here):
-                    rest += size[k] ** 2 * own[k] @ (key - at_age[k]) ** 2 / self.n_measured[k]
-            else:
-                rest += (size[here & self.lonely] ** 2).sum() * at_age.var(axis=0, ddof=1)
-        return pull, rest
+        if self.is_simple:
+            numbers, landing, n = self.raised, np.arange(len(self.raised)), self.n_measured
+        else:
+            numbers, landing = self._raised_grades, self.grade_landing
+            n = np.maximum(self.counts.sum(axis=1) - 1, 1)
+        fish = numbers.sum(axis=1, keepdims=True)
+        mean = self._keyed(numbers / fish, landing, keys)
+        square = self._keyed(numbers / fish, landing, None if keys is None else keys**2)
+        spread = np.maximum(square - mean**2, 0)
+        return _sum_runs((fish / self.total) ** 2 * spread / n[:, None], landing)
 
-    def centred(self, values: Array) -> Array:
-        """Deviations from the stratum's ratio to weight, whose squares sum to a variance."""
-        stratum = self.landing_stratum
-        share = self.landing_kg / np.bincount(stratum, self.landing_kg)[stratum]
-        sizes = self.stratum_sizes[stratum]
-        deviations = values - share[:, None] * _sum_runs(values, stratum)[stratum]
-        return deviations * np.sqrt(sizes / np.maximum(sizes - 1, 1))[:, None]
+    def deviations(self, keys: Array | None = None) -> Array:
+        """How each landing's pull on the estimate, for its weight, differs from its stratum's.
+
+        The pull is t_k (p_ka − p_a) / Σ t_k (Davies et al. 2003, section 2.2).
+        """
+        shares = self._keyed(self.raised / self.total, np.arange(len(self.raised)), keys)
+        pull = shares - shares.sum(axis=1, keepdims=True) * shares.sum(axis=0)
+        return self.contrasts.deviations(pull / self.contrasts.sizes[:, None])
+
+    def scatter(self, keys: Array | None = None, ages: Indices | None = None) -> Scatter:
+        """How the landings differ in their shares, or with keys, in the ages of their lengths."""
+        p = self.shares.sum(axis=0) if keys is None else np.einsum("gc,gca->a", self.shares, keys)
+        contrasts, squares = self.contrasts, self.contrasts.sizes**2
+        categories = self.categories if ages is None else ages
+        unseen = Scatter.unseen(
+            categories, (p * (1 - p)) ** 2, squares.sum() * bool(self.n_landings)
+        )
+        if self.is_simple:
+            return unseen
+        by_chance = contrasts.variances(self.within(keys) / squares[:, None])
+        return Scatter.from_moments(
+            unseen,
+            excess=self.deviations(keys) ** 2 - by_chance,
+            gain=contrasts.variances(np.ones((len(squares), 1)))[:, 0],
+            chance=contrasts.variances(1 / self.n_measured[:, None])[:, 0],
+            squared_shares=squares,
+            freedom=contrasts.freedom,
+        )
+
+    def _keyed(self, values: Array, landing: Indices, keys: Array | None) -> Array:
+        """Each row of values through the key of its landing."""
+        if keys is None:
+            return values
+        keyed = np.zeros((len(values), keys.shape[2]))
+        for part, key in enumerate(keys):
+            here = self.landing_part[landing] == part
+            keyed[here] = values[here] @ key
+        return keyed
 
     def resample(self, rng: np.random.Generator, replicates: int) -> tuple[Array, Indices]:
         """Bootstrap shares (replicate, part, category), and how often each landing was drawn.
 
-        K − 1 landings are drawn from a stratum's K (Rao & Wu 1988), and then, afresh for each
-        draw, as many bins from each grade as were measured.
+        K − 1 landings are drawn from a stratum's K (Rao & Wu 1988). They are drawn whole: the
+        differences between them already hold the variance between their bins and their fish.
         """
         times = draw_within(rng, self.stratum_sizes, replicates)
+        drawn_kg = _sum_runs((times * self.landing_kg * self._to_stratum).T, self.landing_stratum)
+        weights = times * ~self.lonely * (self.stratum_kg / drawn_kg.T)[:, self.landing_stratum]
         numbers = np.zeros((replicates, *self.shares.shape))
-        if not self.lonely.all():
-            batch = max(BATCH_BINS // len(self.counts), 1)
-            for start in range(0, replicates, batch):
-                rows = slice(start, start + batch)
-                numbers[rows] = self._redraw_bins(rng, times[rows] * ~self.lonely)
+        for part in range(len(self.shares)):
+            here = self.landing_part == part
+            numbers[:, part] = weights[:, here] @ self.raised[here]
         size = self.raised.sum(axis=1)
         own = self.raised / size[:, None]
         for k in np.flatnonzero(self.lonely):
@@ -173,30 +192,6 @@ class ClusterSample:
                 drawn = own[rng.integers(len(own), size=replicates)]
             numbers[:, self.landing_part[k]] += size[k] * drawn
         return numbers / numbers.sum(axis=(1, 2), keepdims=True), times
-
-    def _redraw_bins(self, rng: np.random.Generator, times: Indices) -> Array:
-        replicates, n_bins = len(times), len(self.counts)
-        drawn_kg = _sum_runs((times * self.landing_kg).T, self.landing_stratum).T
-        # One entry for each draw of a grade, and below it one for each draw of a bin.
-        grade_times = times[:, self.grade_landing]
-        draws = np.repeat(np.arange(grade_times.size), grade_times.ravel())
-        replicate, grade = np.divmod(draws, len(self.grade_kg))
-        sizes = np.bincount(self.bin_grade)[grade]
-        bins = (rng.random(sizes.sum()) * np.repeat(sizes, sizes)).astype(np.intp)
-        bins += np.repeat(_starts(self.bin_grade)[grade], sizes)
-        sample_kg = np.add.reduceat(self.bin_kg[bins], np.cumsum(sizes) - sizes)
-        stratum = self.landing_stratum[self.grade_landing][grade]
-        scale = self.grade_kg[grade] / sample_kg * self.stratum_kg[stratum]
-        scale /= drawn_kg[replicate, stratum]
-        bins += np.repeat(replicate * n_bins, sizes)
-        weights = np.bincount(bins, np.repeat(scale, sizes), minlength=replicates * n_bins)
-        ends = _starts(self.landing_part[self.grade_landing[self.bin_grade]])[1:]
-        parts = zip(
-            np.split(weights.reshape(replicates, n_bins), ends, axis=1),
-            np.split(self.counts, ends),
-            strict=True,
-        )
-        return np.stack([weight @ counts for weight, counts in parts], axis=1)
 
 
 def draw_within(rng: np.random.Generator, sizes: Indices, replicates: int) -> Indices:

@@ -10,6 +10,8 @@ import polars as pl
 from ..arrays import Array, Indices
 from .clusters import ClusterSample, draw_within
 from .key import AgeLengthKey, build_key, filled_proportions
+from .schooling import schooling
+from .variance import VarianceParts
 
 BATCH_CELLS = 2_000_000
 
@@ -60,49 +62,38 @@ class KeyedSample:
         return named and self.n_otolith_landings > 1
 
     @cached_property
-    def length_variance(self) -> Array:
-        """qᵀ Cov(α) q: the variance that the length sample gives."""
-        return self.lengths.variance(self._stacked)
-
-    @cached_property
     def key_variance(self) -> Array:
         """The variance that the otoliths give, if they are independent within length classes."""
         pairs = zip(self.keys, self.lengths.shares, strict=True)
         return np.sum([key.variance(shares) for key, shares in pairs], axis=0)
 
     @cached_property
-    def variance_by_landing(self) -> Array:
-        """The whole variance when each landing, with its lengths and otoliths, is one unit."""
-        pull, rest = self.lengths.influence(self._stacked)
-        pulls = np.vstack([pull, np.zeros((self._n_outside, pull.shape[1]))])
-        for key, shares, cells in zip(self.keys, self.lengths.shares, self._cells, strict=True):
-            unit, class_, age, count = cells
-            weight, n = key.otolith_weights(shares), key.n_otoliths
-            # Residuals about a class's own mean are too small by this much, and 0 for one otolith.
-            scale = (weight * np.sqrt(n / np.maximum(n - 1, 1)))[class_] * count
-            residuals = np.eye(len(key.ages))[age] - key.proportions[class_]
-            np.add.at(pulls, unit, scale[:, None] * residuals)
-            rest = rest + (weight**2 * n * (n < 2)) @ key.spread
-        inside, outside = self.lengths.centred(pulls[: len(pull)]), pulls[len(pull) :]
-        correction = len(outside) / max(len(outside) - 1, 1)
-        return (inside**2).sum(axis=0) + correction * (outside**2).sum(axis=0) + rest
+    def variance_parts(self) -> VarianceParts:
+        ages = self.keys[0].ages
+        return VarianceParts(
+            measuring=self.lengths.within(self._stacked).sum(axis=0),
+            n_measured=float(self.lengths.n_measured.sum()),
+            landings=self.lengths.scatter(self._stacked, ages),
+            key=self.key_variance,
+            key_freedom=float(sum(key.draws.sum() for key in self.keys)),
+            schooling=schooling(self.lengths, self.keys, self.otoliths),
+        )
 
     def resample(
         self, rng: np.random.Generator, replicates: int, *, by_landing: bool = False
     ) -> tuple[Array, Array]:
         """Bootstrap proportions at age and at length, each (replicate, ·)."""
         shares, times = self.lengths.resample(rng, replicates)
-        weights = self._unit_weights(rng, times) if by_landing else None
+        if not by_landing:
+            parts = (key.resample(rng, shares[:, part]) for part, key in enumerate(self.keys))
+            return np.sum(list(parts), axis=0), shares.sum(axis=1)
+        weights = self._unit_weights(rng, times)
         at_age = np.zeros((replicates, self.joint.shape[1]))
         batch = max(BATCH_CELLS // self.joint.size, 1)
-        for part, key in enumerate(self.keys):
+        for part in range(len(self.keys)):
             for start in range(0, replicates, batch):
                 rows = slice(start, start + batch)
-                drawn = (
-                    key.resample(rng, len(shares[rows]))
-                    if weights is None
-                    else self._reweighted_key(part, weights[rows])
-                )
+                drawn = self._reweighted_key(part, weights[rows])
                 at_age[rows] += (shares[rows, part, None] @ drawn)[:, 0]
         return at_age, shares.sum(axis=1)
 
@@ -143,12 +134,7 @@ class KeyedSample:
     def _cells(self) -> list[tuple[Indices, Indices, Indices, Array]]:
         """Of each key's otoliths: the unit, class, age and count."""
         return [
-            (
-                np.array([self._units[name] for name in frame["sample_id"].to_list()]),
-                np.searchsorted(key.classes_cm, frame["class_cm"].to_numpy()),
-                frame["age"].to_numpy().astype(int).clip(max=key.ages[-1]) - key.ages[0],
-                frame["count"].to_numpy(),
-            )
+            (np.array([self._units[name] for name in frame["sample_id"]]), *key.cells_of(frame))
             for key, frame in zip(self.keys, self.otoliths, strict=True)
         ]
 

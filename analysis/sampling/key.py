@@ -7,8 +7,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Array, Mask
+from ..arrays import Array, Indices, Mask
 from ..contract import AnalysisError, with_optional
+
+# Counts of up to this many fit in a byte.
+FEW_OTOLITHS = 100
 
 
 def length_class(width_cm: float, column: str = "length_cm") -> pl.Expr:
@@ -78,6 +81,14 @@ class AgeLengthKey:
         """1 where one of these classes (rows) is a class of the key (columns)."""
         return (classes_cm[:, None] == self.classes_cm).astype(float)
 
+    def cells_of(self, otoliths: pl.DataFrame) -> tuple[Indices, Indices, Array]:
+        """The row, the column and the count of each row of the key's own otoliths."""
+        return (
+            np.searchsorted(self.classes_cm, otoliths["class_cm"].to_numpy()),
+            otoliths["age"].to_numpy().astype(int).clip(max=self.ages[-1]) - self.ages[0],
+            otoliths["count"].to_numpy(),
+        )
+
     def otolith_weights(self, at_length: Array) -> Array:
         """How much of `at_length` each otolith of a class stands for."""
         return (at_length @ self.lending) / np.where(self.filled, np.inf, self.n_otoliths)
@@ -94,13 +105,29 @@ class AgeLengthKey:
         """Otoliths to redraw in each class: one fewer than it has makes the variance unbiased."""
         return np.where(self.filled, 0, np.maximum(np.rint(self.n_otoliths) - 1, 1)).astype(int)
 
-    def resample(self, rng: np.random.Generator, replicates: int) -> Array:
-        """Bootstrap `proportions` (replicate, class, age), redrawing within length classes."""
+    def resample(self, rng: np.random.Generator, at_length: Array) -> Array:
+        """Each row of `at_length` as ages, through a key redrawn within its length classes."""
         aged = ~self.filled
         pooled, draws = (self.pools @ self.counts)[aged], self.draws[aged]
-        chances = pooled / pooled.sum(axis=1, keepdims=True)
-        counts = rng.multinomial(draws, chances, size=(replicates, len(draws)))
-        return (self.lending[:, aged] / draws) @ counts.astype(float)
+        each_otolith = (self.lending[:, aged] / draws).T @ at_length.T
+        at_age = np.zeros((len(self.ages), len(at_length)))
+        for n, counts, weight in zip(draws, pooled, each_otolith, strict=True):
+            ages = np.flatnonzero(counts)
+            at_age[ages] += _multinomial(rng, n, counts[ages], len(weight)) * weight
+        return at_age.T
+
+
+def _multinomial(rng: np.random.Generator, n: int, counts: Array, replicates: int) -> Indices:
+    """Counts (age, replicate) of n otoliths drawn from `counts`."""
+    if n > FEW_OTOLITHS:
+        return rng.multinomial(n, counts / counts.sum(), size=replicates).T
+    # For few otoliths it is several times faster to draw each, and count those below each age.
+    drawn = rng.random((n, replicates), dtype=np.float32)
+    edges = (counts.cumsum()[:-1] / counts.sum()).astype(np.float32)
+    below = np.zeros((len(counts) + 1, replicates), np.uint8)
+    below[1:-1] = (drawn < edges[:, None, None]).view(np.uint8).sum(axis=1, dtype=np.uint8)
+    below[-1] = n
+    return (below[1:] - below[:-1]).astype(np.intp)
 
 
 def build_key(

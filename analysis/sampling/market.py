@@ -7,7 +7,6 @@ import polars as pl
 
 from ..contract import AnalysisError
 from ..frames import Columns, among, groups, matching, refuse
-from ..wording import label
 from .ages import age_range
 from .composition import KeyedSample
 from .raising import LINKED, linked_or_not, raise_lengths
@@ -97,17 +96,7 @@ def key_market_samples(
     for group, rows in groups(raised, by):
         parts = rows.unique("part").sort("part").select(key_by).to_dicts()
         sample = KeyedSample.from_rows(rows, [otoliths.filter(matching(p)) for p in parts], ages)
-        if sample.lengths.n_landings == 1:
-            note_single_landing(samples, group)
         compositions.append((group, sample))
         key_groups.append(parts)
     strata = strata_table(raised, samples, columns, by)
     return KeyedMarket(compositions, key_groups, strata, has_plus_group)
-
-
-def note_single_landing(samples: Samples, group: Columns) -> None:
-    samples.ledger.note(
-        "With only one landing sampled, its fish are taken as a simple random sample. Differences "
-        "between landings are then missing, so the variances are too small.",
-        label(group),
-    )

@@ -31,7 +31,6 @@ def stratify(
         .with_columns(
             stratum_id=pl.struct(stratum).rle_id(),
             grade=pl.when(LINKED).then("grade"),
-            bin=pl.when(LINKED).then("bin"),
             grade_kg=pl.coalesce("grade_kg", own_kg),
             landing_kg=pl.coalesce("landing_kg", own_kg),
             stratum_kg=pl.when(LINKED)

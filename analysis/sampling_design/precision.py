@@ -21,6 +21,9 @@ class Components:
     spread: Array
     """q_la (1 − q_la), by class and age."""
     between_landings: Array
+    """B, when the ages count as their landing does: in direct sampling."""
+    between_keyed: Array
+    """B, when a key pools the otoliths of all the landings."""
     between_classes: Array
     """Σ α_l (q_la − p_a)²: what measuring a fish tells of its age."""
     inequality: float
@@ -39,28 +42,29 @@ class Components:
         noise = shares @ key.lending**2 @ (key.spread / np.maximum(key.n_otoliths, 1)[:, None])
         between_classes = np.maximum(apparent - noise + sample.key_variance, 0)
         size = lengths.raised.sum(axis=1) / lengths.total
-        measuring = (size**2 / lengths.n_measured).sum() * apparent
-        between = np.maximum(sample.length_variance - measuring, 0) * n_landings
-        clustering = 0.0
-        if sample.otoliths_are_traced and within_classes.sum() > 0:
-            excess = sample.variance_by_landing - sample.length_variance - sample.key_variance
-            clustering = max(excess.sum(), 0) * n_landings / within_classes.sum()
+        lengths_part, (ages_part, both) = sample.variance_parts.between()
+        unequal = n_landings * lengths_part.concentration
+        of_lengths = np.maximum(lengths_part.per_landing, 0)
+        schooling = ages_part.per_landing + 2 * both.per_landing
         return cls(
             proportions=p,
             shares=shares,
             spread=spread,
-            between_landings=between + clustering * within_classes,
+            between_landings=unequal * np.maximum(of_lengths + schooling, 0),
+            between_keyed=np.maximum(unequal * of_lengths + schooling, 0),
             between_classes=between_classes,
             inequality=float(n_landings * (size**2).sum()),
-            clustering=float(clustering),
+            clustering=float(max(schooling.sum(), 0) / max(within_classes.sum(), 1e-20)),
         )
 
     def variance(self, design: str, n_landings: int, n_otoliths: int, n_measured: float) -> Array:
         """Of the proportions at age, with the same number of fish taken from every landing."""
-        between, within_classes = self.between_landings / n_landings, self.shares @ self.spread
+        within_classes = self.shares @ self.spread
         if design == "direct":
-            return between + self.inequality * (self.between_classes + within_classes) / n_otoliths
-        lengths = between + self.inequality * self.between_classes / n_measured
+            within = self.inequality * (self.between_classes + within_classes) / n_otoliths
+            return self.between_landings / n_landings + within
+        lengths = self.between_keyed / n_landings
+        lengths = lengths + self.inequality * self.between_classes / n_measured
         if design == "proportional_key":
             return lengths + within_classes / n_otoliths
         present = self.shares > 0

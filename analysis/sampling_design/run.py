@@ -153,9 +153,8 @@ def _parameters(
             "same in every landing.",
             label(group),
         )
-    clustered = components.clustering * components.shares @ components.spread / n_landings
     values = {
-        "mwcv": mean_weighted_cv(sample.length_variance + sample.key_variance + clustered),
+        "mwcv": mean_weighted_cv(sample.variance_parts.precision().variance),
         "n_landings": n_landings,
         "n_otoliths": sample.n_otoliths,
         "n_measured": sample.lengths.counts.sum(),

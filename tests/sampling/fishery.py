@@ -59,6 +59,10 @@ class Fishery:
         numbers = np.bincount(AGES.clip(max=PLUS_AGE) - AGES[0], self.at_age.sum(axis=0))
         return numbers / numbers.sum()
 
+    @property
+    def truth_at_length(self):
+        return self.at_length.sum(axis=0) / self.at_length.sum()
+
     def sample(
         self, rng, *, design="fixed_key", n_landings=64, n_otoliths=800, n_fish=None, year=2000
     ):

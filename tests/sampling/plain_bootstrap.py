@@ -1,4 +1,4 @@
-"""The two-stage bootstrap as a plain loop: the check and the baseline for the fast one."""
+"""The bootstrap as a plain loop: the check and the baseline for the fast one."""
 
 import numpy as np
 
@@ -6,11 +6,10 @@ import numpy as np
 def plain_bootstrap(sample, rng, replicates):
     """Proportions at age (replicate, age), for one key and strata of two landings or more."""
     lengths, (key,) = sample.lengths, sample.keys
-    landings = [[] for _ in lengths.landing_kg]
+    landings = np.zeros((len(lengths.landing_kg), len(key.classes_cm)))
     for grade, landing in enumerate(lengths.grade_landing):
-        bins = lengths.bin_grade == grade
-        landings[landing].append(
-            (lengths.grade_kg[grade], lengths.counts[bins], lengths.bin_kg[bins])
+        landings[landing] += (
+            lengths.counts[grade] * lengths.grade_kg[grade] / lengths.sample_kg[grade]
         )
     strata = [np.flatnonzero(lengths.landing_stratum == h) for h in range(len(lengths.stratum_kg))]
     pooled = key.pools @ key.counts
@@ -24,11 +23,7 @@ def plain_bootstrap(sample, rng, replicates):
             drawn = members[rng.integers(len(members), size=len(members) - 1)]
             to_stratum = stratum_kg / lengths.landing_kg[drawn].sum()
             for landing in drawn:
-                for grade_kg, counts, bin_kg in landings[landing]:
-                    bins = rng.integers(len(bin_kg), size=len(bin_kg))
-                    at_length += (
-                        to_stratum * grade_kg / bin_kg[bins].sum() * counts[bins].sum(axis=0)
-                    )
+                at_length += to_stratum * landings[landing]
         proportions = lending @ (rng.multinomial(draws, chances) / draws[:, None])
         at_age[replicate] = at_length @ proportions / at_length.sum()
     return at_age

@@ -53,6 +53,69 @@ def catch_at_age_study(scenario, n_fisheries, *, bootstraps=0, seed=1):
     return pl.concat(tables).filter(pl.col("truth") >= WELL_SAMPLED).with_columns(covered=covered)
 
 
+def precision_study(
+    *, n_landings, age_sd, method="key", pooled=True, n_fisheries=10, n_repeats=100, **options
+):
+    """Reported precision over the real scatter, from sampling each fishery again and again.
+
+    An analysis holds the different fisheries as its years, so what it pools is not alike in
+    year classes. Ages and lengths count if they hold 3% of the catch.
+    """
+    rng = np.random.default_rng(options.pop("seed", 1))
+    sizes = {"n_landings": n_landings, "n_otoliths": options.pop("n_otoliths", 600)}
+    sizes["design"] = options.pop("design", "direct" if method == "direct" else "fixed_key")
+    settings = CatchAtAgeSettings(
+        **{"method": method, "plus_age": PLUS_AGE, "bootstraps": 100, **CURVE, **options}
+    )
+    fisheries = {FIRST_YEAR + n: Fishery.simulate(rng, age_sd=age_sd) for n in range(n_fisheries)}
+    results = []
+    for _ in range(n_repeats):
+        frames = joined([f.sample(rng, year=year, **sizes) for year, f in fisheries.items()])
+        if not pooled:
+            # As fleets of their own they are analysed at once, but cannot be pooled.
+            fleet = pl.col("date").dt.year().cast(pl.String)
+            frames["landings"] = frames["landings"].with_columns(fleet=fleet)
+        results.append(estimate_catch_at_age(settings, **frames).tables)
+    truths = {
+        "age": (fishery.AGES, [f.truth for f in fisheries.values()]),
+        "length_cm": (fishery.LENGTHS_CM, [f.truth_at_length for f in fisheries.values()]),
+    }
+    figures = {}
+    for name, column in (("age", "age"), ("length", "length_cm")):
+        table = pl.concat(tables[f"catch_at_{name}"] for tables in results)
+        figures[name] = _against_scatter(table, column, *truths[column], n_repeats)
+    return figures
+
+
+def _against_scatter(table, column, categories, truth, n_repeats):
+    truth = np.array(truth)
+    table = table.filter(pl.col(column) >= categories[0])
+    at = table["year"].to_numpy() - FIRST_YEAR, np.searchsorted(categories, table[column])
+    # An age or a length that a sample lacks has an estimate of 0.
+    sums, squares = np.zeros((2, *truth.shape))
+    np.add.at(sums, at, table["proportion"].to_numpy())
+    np.add.at(squares, at, table["proportion"].to_numpy() ** 2)
+    variance = (squares - sums**2 / n_repeats) / (n_repeats - 1)
+    real_n = (truth * (1 - truth)).sum(axis=1) / variance.sum(axis=1)
+    table = table.with_columns(truth=truth[at], real=np.sqrt(variance[at]), real_n=real_n[at[0]])
+    common = table.filter(pl.col("truth") >= WELL_SAMPLED)
+    se, bootstrap = (pl.col(cv) * pl.col("proportion") for cv in ("cv", "bootstrap_cv"))
+    se, bootstrap = se.fill_null(0) / pl.col("real"), bootstrap.fill_null(0) / pl.col("real")
+    figures = common.select(
+        se=se.mean(),
+        se_rms=(se**2).mean().sqrt(),
+        cv=(pl.col("cv") * pl.col("truth") / pl.col("real")).mean(),
+        bootstrap=bootstrap.mean(),
+        bootstrap_rms=(bootstrap**2).mean().sqrt(),
+    ).row(0, named=True)
+    if column == "age":
+        covered = pl.col("truth").is_between("lower", "upper").fill_null(False).mean()
+        figures["effective_n"] = (table["effective_n"] / table["real_n"]).mean()
+        figures["real_n"] = float(real_n.mean())
+        figures["coverage"] = common.select(covered).item()
+    return figures
+
+
 def growth_study(n_fisheries, *, bootstraps=0, seed=1):
     """Bias and coverage of L∞ and k, weighted and unweighted, under fixed allocation."""
     rng, fits = np.random.default_rng(seed), []

@@ -68,10 +68,10 @@ def frames(fishery):
 def test_direct_sampling_of_graded_landings_matches_the_formulas():
     table = estimate(method="direct").tables["catch_at_age"]
     p_k = np.array([[2, 2, 0], [1, 1, 2], [3, 1, 0]]) / 4
-    p, variance = between_landings(NUMBERS.sum(axis=1), p_k)
+    p, _ = between_landings(NUMBERS.sum(axis=1), p_k)
+    variance = table["se"].to_numpy() ** 2
     assert table["age"].to_list() == [0, 1, 2]
     np.testing.assert_allclose(table["proportion"], p)
-    np.testing.assert_allclose(table["se"] ** 2, variance)
     np.testing.assert_allclose(table["effective_n"], (p * (1 - p)).sum() / variance.sum())
     np.testing.assert_allclose(table["catch_numbers"], p * NUMBERS.sum() * 1400 / 700)
 
@@ -79,14 +79,48 @@ def test_direct_sampling_of_graded_landings_matches_the_formulas():
 def test_a_key_over_graded_landings_matches_the_formulas():
     result = estimate()
     table, t = result.tables["catch_at_age"], NUMBERS.sum(axis=1)
-    q, aged = np.array([[6 / 8, 2 / 8, 0], [0, 2 / 4, 2 / 4]]), np.array([8, 4])
-    alpha = NUMBERS.sum(axis=0) / NUMBERS.sum()
-    p, variance = between_landings(t, NUMBERS / t[:, None] @ q)
-    variance += alpha**2 / (aged - 1) @ (q * (1 - q))
+    q = np.array([[6 / 8, 2 / 8, 0], [0, 2 / 4, 2 / 4]])
+    p, _ = between_landings(t, NUMBERS / t[:, None] @ q)
     np.testing.assert_allclose(table["proportion"], p)
-    np.testing.assert_allclose(table["se"] ** 2, variance)
-    assert value(result, "mwcv") == pytest.approx(p @ (np.sqrt(variance) / p))
+    assert value(result, "mwcv") == pytest.approx(p @ table["cv"].to_numpy())
     assert table["catch_numbers"] @ table["mean_weight_kg"] == pytest.approx(1400)
+
+
+def equal_landings(column, counts, **landing_columns):
+    """Landings of one weight, from which the same number of fish were taken."""
+    names = [f"L{k}" for k in range(len(counts))]
+    fish = pl.DataFrame(
+        [(names[k], 20 * (1 + j), int(n)) for (k, j), n in np.ndenumerate(counts)],
+        schema=["sample_id", column, "count"],
+        orient="row",
+    )
+    landings = pl.DataFrame(
+        {"landing_id": names, "year": 2000, "weight_kg": 900, **landing_columns}
+    )
+    return landings, fish
+
+
+COUNTS = np.array([[10, 40], [25, 25], [45, 5], [30, 20]])
+
+
+@pytest.mark.parametrize("stratum", [None, list("abcd")], ids=["one stratum", "one each"])
+def test_equal_landings_have_the_variance_of_the_papers_direct_formula(stratum):
+    landings, otoliths = equal_landings("age", COUNTS, stratum=stratum)
+    frames = {"landings": landings, "otoliths": otoliths.with_columns(weight_g=500)}
+    table = estimate(frames, method="direct").tables["catch_at_age"].filter(pl.col("se") > 0)
+    np.testing.assert_allclose(table["se"] ** 2, between_landings(np.ones(4), COUNTS / 50)[1])
+
+
+def test_equal_landings_have_the_variance_of_the_papers_key_formula():
+    landings, lengths = equal_landings("length_cm", COUNTS)
+    otoliths = OTOLITHS.drop("sample_id").with_columns(year=2000)
+    lengths = lengths.with_columns(sample_weight_kg=25)
+    result = estimate({"landings": landings, "lengths": lengths, "otoliths": otoliths})
+    q, aged = np.array([[6 / 8, 2 / 8, 0], [0, 2 / 4, 2 / 4]]), np.array([8, 4])
+    variance = between_landings(np.ones(4), COUNTS / 50 @ q)[1]
+    variance += (COUNTS.mean(axis=0) / 50) ** 2 / (aged - 1) @ (q * (1 - q))
+    np.testing.assert_allclose(result.tables["catch_at_age"]["se"] ** 2, variance)
+    assert warns(result, "If fish school by age", "sample_id")
 
 
 def test_the_interval_of_a_large_random_sample_is_wilsons():
@@ -131,15 +165,6 @@ def test_strata_combine_by_all_their_landings_and_thin_ones_are_reported():
     assert warns(result, "assumed to be like", "1 of 3 strata, 10.0%")
     assert warns(result, "one sampled landing", "20.0%")
     assert warns(result, "no estimate", "2000 net")
-
-
-def test_strata_of_one_landing_borrow_the_variance_between_landings():
-    landings = LANDINGS.head(3).with_columns(stratum=pl.col("landing_id"))
-    at_length = estimate(changed(landings=landings), bootstraps=4000).tables["catch_at_length"]
-    t = NUMBERS.sum(axis=1)
-    variance = ((t / t.sum()) ** 2).sum() * (NUMBERS[:, 0] / t).var(ddof=1)
-    np.testing.assert_allclose(at_length["se"] ** 2, variance)
-    np.testing.assert_allclose(at_length["bootstrap_cv"], at_length["cv"], rtol=0.25)
 
 
 def test_a_single_landing_is_a_simple_random_sample_with_a_warning():
@@ -238,19 +263,15 @@ def test_direct_sampling_of_a_fixed_allocation_is_called_biased(fishery, frames)
     assert not warns(estimate(random, method="direct", **CURVE), "no random sample")
 
 
-def test_otoliths_that_cluster_by_landing_are_noticed(frames):
+def test_otoliths_that_cluster_by_landing_widen_every_measure_of_precision():
     rng = np.random.default_rng(1)
     schooling = Fishery.simulate(rng, age_sd=2).sample(rng, n_landings=21)
     usual = estimate(schooling, **CURVE)
     by_landing = estimate(schooling, resample_otoliths="landing", bootstraps=1000, **CURVE)
-    assert warns(usual, "more alike in age")
-    assert not warns(estimate(frames, **CURVE), "more alike in age")
-    widths = [
-        (result.tables["catch_at_age"]["upper"] - result.tables["catch_at_age"]["lower"]).sum()
-        for result in (usual, by_landing)
-    ]
-    assert widths[0] == pytest.approx(widths[1], rel=0.15)
-    assert value(by_landing, "mwcv") > 1.2 * value(usual, "mwcv")
+    assert "more alike in age" in " ".join(usual.findings)
+    assert value(usual, "design_effect") > 2
+    assert value(usual, "mwcv") == pytest.approx(value(by_landing, "mwcv"), rel=0.1)
+    assert value(usual, "bootstrap_mwcv") == pytest.approx(value(usual, "mwcv"), rel=0.1)
     assert value(by_landing, "bootstrap_mwcv") == pytest.approx(value(by_landing, "mwcv"), rel=0.1)
 
 
@@ -322,7 +343,7 @@ def test_row_order_changes_nothing_and_the_seed_only_the_bootstrap(frames, optio
 
 def test_the_fast_bootstrap_agrees_with_a_plain_loop(fishery):
     rng, settings = np.random.default_rng(1), CatchAtAgeSettings(plus_age=14, **CURVE)
-    # Many otoliths and few fish a bin, so that both stages of the length sample matter.
+    # Many otoliths and few fish, so that the length sample matters.
     frames = fishery.sample(
         rng, design="proportional_key", n_landings=18, n_fish=900, n_otoliths=900
     )

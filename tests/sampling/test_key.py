@@ -37,14 +37,14 @@ def test_a_class_with_one_otolith_borrows_its_neighbours_spread():
     only_that_class = np.array([0, 1, 0, 0])
     assert key.proportions[1].tolist() == [0, 1]
     np.testing.assert_allclose(key.variance(only_that_class), 2 * 3 / (5 * 4))
-    drawn = only_that_class @ key.resample(np.random.default_rng(1), 4000)
+    drawn = key.resample(np.random.default_rng(1), np.tile(only_that_class, (4000, 1)))
     np.testing.assert_allclose(drawn.var(axis=0), 0.4 * 0.6, rtol=0.05)
 
 
 def test_the_bootstrap_of_small_classes_has_the_analytic_variance():
     key = key_of([(20, 1), (20, 2), (21, 1), (21, 2), (21, 2)], [22])
     shares = np.array([0.5, 0.3, 0.2])
-    drawn = shares @ key.resample(np.random.default_rng(1), 20_000)
+    drawn = key.resample(np.random.default_rng(1), np.tile(shares, (20_000, 1)))
     np.testing.assert_allclose(drawn.var(axis=0), key.variance(shares), rtol=0.03)
 
 
@@ -56,7 +56,8 @@ def test_the_bootstrap_of_small_classes_has_the_analytic_variance():
 def test_no_key_loses_fish(pairs, classes_cm):
     key = key_of(pairs, classes_cm)
     np.testing.assert_allclose(key.proportions.sum(axis=1), 1)
-    np.testing.assert_allclose(key.resample(np.random.default_rng(1), 3).sum(axis=2), 1)
+    drawn = key.resample(np.random.default_rng(1), np.eye(len(key.classes_cm)))
+    np.testing.assert_allclose(drawn.sum(axis=1), 1)
     assert (key.variance(np.ones(len(key.classes_cm))) >= 0).all()
 
 
