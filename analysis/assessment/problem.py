@@ -90,7 +90,7 @@ def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -
     parameters = Parameters.from_blocks(context.blocks).with_settings(settings.parameters)
     _check_spreads(model, parameters)
     context.warnings += [*unused_settings(settings), *unused_schedules(tidy.at_age, model)]
-    context.warnings += [*upstream_warnings(settings, tidy), *pooling_warnings(context)]
+    context.warnings += [*upstream_warnings(tidy), *pooling_warnings(context)]
     context.warnings += _curves_without_ages(model, parameters, series)
     return Problem(
         settings,
