@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from .fit import Fit, Fits, fit_many
+from .fit import MAX_ITERATIONS, Fit, Fits, fit_many
 from .profiles import SAME_NLL, TOLERANCE
 
 
@@ -39,6 +39,8 @@ class Jitter:
     @property
     def finding(self) -> str:
         outcomes = self.outcomes.tolist()
+        if set(outcomes) == {"failed"}:
+            return f"All {len(outcomes)} jittered starts failed, so the optimum was not tested."
         others = {"better": "found a better one", "worse": "found a worse one", "failed": "failed"}
         rest = [f"{outcomes.count(key)} {text}" for key, text in others.items() if key in outcomes]
         opening = (
@@ -63,13 +65,21 @@ class Jitter:
                 f"{self.fit.nll - self.fits.nll[best]:.3g} lower. Do not use these results; under "
                 f"parameters, set {starts}."
             ]
+        if (outcomes == "failed").mean() > 0.5:
+            return [f"{self.finding} Lower jitter_spread, or raise max_iterations."]
         if (outcomes == "same").mean() < 0.5:
             return [f"Only {self.finding} The optimum is hard to find, so try more starts."]
         return []
 
 
 def jitter(
-    fit: Fit, starts: int, *, seed: int, spread: float = 0.3, tolerance: float = TOLERANCE
+    fit: Fit,
+    starts: int,
+    *,
+    seed: int,
+    spread: float = 0.3,
+    tolerance: float = TOLERANCE,
+    max_iterations: int = MAX_ITERATIONS,
 ) -> Jitter:
     """Each start is normal about the fit, with a standard deviation of `spread` times a scale.
 
@@ -89,4 +99,7 @@ def jitter(
     x = np.repeat(fit.x[:, None], starts, axis=1)
     x[free] = np.clip(np.where(inside, centre + steps, centre - steps), lower, upper)
     # The fit's Hessian is not lent, as it would steer every search back to the fit.
-    return Jitter(fit, fit_many(fit.objective, x, check_hessian=False, tolerance=tolerance))
+    fits = fit_many(
+        fit.objective, x, check_hessian=False, tolerance=tolerance, max_iterations=max_iterations
+    )
+    return Jitter(fit, fits)

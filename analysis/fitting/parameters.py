@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import permutations
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -48,8 +49,8 @@ class Parameter:
         if name != self.name:
             return False
         own = [_plain(part) for part in self.of.values()]
-        wanted = _plain(rest)
-        return not rest or wanted == ".".join(own) or set(wanted.split(".")) <= set(own)
+        orders = (order for count in range(len(own)) for order in permutations(own, count + 1))
+        return not rest or any(_plain(rest) == ".".join(order) for order in orders)
 
     def to_search_scale(self, value: float) -> float:
         if not self.log:

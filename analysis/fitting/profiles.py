@@ -41,6 +41,11 @@ class Profile:
         return self.fit.objective.parameters.natural(self.x)[self.position]
 
     @property
+    def estimate(self) -> float:
+        """The parameter's value in the fit."""
+        return float(self.fit.objective.parameters.natural(self.fit.x)[self.position])
+
+    @property
     def gains(self) -> np.ndarray:
         """By how much each refit beats the fit; 0 at a value that the fit was not free to take."""
         parameters, x = self.fit.objective.parameters, self.x[self.position]
@@ -64,6 +69,10 @@ class Profile:
         if not self.converged.any():
             return None, None
         x, nll = self.x[self.position, self.converged], self.nll[self.converged]
+        # The fit is a point of the profile too, though the values listed may all lie far from it.
+        if np.isfinite(at := self.fit.x[self.position]) and not np.isclose(x, at).any():
+            place = np.searchsorted(x, at)
+            x, nll = np.insert(x, place, at), np.insert(nll, place, self.fit.nll)
         # The root of the deviance is nearly straight, so few points place a limit well.
         root = np.sqrt(2 * (nll - min(nll.min(), self.fit.nll)))
         best, log = int(nll.argmin()), self.fit.objective.parameters.each[self.position].log

@@ -1,6 +1,5 @@
 """One more year of the assessment's model, and the equilibrium that it would reach."""
 
-from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -53,13 +52,10 @@ class Equilibrium(NamedTuple):
         return self.recruits * self.ssb_per_recruit_t
 
 
-@partial(jax.jit, static_argnums=1)
-def future_schedules(world: World, recent_years: int) -> tuple[Year, Year]:
-    """Those of the year after the last catch, and those of all later years."""
-    years = population.schedules(world.values, world.stock)
-    following = jax.tree.map(lambda a: a[-1], years)
-    usual = jax.tree.map(lambda a: a[-1 - recent_years : -1].mean(0), years)
-    return following, usual._replace(selectivity=following.selectivity)
+@jax.jit
+def latest_selectivity(world: World) -> Array:
+    """(fleet, age, draw)"""
+    return population.schedules(world.values, world.stock).selectivity[-1]
 
 
 @jax.jit

@@ -14,6 +14,7 @@ from ..fitting.uncertainty import MAX_LOG_SPREAD, STEP
 from .settings import ProjectionSettings
 
 _STATE = ("numbers", "ssb_t", "latest_ssb_at_age_t", "ssb0_t", "fishing_mortality", "strength")
+NEWTON_STEPS = 12
 _OWNERS = ("fleet", "series", "year", "age")
 
 
@@ -23,6 +24,8 @@ class Ensemble:
 
     problem: Problem
     uncertainty: str
+    best: np.ndarray
+    """The best fit's parameters, on the search scale."""
     values: dict[str, Data]
     numbers: np.ndarray
     """By age, at the start of the year after the last catch."""
@@ -81,7 +84,7 @@ def build_ensemble(
         state = _linearised(problem, x)
     natural = model.natural(x)
     values = {block.key: natural[block.start : block.stop] for block in model.blocks}
-    ensemble = Ensemble(problem, uncertainty, values, **state)
+    ensemble = Ensemble(problem, uncertainty, best, values, **state)
     _check_same_stock(ensemble, parameters)
     return ensemble
 
@@ -162,6 +165,22 @@ def _linearised(problem: Problem, x: np.ndarray) -> dict[str, np.ndarray]:
         slope = (ahead - behind) / (2 * STEP * np.where(at_best > 0, at_best, np.inf))
         shift = np.clip(slope @ (x[varied] - best[varied]), -MAX_LOG_SPREAD, MAX_LOG_SPREAD)
         state[name] = at_best * np.exp(shift)
+    _match_spawners(state, problem.model.stock.maturity[-1])
     lower, upper = problem.parameters.lower[varied, None], problem.parameters.upper[varied, None]
     x[varied] = np.clip(x[varied], lower, upper)
     return state
+
+
+def _match_spawners(state: dict[str, np.ndarray], maturity: np.ndarray) -> None:
+    """Scale each draw's last mature fish, so that they sum to its spawning biomass.
+
+    Each age is lognormal about its estimate, so their sum would have a median above the estimate.
+    """
+    at_age_t, wanted_t = state["latest_ssb_at_age_t"][-1], state["ssb_t"][-1]
+    shift = np.zeros_like(wanted_t)
+    for _ in range(NEWTON_STEPS if at_age_t[:, 0].any() else 0):
+        scaled_t = at_age_t * np.exp(shift * maturity)
+        total_t = scaled_t.sum(0)
+        shift -= np.log(total_t / wanted_t) * total_t / (maturity * scaled_t).sum(0)
+    state["numbers"] *= np.exp(shift * maturity)
+    at_age_t *= np.exp(shift * maturity)

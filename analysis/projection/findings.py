@@ -4,15 +4,23 @@ import numpy as np
 import polars as pl
 
 from ..assessment.findings import three_figures
+from ..assessment.model.mortality import Year
+from ..assessment.problem import seen_at
 from ..wording import year_ranges
 from .ensemble import Ensemble, limits
 from .reference_points import YieldCurve
-from .results import Points
+from .results import LEAST_RATE, Points
 from .settings import ProjectionSettings
 
 MAX_SCENARIOS_TOLD = 8
+# The chance, in any year, that a catch is not taken.
+OFTEN = 0.25
 # Unfished biomass with recent biology may differ from B0 by this share without a warning.
 MAX_BIOLOGY_SHIFT = 0.1
+# Likewise, recent natural mortality from its mean.
+MAX_MORTALITY_SHIFT = 0.2
+# A smaller share between the two spawning biomasses of the first year is not worth a sentence.
+MIN_GAP = 0.01
 MAX_SHARE_AT_LIMIT = 0.025
 # Of log B0. Beyond it the posterior is seldom close to normal.
 MAX_NORMAL_SPREAD = 0.5
@@ -44,8 +52,10 @@ def findings(
         )
     last = tables["decision_table"].filter(pl.col("year") == pl.col("year").max())
     told = last.head(MAX_SCENARIOS_TOLD)
+    short = set(tables["decision_table"].filter(pl.col("p_catch_not_taken") > OFTEN)["scenario"])
     chances = [
         f"{_chance(chance)} with {_plan(settings, name)}"
+        + " (which often cannot be taken)" * (name in short)
         for name, chance in told.select("scenario", "p_above_target").iter_rows()
     ]
     lines.append(
@@ -73,6 +83,41 @@ def findings(
     return lines
 
 
+def first_year_gap(ensemble: Ensemble, first: Year) -> list[str]:
+    """The assessment does not average, so for the one year that both report they may differ."""
+    problem, stock = ensemble.problem, ensemble.problem.model.stock
+    numbers = ensemble.numbers[:, :1]
+    ours = (numbers * first.weight_t * first.maturity).sum()
+    gap = ours / (numbers * stock.weight_t[-1] * stock.maturity[-1]).sum() - 1
+    year = problem.years[-1]
+    if abs(gap) < MIN_GAP or year not in problem.reported_years:
+        return []
+    return [
+        f"Spawning biomass in {year} is {abs(gap):.0%} {'higher' if gap > 0 else 'lower'} in the "
+        "projection, which takes the mean weights and maturity of recent years, than in the "
+        f"assessment and the status above, which do not. Rows of at_age for {year} would serve "
+        "both."
+    ]
+
+
+def mortality_shift(settings: ProjectionSettings, ensemble: Ensemble) -> list[str]:
+    """A warning if deviations or covariates have lately taken M far from its mean."""
+    problem = ensemble.problem
+    stock, recent = problem.model.stock, slice(-1 - settings.recent_years, -1)
+    if stock.mortality_variation.deviations == "none" and not stock.mortality_variation.covariates:
+        return []
+    fitted = seen_at(problem, ensemble.best)["natural_mortality"][recent].sum()
+    mean = stock.natural_mortality[recent].sum() * ensemble.values["natural_mortality"][0, 0]
+    if abs(fitted / mean - 1) <= MAX_MORTALITY_SHIFT:
+        return []
+    return [
+        f"Natural mortality in {year_ranges(problem.years[recent])} is estimated at "
+        f"{fitted / mean:.0%} of its long-term mean. The reference points, and future years with "
+        "no observed covariate, go back to that mean. If the change may last, project an "
+        "assessment that has it as natural_mortality by year in at_age."
+    ]
+
+
 def shortfalls(settings: ProjectionSettings, decisions: pl.DataFrame, most: float) -> list[str]:
     warnings = []
     for rows in decisions.filter(pl.col("p_catch_not_taken") > 0).partition_by("scenario"):
@@ -88,7 +133,7 @@ def shortfalls(settings: ProjectionSettings, decisions: pl.DataFrame, most: floa
 
 
 def cautions(
-    ensemble: Ensemble, curve: YieldCurve, points: Points, undefined: set[str]
+    ensemble: Ensemble, curve: YieldCurve, points: Points, undefined: set[str], fitted: pl.DataFrame
 ) -> list[str]:
     warnings = []
     rates = [name for name in points if name.startswith("f_")]
@@ -97,13 +142,24 @@ def cautions(
             f"No fishing mortality up to {curve.most:.2g}, the most that max_exploitation allows, "
             f"gives {' or '.join(lost)}: what rests on that is left blank."
         )
-    for name in ("f_msy", "f_target"):
-        share = np.mean(points[name][1:] >= curve.most)
-        if name not in undefined and share > MAX_SHARE_AT_LIMIT:
+    for name in (name for name in rates if name not in undefined):
+        if (share := np.mean(points[name][1:] <= LEAST_RATE)) > MAX_SHARE_AT_LIMIT:
+            warnings.append(
+                f"In {share:.0%} of the draws no fishing mortality is low enough to be {name}, "
+                "which is taken as 0."
+            )
+        if (share := np.mean(points[name][1:] >= curve.most)) > MAX_SHARE_AT_LIMIT:
             warnings.append(
                 f"In {share:.0%} of the draws {name} is beyond {curve.most:.2g}, the most that "
                 "max_exploitation allows, and is taken as that."
             )
+    bound = fitted.filter(interval_method="at_bound")["parameter"]
+    warnings += [
+        f"The assessment's {name} is at a bound, and is taken as known. The reference points "
+        "depend on it, so their intervals are too narrow. Give it a prior."
+        for name in ("steepness", "natural_mortality", "natural_mortality_scale")
+        if name in bound and ensemble.uncertainty == "normal"
+    ]
     if ensemble.problem.model.stock.recruitment.curve == "constant":
         warnings.append(
             "The assessment's recruitment does not depend on spawning biomass. So MSY only "

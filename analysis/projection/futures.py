@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from ..assessment.model.arrays import Data
-from ..assessment.model.variation import Variation
-from ..climate.windows import window_means
+from ..assessment.inputs.context import Context
+from ..assessment.inputs.series import year_class_series
+from ..assessment.problem import Problem
 from ..contract import AnalysisError
+from .covariates import Drivers, mortality_drivers, recruitment_drivers
 from .ensemble import Ensemble, limits
 from .settings import ProjectionSettings
 
@@ -25,6 +26,7 @@ class Futures:
     mortality: np.ndarray
     """(year, draw): what multiplies M."""
     year_classes: pl.DataFrame
+    covariates: pl.DataFrame
     warnings: list[str]
 
 
@@ -32,13 +34,11 @@ def draw_futures(
     settings: ProjectionSettings, ensemble: Ensemble, rng: np.random.Generator
 ) -> Futures:
     problem = ensemble.problem
-    recruitment = problem.model.stock.recruitment
-    variation, known = recruitment.variation, problem.year_classes
+    drivers = recruitment_drivers(settings, ensemble)
+    variation, known = drivers.variation, problem.year_classes
     classes = np.arange(known[variation.stop - 1] + 1, known[-1] + settings.years + 1)
-    past = _expected(ensemble, variation, _past_covariates(ensemble, variation))
-    residuals = ensemble.strength / past
+    residuals = ensemble.strength / drivers.past()
     models = rng.integers(*_resampled(settings, ensemble), (len(classes), ensemble.width))
-    expected, observed = _future_expected(ensemble, variation, classes, models)
     warnings = []
     if settings.resample_year_classes:
         chance = np.take_along_axis(residuals, models, axis=0)
@@ -49,26 +49,51 @@ def draw_futures(
         chance = _lognormal(
             rng, sigma, models.shape, settings.recruitment_autocorrelation, deviations[-1]
         )
-    strength = expected * chance
+    given = _given_strengths(problem, classes)
+    strength = np.where(
+        given[:, None] > 0, given[:, None], drivers.future(classes, models) * chance
+    )
 
-    # Those already in the model, at their expected strength; a strength given as data stays.
+    # The model has some of these already, at their expected strength, and those that it estimated
+    # though no data have seen them.
     inside = len(known) - variation.stop
-    given = np.r_[recruitment.known[variation.stop :, 0] > 0, np.zeros(settings.years, bool)]
-    strength[given] = ensemble.strength[variation.stop :][given[:inside]]
-    change = (strength[:inside] / ensemble.strength[variation.stop :])[::-1]
+    change = np.ones((len(known) - drivers.seen, ensemble.width))
+    change[: variation.stop - drivers.seen] = drivers.held()[drivers.seen : variation.stop]
+    change[variation.stop - drivers.seen :] = (
+        strength[:inside] / ensemble.strength[variation.stop :]
+    )
+    change[problem.model.stock.recruitment.known[drivers.seen :, 0] > 0] = 1
 
+    observed = np.isin(classes, drivers.table(classes)["year"])
     lower, upper = limits(strength)
     table = pl.DataFrame(
         {
             "year_class": classes,
-            "basis": np.select([given, observed], ["given", "covariates"], "random"),
+            "basis": np.select([given > 0, observed], ["given", "covariates"], "random"),
             "strength": np.median(strength[:, 1:], axis=1),
             "lower": lower,
             "upper": upper,
         }
     )
-    mortality = _mortality(settings, ensemble, rng)
-    return Futures(_with_young(ensemble, change), strength[inside:], mortality, table, warnings)
+    # The last year class recruits after the last year.
+    unseen = np.arange(known[drivers.seen - 1] + 1, classes[-1])
+    years = problem.years[-1] + np.arange(settings.years)
+    of_mortality = mortality_drivers(settings, ensemble)
+    covariates = pl.concat(
+        [drivers.table(unseen[~np.isin(unseen, classes[given > 0])]), of_mortality.table(years)]
+    )
+    mortality = _mortality(of_mortality, years, rng)
+    start = _with_young(ensemble, change[::-1])
+    return Futures(start, strength[inside:], mortality, table, covariates, warnings)
+
+
+def _given_strengths(problem: Problem, classes: np.ndarray) -> np.ndarray:
+    """By year class; 0 where `known_strengths` has none."""
+    name, strengths = problem.settings.recruitment.known_strengths, {}
+    if name:
+        context = Context(problem.settings, problem.frames, problem.years, problem.ages)
+        strengths = year_class_series(context, name)[1]
+    return np.array([strengths.get(year, 0.0) for year in classes.tolist()])
 
 
 def _with_young(ensemble: Ensemble, change: np.ndarray) -> Ensemble:
@@ -129,15 +154,11 @@ def _recruitment_sigma(
     ]
 
 
-def _mortality(
-    settings: ProjectionSettings, ensemble: Ensemble, rng: np.random.Generator
-) -> np.ndarray:
-    variation = ensemble.problem.model.stock.mortality_variation
-    years = ensemble.problem.years[-1] + np.arange(settings.years)
+def _mortality(drivers: Drivers, years: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    variation, ensemble = drivers.variation, drivers.ensemble
     models = rng.integers(variation.first, variation.stop, (len(years), ensemble.width))
     sigma = ensemble.values.get(variation.sigma_key, np.zeros(1))[0]
-    expected = _future_expected(ensemble, variation, years, models)[0]
-    return expected * _lognormal(rng, sigma, models.shape)
+    return drivers.future(years, models) * _lognormal(rng, sigma, models.shape)
 
 
 def _lognormal(
@@ -153,48 +174,3 @@ def _lognormal(
         row += correlation * last
         last = row
     return np.exp(deviations - np.square(sigma) / 2)
-
-
-def _past_covariates(ensemble: Ensemble, variation: Variation) -> list[np.ndarray]:
-    shape = variation.years, ensemble.width
-    return [np.broadcast_to(c.filled(ensemble.values), shape) for c in variation.covariates]
-
-
-def _expected(
-    ensemble: Ensemble, variation: Variation, covariates: list[np.ndarray]
-) -> np.ndarray | float:
-    """The multiplier that these values of the covariates lead one to expect."""
-    if not covariates:
-        return 1.0
-
-    def response(series: list[Data]) -> np.ndarray:
-        pairs = zip(variation.covariates, series, strict=True)
-        return np.exp(np.sum([c.effect(ensemble.values, own) for c, own in pairs], axis=0))
-
-    past = response(_past_covariates(ensemble, variation))
-    return response(covariates) / past[variation.first : variation.stop].mean(0)
-
-
-def _future_expected(
-    ensemble: Ensemble, variation: Variation, years: np.ndarray, models: np.ndarray
-) -> tuple[np.ndarray | float, np.ndarray]:
-    """A covariate not yet observed takes a past year's value. Also gives the years observed."""
-    problem = ensemble.problem
-    series, observed = [], np.zeros(len(years), bool)
-    for covariate, past in zip(
-        variation.covariates, _past_covariates(ensemble, variation), strict=True
-    ):
-        name = covariate.name
-        window, scaling = problem.settings.covariates[name], problem.scalings[name]
-        assert problem.frames.climate is not None
-        means = window_means(
-            problem.frames.climate,
-            window.series or name,
-            window.start_month,
-            window.months,
-            year_classes=years.tolist(),
-        )
-        values = (means["value"].to_numpy()[:, None] - scaling.centre) / scaling.unit
-        series.append(np.where(np.isnan(values), np.take_along_axis(past, models, axis=0), values))
-        observed |= ~np.isnan(values[:, 0])
-    return _expected(ensemble, variation, series), observed

@@ -13,6 +13,8 @@ CURVE_POINTS = 61
 MAX_STATUS_DRAWS = 1000
 # A catch is taken if it falls short by less than this share.
 SHORTFALL = 1e-4
+# A search for a rate that ends below this has found none.
+LEAST_RATE = 1e-5
 # The reference points that stand or fall with each rate.
 DEPENDENTS = {
     "f_msy": ("msy_t", "ssb_msy_t", "depletion_msy"),
@@ -28,7 +30,7 @@ def undefined_points(ensemble: Ensemble, points: Points, most: float) -> set[str
     return {
         name
         for rate, dependents in DEPENDENTS.items()
-        if not 1e-5 < ensemble.estimate(points[rate]) < most
+        if not LEAST_RATE < ensemble.estimate(points[rate]) < most
         for name in (rate, *dependents)
     }
 

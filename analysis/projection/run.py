@@ -11,13 +11,16 @@ from ..assessment.problem import Problem, build_problem
 from ..assessment.settings import AssessmentSettings
 from ..contract import AnalysisError, Result
 from . import results
-from .dynamics import World, future_schedules
+from .covariates import extrapolations
+from .dynamics import World
 from .ensemble import Ensemble, build_ensemble
-from .findings import cautions, findings, shortfalls
+from .findings import cautions, findings, first_year_gap, mortality_shift, shortfalls
 from .futures import draw_futures
 from .reference_points import YieldCurve, reference_points
 from .scenarios import Projector, Rule
+from .schedules import Schedules, future_schedules
 from .settings import ProjectionSettings
+from .unused import unused_settings
 
 DEFAULT_CATCH_MULTIPLES = (0, 0.5, 0.75, 1, 1.25, 1.5)
 
@@ -52,15 +55,16 @@ def project_stock(
     )
     shares = _catch_shares(settings, problem)
     world = jax.device_put(World(problem.model.stock, ensemble.values, ensemble.ssb0_t, shares))
-    schedules = jax.device_get(future_schedules(world, settings.recent_years))
+    schedules = future_schedules(settings, problem, world)
+    _check_catchable(problem, schedules, shares)
 
-    curve = YieldCurve(world, schedules[1], ensemble.numbers)
+    curve = YieldCurve(world, schedules.usual, ensemble.numbers)
     points = reference_points(curve, settings.target)
     undefined = results.undefined_points(ensemble, points, curve.most)
     futures = draw_futures(settings, ensemble, for_futures)
     ensemble = futures.start
     errors = for_errors.standard_normal((settings.years, ensemble.width))
-    projector = Projector(settings, world, schedules, futures, errors)
+    projector = Projector(settings, world, schedules.years, futures, errors)
     scenarios = []
     for name, plan in _plans(settings, ensemble, points, undefined).items():
         _log.info("Projecting %s", name)
@@ -71,12 +75,29 @@ def project_stock(
         "parameters": results.parameters(ensemble, points, undefined),
         "yield_curve": results.yield_curve(ensemble, curve, points),
         "projected_year_classes": futures.year_classes,
+        "projected_covariates": futures.covariates,
         **results.status(settings, ensemble, points, undefined),
         **{name: pl.concat(own[name] for own in scenarios) for name in scenarios[0]},
     }
-    warnings = cautions(ensemble, curve, points, undefined) + futures.warnings
+    beyond_range, warnings = extrapolations(futures.covariates)
+    warnings += cautions(ensemble, curve, points, undefined, parameters) + futures.warnings
+    warnings += mortality_shift(settings, ensemble)
     warnings += shortfalls(settings, tables["decision_table"], curve.most)
-    return Result(tables, findings(settings, ensemble, tables), warnings)
+    warnings += unused_settings(settings, problem, schedules_vary=schedules.varies)
+    lines = findings(settings, ensemble, tables) + beyond_range + schedules.findings
+    return Result(tables, lines + first_year_gap(ensemble, schedules.years[0]), warnings)
+
+
+def _check_catchable(problem: Problem, schedules: Schedules, shares: np.ndarray) -> None:
+    catches = (schedules.usual.selectivity[..., 0] * schedules.usual.catch_weight_t[..., 0]).any(1)
+    for fleet, able, share in zip(
+        problem.model.stock.fishery.fleets, catches, shares[:, 0], strict=True
+    ):
+        if share and not able:
+            raise AnalysisError(
+                f"{fleet} has a share of the future catch, but its selectivity or catch weight is "
+                "0 at every age. Correct them in at_age, or give it no share in fleet_shares."
+            )
 
 
 def _catch_shares(settings: ProjectionSettings, problem: Problem) -> np.ndarray:
@@ -108,11 +129,14 @@ def _plans(
     if levels_t is None:
         last_t = _years_with_catch(ensemble.problem)[-1].sum()
         levels_t = [float(f"{last_t * multiple:.3g}") for multiple in DEFAULT_CATCH_MULTIPLES]
-    plans: dict[str, float | Rule] = {f"{t:,.10g} t": t for t in sorted(levels_t)}
+    plans: dict[str, float | Rule] = {}
+    for level_t in sorted(levels_t):
+        name = f"{level_t:,.10g} t"
+        while name in settings.rules:
+            name += " (constant)"
+        plans[name] = level_t
     own_cv = float(np.sqrt(np.expm1(np.log(ensemble.current_ssb_t[1:]).var())))
     for name, rule in settings.rules.items():
-        if name in plans:
-            raise AnalysisError(f"rules.{name} has the name of a catch level. Rename it.")
         rate = rule.fishing_mortality
         if isinstance(rate, str):
             if f"f_{rate}" in undefined:

@@ -36,8 +36,7 @@ class Trajectory(NamedTuple):
 class Projector:
     settings: ProjectionSettings
     world: World
-    schedules: tuple[Year, Year]
-    """Of the first year, and of the rest."""
+    schedules: list[Year]
     futures: Futures
     errors: np.ndarray
     """(year, draw), standard normal: how wrong each future assessment is."""
@@ -51,7 +50,7 @@ class Projector:
         planned_t = np.full(ensemble.width, stock.fishery.catch_t[-2].sum())
         rows = []
         for step in range(self.settings.years):
-            year = self.schedules[min(step, 1)]
+            year = self.schedules[step]
             year = year._replace(
                 natural_mortality=year.natural_mortality * self.futures.mortality[step]
             )

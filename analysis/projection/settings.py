@@ -55,7 +55,7 @@ class ProjectionSettings(AnalysisSettings):
         3,
         ge=1,
         description="Weights, maturity, natural mortality and fleet shares are means over this "
-        "many last years.",
+        "many last years, unless `at_age` has rows for the projected year.",
     )
     target: Share = Field(0.4, description="The target spawning biomass, as a share of B0.")
     soft_limit: Share = Field(0.2, description="The soft limit, as a share of B0.")
@@ -82,6 +82,11 @@ class ProjectionSettings(AnalysisSettings):
         None,
         description="The first and last year class whose strengths are drawn at random for the "
         "future, in place of lognormal ones.",
+    )
+    hold_covariates: bool = Field(
+        False,
+        description="Hold each covariate to the range of values over which its effect was fitted, "
+        "so that the effect is not extrapolated.",
     )
 
     @model_validator(mode="after")

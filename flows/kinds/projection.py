@@ -35,6 +35,7 @@ KIND = Kind(
         "projection": "the stock and its catch in a future year of a scenario",
         "rebuilding": "when a scenario brings the stock to its target for good",
         "projected_year_classes": "a year class that the assessment does not estimate",
+        "projected_covariates": "an observed value of a covariate whose effect no data have shown",
         "yield_curve": "the equilibrium at one fishing mortality",
         "stock_status": "a past year's biomass and fishing, relative to the reference points",
         "stock_status_draws": "one draw of the last year's status",

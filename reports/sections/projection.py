@@ -50,7 +50,7 @@ def _decisions(view: View) -> list[Block]:
     decisions = Table(
         shown.select(*labels),
         "What each yearly catch or harvest rule does to the spawning biomass, and its chance (P) "
-        "of being above the target or below a limit in that year.",
+        "of being above the target or below a limit in that year." + _extrapolations(view),
         labels,
         dict.fromkeys(chances, _chance) | {"mean_catch_t": ",.0f", "depletion": ".0%"},
         numbers=rows,
@@ -70,6 +70,35 @@ def _decisions(view: View) -> list[Block]:
             whole=True,
         ),
     ]
+
+
+def _extrapolations(view: View) -> str:
+    """For the decision table's caption, which goes wherever the table is shown."""
+    rows = view.table("projected_covariates", None)
+    if rows.is_empty():
+        return ""
+    value, low, high = pl.col("value"), pl.col("lowest_fitted"), pl.col("highest_fitted")
+    beyond = pl.max_horizontal(low - value, value - high)
+    rows = rows.filter(beyond > 1e-9 * (high - low)).sort(beyond, maintain_order=True)
+    notes: dict[str, list[str]] = {}
+    for own in rows.partition_by("variant", "covariate"):
+        worst, others = own.row(-1, named=True), own.height - 1
+        facts = (
+            f"{worst['covariate']} is {worst['value']:.4g} for {worst['year']}, outside the range "
+            f"over which its effect was fitted, {worst['lowest_fitted']:.4g} to "
+            f"{worst['highest_fitted']:.4g}"
+        ) + f" (as it is for {others} more of the years)" * (others > 0)
+        held = worst["value_used"] != worst["value"]
+        note = (
+            f"{facts}, and is held to that range"
+            if held
+            else f"Warning: these chances rest on an extrapolation. {facts}"
+        )
+        notes.setdefault(note, []).append(worst["variant"])
+    return "".join(
+        f" {note}" + f" (in {', '.join(variants)})" * (len(variants) < len(view.variants)) + "."
+        for note, variants in notes.items()
+    )
 
 
 def _shared(view: View, setting: str) -> str:

@@ -18,8 +18,8 @@ from tamure.analysis import (
     project_stock,
 )
 from tamure.analysis.assessment import run
-from tamure.analysis.assessment.diagnostics import residuals
-from tamure.analysis.assessment.diagnostics.retrospective import peeled
+from tamure.analysis.assessment.diagnostics import residual_tests, residuals
+from tamure.analysis.assessment.diagnostics.peels import peeled
 from tamure.analysis.assessment.estimation import estimate
 from tamure.analysis.assessment.problem import build_problem
 from tamure.flows.kind import find_kind
@@ -101,7 +101,7 @@ def test_a_peel_drops_what_belongs_to_data_not_yet_collected():
     }
     frames = FRAMES | {"indices": pl.concat([FRAMES["indices"], late])}
     problem = build_problem(settings(changes), **frames)
-    one, two = peeled(problem, 1), peeled(problem, 2)
+    one, two = (peeled(problem, n, problem.parameters.start, {}).problem for n in (1, 2))
     assert one.index_rows["acoustic"]["year"].to_list() == [2010]
     assert one.index_rows["cpue"]["year"].max() == 2009
     assert list(two.index_rows) == ["cpue"]
@@ -215,6 +215,7 @@ def test_composition_residuals_are_independent_and_normal_even_for_small_counts(
         likelihood=likelihood,
         observed=rng.multinomial(fish, true, samples)[..., None] / fish,
         sample_size=np.full((samples, 1), fish),
+        weight=np.ones((samples, 1)),
     )
     predicted = np.tile(shares, (samples, 1))
     found = residuals.composition_residuals(composition, predicted, np.array([theta]), rng)
@@ -229,4 +230,4 @@ def test_the_runs_test_matches_a_count_of_every_order():
     signs = signs[signs.sum(1) == 4]
     runs = 1 + (np.diff(signs) != 0).sum(1)
     for order, count in zip(signs, runs, strict=True):
-        assert residuals.runs_p_value(order - 0.5) == pytest.approx(np.mean(runs <= count))
+        assert residual_tests.runs_p_value(order - 0.5) == pytest.approx(np.mean(runs <= count))

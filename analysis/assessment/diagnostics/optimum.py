@@ -45,7 +45,13 @@ def _jittered_starts(assessment: Assessment) -> tuple[Result, float]:
     problem, fit = assessment.problem, assessment.fit
     settings = problem.settings.diagnostics
     _log.info("Refitting from %d jittered starts", settings.jitter)
-    found = jitter(fit, settings.jitter, seed=problem.settings.seed, spread=settings.jitter_spread)
+    found = jitter(
+        fit,
+        settings.jitter,
+        seed=problem.settings.seed,
+        spread=settings.jitter_spread,
+        max_iterations=problem.settings.max_iterations,
+    )
     figures = status(problem, fit.objective.report(outputs, found.fits.x))
     table = found.table().with_columns(
         pl.when(pl.col("outcome") != "failed").then(pl.Series(values)).alias(name)
@@ -67,7 +73,9 @@ def _likelihood_profiles(assessment: Assessment) -> tuple[Result, float]:
                 f'diagnostics.profiles has "{key}", which is {len(positions)} parameters. Name '
                 f'one, such as "{parameters.labels[positions[0]]}".'
             )
-        wanted[positions[0]] = settings.profile_values.get(key) or None
+        # Two keys may spell one parameter.
+        values = [*(wanted.get(positions[0]) or []), *settings.profile_values.get(key, [])]
+        wanted[positions[0]] = values or None
 
     tables, intervals, findings, warnings, gains = [], [], [], [], []
     for position, values in wanted.items():
@@ -76,10 +84,11 @@ def _likelihood_profiles(assessment: Assessment) -> tuple[Result, float]:
         figures = status(problem, found.objective.report(outputs, found.x))
         points = pl.DataFrame({"value": found.values} | figures).filter(found.converged)
         tables.append(found.table().join(points, on="value", how="left", maintain_order="left"))
-        estimate = float(parameters.natural(fit.x)[position])
-        intervals.append((found.label, estimate, parameters.each[position].free, *found.interval()))
+        intervals.append(
+            (found.label, found.estimate, parameters.each[position].free, *found.interval())
+        )
         findings.append(profile_finding(found))
-        warnings += found.warnings
+        warnings += found.warnings + _profile_cautions(problem, found)
         gains.append(found.gains.max())
     schema = {"parameter": str, "estimate": float, "free": bool, "lower": float, "upper": float}
     return Result(
@@ -92,20 +101,64 @@ def _likelihood_profiles(assessment: Assessment) -> tuple[Result, float]:
     ), max(gains)
 
 
+def _profile_cautions(problem: Problem, found: Profile) -> list[str]:
+    parameter = problem.parameters.each[found.position]
+    penalised = [v.sigma_key for v in problem.model.variations if v.deviations == "penalised"]
+    penalised += ["sigma.initial"] * (problem.model.stock.start.deviations == "penalised")
+    if problem.parameters.in_blocks(*penalised)[found.position]:
+        return [
+            f"The profile of {found.label} is no guide to its value: with penalised deviations a "
+            'larger one always fits better. Set deviations = "integrated".'
+        ]
+    # A fixed parameter is often one that the data cannot bound, and its finding says so.
+    if parameter.free and (sides := _open_sides(found)):
+        return [
+            f"The profile of {found.label} does not reach its {sides} 95% limit, so the data may "
+            f'not bound it. List values further out in diagnostics.profile_values."{found.label}".'
+        ]
+    return []
+
+
+def _open_sides(found: Profile) -> str:
+    """Those on which the profile ended short of both its limit and the parameter's bound."""
+    if not found.converged.any():
+        return ""
+    parameters, x = found.objective.parameters, found.x[found.position, found.converged]
+    at_bound = (
+        x[0] <= parameters.lower[found.position] + 1e-9,
+        x[-1] >= parameters.upper[found.position] - 1e-9,
+    )
+    sides = zip(("lower", "upper"), found.interval(), at_bound, strict=True)
+    return " or ".join(side for side, limit, ended in sides if limit is None and not ended)
+
+
 def profile_finding(found: Profile) -> str:
     """Names each term, such as `index.cpue`, that pulls away from the least total."""
     if not found.converged.any():
         return f"The profile of {found.label} failed."
     values, best = found.values[found.converged], int(found.nll[found.converged].argmin())
     lower, upper = found.interval()
-    low = f"below {three_figures(values[0])}" if lower is None else three_figures(lower)
-    high = f"above {three_figures(values[-1])}" if upper is None else three_figures(upper)
+    least, tried = values[best], [*values, found.estimate]
+    if found.fit.nll < found.nll[found.converged][best]:
+        least = found.estimate
+    if lower is not None and upper is not None:
+        interval = f"with a 95% interval from {three_figures(lower)} to {three_figures(upper)}"
+    else:
+        interval = "with " + " and ".join(
+            f"no {side} 95% limit {way} to {three_figures(end)}"
+            if limit is None
+            else f"its {side} 95% limit at {three_figures(limit)}"
+            for side, limit, way, end in (
+                ("lower", lower, "down", min(tried)),
+                ("upper", upper, "up", max(tried)),
+            )
+        )
     pulls = []
     for name, nll in found.components.items():
         own = nll[found.converged]
         if "." in name and own[best] - own.min() > CONFLICT_NLL:
             pulls.append(f"{name} fits better {'above' if own.argmin() > best else 'below'} it")
-    return (
-        f"The profile of {found.label} is least at {three_figures(values[best])}, with a 95% "
-        f"interval from {low} to {high}" + "".join(f"; {pull}" for pull in pulls) + "."
-    )
+    if failed := int((~found.converged).sum()):
+        pulls.append(f"{failed} of its {len(found.converged)} refits failed")
+    opening = f"The profile of {found.label} is least at {three_figures(least)}, {interval}"
+    return "; ".join([opening, *pulls]) + "."

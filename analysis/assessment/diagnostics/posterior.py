@@ -7,7 +7,7 @@ import polars as pl
 
 from ...contract import Result
 from ...fitting.mcmc import sample
-from ...fitting.posterior import Posterior, summarise
+from ...fitting.posterior import MAX_R_HAT, MIN_EFFECTIVE_SIZE, Posterior, summarise
 from ..estimation import Assessment
 from .draws import outputs_at
 from .optimum import status
@@ -29,7 +29,7 @@ def sample_posterior(assessment: Assessment) -> Result:
     # A figure that the settings fix has no R-hat.
     summary = pl.concat([summarise(list(derived), by_chain), posterior.summary()])
     summary = summary.filter(~pl.col("parameter").is_in(list(derived)) | (pl.col("sd") > 1e-9))
-    failure = _unbounded(assessment, posterior) or posterior.failure
+    failure = _unbounded(assessment, posterior) or posterior.failure or _unmixed(summary)
     values = posterior.parameters.natural(posterior.x)
     draws = {posterior.parameters.labels[i]: values[i] for i in posterior.sampled}
     worst = posterior.summary().sort("effective_size")["parameter"][:WORST_TRACED]
@@ -57,8 +57,8 @@ def sample_posterior(assessment: Assessment) -> Result:
     finding = (
         f"By MCMC, spawning biomass in {now['year']} is {now['depletion']:.1%} of the unfished "
         f"(95% credible interval {now['depletion_lower']:.1%}–{now['depletion_upper']:.1%}). "
-        f"R-hat is at most {posterior.r_hat.max():.3f}, and the effective sample size at least "
-        f"{posterior.effective_size.min():,.0f}."
+        f"R-hat is at most {summary['r_hat'].max():.3f}, and the effective sample size at least "
+        f"{summary['effective_size'].min():,.0f}."
     )
     return Result(tables, [finding], posterior.warnings)
 
@@ -72,6 +72,17 @@ def long_draws(
         pl.DataFrame({"chain": chain, "draw": draw, "parameter": name, "value": draws[name]})
         for name in names
     )
+
+
+def _unmixed(summary: pl.DataFrame) -> str | None:
+    """B0 or depletion may mix worse than any one parameter."""
+    poor = (pl.col("r_hat") > MAX_R_HAT) | (pl.col("effective_size") < MIN_EFFECTIVE_SIZE)
+    for row in summary.filter(poor).iter_rows(named=True):
+        return (
+            f"The MCMC did not converge: {row['parameter']} has an R-hat of {row['r_hat']:.3g} and "
+            f"an effective sample size of {row['effective_size']:.0f}. Raise warmup and draws."
+        )
+    return None
 
 
 def _unbounded(assessment: Assessment, posterior: Posterior) -> str | None:

@@ -4,44 +4,28 @@ Proportions at age are neither, so each age is judged given the younger ones: it
 binomial, or beta-binomial, and a uniform draw within that count's probability gives the quantile.
 """
 
-from math import comb
-
 import numpy as np
 import polars as pl
-from scipy import special, stats
+from scipy import special
 
 from ...contract import Result
 from ..estimation import Assessment
 from ..model.observations import Composition
-from ..problem import seen_at
+from ..problem import Problem, seen_at
+from .residual_tests import SCHEMA, judge_residuals, summary
 
-# Many series are tested, so a warning needs strong evidence.
-SIGNIFICANCE = 0.01
-# A spread this little over 1 does not matter, however many residuals prove it.
-MAX_SPREAD = 1.2
-MIN_TO_TEST = 5
 _NODES = np.linspace(-5, 5, 161)
-_TESTS = {
-    "data_set": str,
-    "n": int,
-    "mean": float,
-    "rms": float,
-    "spread_p_value": float,
-    "normality_p_value": float,
-    "runs_p_value": float,
-}
 
 
 def quantile_residuals(assessment: Assessment) -> Result:
     problem, x = assessment.problem, assessment.fit.x
     seen = seen_at(problem, x)
     rng = np.random.default_rng(problem.settings.seed)
-    # `lean` sums, within a year, to how far its index or its mean age is above the prediction.
     parts = []
     for name, index in problem.model.indices.items():
         if index.weight.any():
             error = index.log_observed[:, 0] - np.log(seen[f"index.{name}"])
-            residual = error / seen[f"index_sd.{name}"]
+            residual = error / seen[f"index_sd.{name}"] * np.sqrt(index.weight[:, 0])
             rows = problem.index_rows[name].select("year", "season", "age")
             parts.append(
                 rows.with_columns(
@@ -65,30 +49,49 @@ def quantile_residuals(assessment: Assessment) -> Result:
                 )
             )  # fmt: skip
     table = pl.concat(parts, how="diagonal").select("data_set", pl.exclude("data_set"))
-    tests = pl.DataFrame([_test(rows) for rows in table.partition_by("data_set")], _TESTS)
-    faults = {row["data_set"]: _faults(row) for row in tests.iter_rows(named=True)}
-    tested = tests.filter(pl.col("n") >= MIN_TO_TEST)["data_set"]
-    passed = sum(not faults[name] for name in tested)
+    estimated = estimated_errors(problem)
+    verdicts = [
+        judge_residuals(rows, error_estimated=rows["data_set"][0] in estimated)
+        for rows in table.partition_by("data_set")
+    ]
+    kinds = {"index": problem.model.indices, "composition": problem.model.compositions}
+    not_fitted = [
+        f"{kind}.{name}"
+        for kind, data_sets in kinds.items()
+        for name, data in data_sets.items()
+        if not data.weight.any()
+    ]
+    tests = pl.DataFrame([verdict.row for verdict in verdicts], SCHEMA)
     return Result(
         {"quantile_residuals": table.drop("lean"), "residual_tests": tests},
-        [f"{passed} of {len(tested)} data sets pass the tests of their residuals' size and runs."],
-        [warning for own in faults.values() for warning in own],
+        summary(verdicts, not_fitted),
+        [warning for verdict in verdicts for warning in verdict.faults],
     )
+
+
+def estimated_errors(problem: Problem) -> set[str]:
+    """The data sets, such as `index.cpue`, whose errors are fitted to their own residuals."""
+    kinds = {"index_sigma": "index", "composition_sigma": "composition", "theta": "composition"}
+    return {
+        f"{kinds[p.name]}.{p.of.get('series', p.of.get('fleet'))}"
+        for p in problem.parameters.each
+        if p.name in kinds and p.free
+    }
 
 
 def composition_residuals(
     composition: Composition, predicted: np.ndarray, spread: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     """(sample, class). NaN where the younger ages leave nothing to chance."""
-    observed = composition.observed[..., 0]
+    observed, weight = composition.observed[..., 0], composition.weight
     if composition.likelihood == "lognormal":
         error = np.log(np.where(observed > 0, observed, np.nan) / predicted)
-        return error / (composition.cv[..., 0] * spread[0])
+        return error / (composition.cv[..., 0] * spread[0]) * np.sqrt(weight)
 
     def from_here_on(shares: np.ndarray) -> np.ndarray:
         return np.cumsum(shares[:, ::-1], axis=1)[:, ::-1]
 
-    size = composition.sample_size
+    size = composition.sample_size * weight
     count, trials = size * observed, size * from_here_on(observed)
     left = from_here_on(predicted)
     chance, weights = (predicted / left)[..., None], np.ones(1)
@@ -107,54 +110,3 @@ def composition_residuals(
     residual = special.ndtri(np.clip(quantile, 1e-12, 1 - 1e-12))
     residual[:, -1] = np.nan
     return np.where(trials > 0, residual, np.nan)
-
-
-def runs_p_value(values: np.ndarray) -> float | None:
-    """The exact chance of so few runs of one sign, given how many there are of each."""
-    above = values > 0
-    plus, minus = int(above.sum()), int((~above).sum())
-    if len(values) < MIN_TO_TEST:
-        return None
-    if not plus or not minus:
-        return 0.5 ** (len(values) - 1)
-    runs = 1 + int((above[1:] != above[:-1]).sum())
-    ways = sum(
-        comb(first - 1, (count - 1) // 2) * comb(second - 1, (count - 2) // 2)
-        for count in range(2, runs + 1)
-        for first, second in ((plus, minus), (minus, plus))
-    )
-    return ways / comb(plus + minus, plus)
-
-
-def _test(rows: pl.DataFrame) -> dict[str, object]:
-    residuals = rows["residual"].drop_nulls().to_numpy()
-    count = len(residuals)
-    found: dict[str, object] = {"data_set": rows["data_set"][0], "n": count}
-    if count:
-        found |= {"mean": residuals.mean(), "rms": np.sqrt(np.mean(residuals**2))}
-    if count >= MIN_TO_TEST:
-        by_year = rows.group_by("year").agg(pl.col("lean").sum()).sort("year")
-        found |= {
-            "spread_p_value": stats.chi2.sf(residuals @ residuals, count),
-            # The test's p-value is calibrated only this far.
-            "normality_p_value": stats.shapiro(residuals[-5000:]).pvalue,
-            "runs_p_value": runs_p_value(by_year["lean"].to_numpy()),
-        }
-    return found
-
-
-def _faults(test: dict) -> list[str]:
-    name, faults = test["data_set"], []
-    if test["n"] < MIN_TO_TEST:
-        return faults
-    if test["spread_p_value"] < SIGNIFICANCE and test["rms"] > MAX_SPREAD:
-        faults.append(
-            f"The quantile residuals of {name} have a spread of {test['rms']:.2f}, not 1: these "
-            "data have too much weight. Estimate their error, or reweight them."
-        )
-    if test["runs_p_value"] is not None and test["runs_p_value"] < SIGNIFICANCE:
-        faults.append(
-            f"The residuals of {name} keep one sign for years on end (runs test, p = "
-            f"{test['runs_p_value']:.1g}). Its catchability or selectivity may have changed."
-        )
-    return faults

@@ -1,23 +1,30 @@
 """The assessment as it would have been made in earlier years, and Mohn's rho."""
 
 import logging
-from dataclasses import fields
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from ...contract import AnalysisError, Result
 from ...parallel import spread
+from ...wording import year_ranges
 from ..estimation import Assessment, estimate
-from ..inputs.codes import find_code
-from ..problem import Problem, build_problem, seen_at
+from ..problem import Problem, seen_at
+from .peels import peeled
 
 QUANTITIES = ("ssb_t", "fishing_mortality", "recruits")
 # The usual limits of concern, for the spawning biomass of a long-lived stock.
 RHO_LIMITS = (-0.15, 0.2)
 
 _log = logging.getLogger(__name__)
+
+
+class _Refit(NamedTuple):
+    history: pl.DataFrame
+    borrowed: list[str]
+    observations: int
 
 
 def retrospective(assessment: Assessment) -> Result:
@@ -29,15 +36,20 @@ def retrospective(assessment: Assessment) -> Result:
             f"{len(problem.years) - 1} years, and each peel must leave two. Lower it."
         )
     whole = _history(assessment, 0)
-    outcomes = dict(zip(peels, spread(partial(_refit, problem), peels), strict=True))
-    fitted = [found for found in outcomes.values() if isinstance(found, pl.DataFrame)]
+    refit = partial(_refit, problem, assessment.fit.x, assessment.francis_weights)
+    outcomes = dict(zip(peels, spread(refit, peels), strict=True))
+    fitted = {
+        int(problem.years[-2]) - peel: found
+        for peel, found in outcomes.items()
+        if isinstance(found, _Refit)
+    }
     warnings = [
         f"The retrospective fit to {problem.years[-2] - peel} failed, and is not in Mohn's rho. "
         f"{found}"
         for peel, found in outcomes.items()
         if isinstance(found, str)
     ]
-    table = pl.concat([whole, *fitted])
+    table = pl.concat([whole, *(found.history for found in fitted.values())])
     ends = table.filter(pl.col("peel") > 0, pl.col("year") == pl.col("last_year"))
     ends = ends.join(whole, on="year", suffix="_whole", maintain_order="left")
     rows = []
@@ -48,7 +60,7 @@ def retrospective(assessment: Assessment) -> Result:
     schema = {"quantity": str, "rho": float, "peels": int, "failed_peels": int}
     tables = {"retrospective": table, "mohns_rho": pl.DataFrame(rows, schema, orient="row")}
     if not fitted:
-        return Result(tables, ["Every retrospective fit failed."], warnings)
+        return Result(tables, ["Every retrospective fit failed, so no bias was tested."], warnings)
     rho = rows[0][1]
     if not RHO_LIMITS[0] <= rho <= RHO_LIMITS[1]:
         warnings.append(
@@ -57,58 +69,47 @@ def retrospective(assessment: Assessment) -> Result:
             f"probably too {'high' if rho > 0 else 'low'} as well. Look for a change in catch "
             "reporting, natural mortality or catchability."
         )
-    finding = f"Mohn's rho for spawning biomass is {rho:+z.2f} over {len(fitted)} peels."
-    return Result(tables, [finding], warnings)
-
-
-def peeled(problem: Problem, peel: int) -> Problem:
-    """The problem built afresh without its last years' data."""
-    settings = problem.settings
-    last = int(problem.years[-2]) - peel
-    # A survey reaches into the year after the last catch only if it does so now.
-    ends = {
-        name: last + (rows["year"].max() == problem.years[-1])
-        for name, rows in problem.index_rows.items()
-    }
-    kept = {name for name, rows in problem.index_rows.items() if rows["year"][0] <= ends[name]}
-    kept |= {name for name, rows in problem.composition_rows.items() if rows["year"][0] <= last}
-    gone = {*problem.index_rows, *problem.composition_rows} - kept
-    gone -= set(problem.model.stock.fishery.fleets)
-
-    def stays(name: str | None) -> bool:
-        return name is None or find_code(name, gone) is None
-
-    def is_left(key: str) -> bool:
-        owners = (problem.parameters.each[i].of for i in problem.parameters.find(key))
-        return any(
-            of.get("year", last) <= last and stays(of.get("series", of.get("fleet")))
-            for of in owners
+    finding = f"Mohn's rho for spawning biomass is {rho:+z.2f} over {len(fitted)} peel"
+    finding += "s" * (len(fitted) > 1)
+    if failed := {int(problem.years[-2]) - peel for peel in peels} - set(fitted):
+        finding += f" of {len(peels)}. Not tested, as the fit failed: {year_ranges(failed)}"
+    lines = [f"{finding}.", *_borrowings(fitted)]
+    total = _observations(problem)
+    if idle := [year for year, found in fitted.items() if found.observations == total]:
+        lines.append(
+            f"The retrospective to {year_ranges(idle)} leaves out no index or ages, so it cannot "
+            "show a bias, and brings Mohn's rho nearer to 0."
         )
-
-    newest = settings.recruitment.last_year_class
-    changes = {
-        "last_year": last,
-        "recruitment": settings.recruitment.model_copy(
-            update={"last_year_class": None if newest is None else newest - peel}
-        ),
-        "parameters": {key: own for key, own in settings.parameters.items() if is_left(key)},
-        "selectivity": {name: own for name, own in settings.selectivity.items() if stays(name)},
-        "covariates": {name: own for name, own in settings.covariates.items() if stays(own.index)},
-        "indices": {name: own for name, own in settings.indices.items() if stays(name)},
-    }
-    frames = {field.name: getattr(problem.frames, field.name) for field in fields(problem.frames)}
-    end = pl.col("series").replace_strict(ends, default=None, return_dtype=pl.Int64)
-    frames["indices"] = frames["indices"].filter((pl.col("year") <= end).fill_null(True))
-    return build_problem(settings.model_copy(update=changes), **frames)
+        if len(idle) == len(fitted):
+            warnings.append(f"{lines[-1]} Raise diagnostics.retrospective.")
+    return Result(tables, lines, warnings)
 
 
-def _refit(problem: Problem, peel: int) -> pl.DataFrame | str:
-    """The peel's history, or why there is none."""
+def _borrowings(fitted: dict[int, _Refit]) -> list[str]:
+    years: dict[str, list[int]] = {}
+    for year, found in fitted.items():
+        for what in found.borrowed:
+            years.setdefault(what, []).append(year)
+    return [
+        f"The retrospective to {year_ranges(own)} has too few data to estimate {what}, and takes "
+        "it from the full assessment."
+        for what, own in years.items()
+    ]
+
+
+def _refit(problem: Problem, x: np.ndarray, francis: dict[str, float], peel: int) -> _Refit | str:
+    """The peel's fit, or why there is none."""
     _log.info("Retrospective fit to %d", problem.years[-2] - peel)
     try:
-        return _history(estimate(peeled(problem, peel)), peel)
+        own, borrowed = peeled(problem, peel, x, francis)
+        return _Refit(_history(estimate(own), peel), borrowed, _observations(own))
     except AnalysisError as error:
         return str(error)
+
+
+def _observations(problem: Problem) -> int:
+    data_sets = (*problem.model.indices.values(), *problem.model.compositions.values())
+    return sum(np.count_nonzero(data.weight) for data in data_sets)
 
 
 def _history(assessment: Assessment, peel: int) -> pl.DataFrame:

@@ -15,7 +15,8 @@ from ..model.likelihood import Model, outputs
 from ..model.observations import Composition
 from ..problem import seen_at
 from .optimum import status
-from .residuals import SIGNIFICANCE
+from .residual_tests import SIGNIFICANCE
+from .residuals import estimated_errors
 from .retrospective import QUANTITIES
 
 MAX_BIAS = 0.1
@@ -54,7 +55,7 @@ def self_test(assessment: Assessment) -> Result:
             f"The first: {next(filter(None, reasons))}"
         )
     if not good.any():
-        return Result(tables, ["Every self-test fit failed."], warnings)
+        return Result(tables, ["Every self-test fit failed, so no bias was tested."], warnings)
 
     parts = []
     for name in QUANTITIES:
@@ -80,6 +81,14 @@ def self_test(assessment: Assessment) -> Result:
         f"{last['year']} is {last['median_error']:+.1%} (95% lie from {last['lower']:+.0%} to "
         f"{last['upper']:+.0%})."
     )
+    if not good.all():
+        finding += f" Another {count - good.sum()} failed."
+    if 2 * 0.5 ** good.sum() >= SIGNIFICANCE:
+        finding += " So few refits cannot test for a bias."
+        warnings.append(
+            f"The self-test has too few refits ({good.sum()}) to test for a bias. Raise "
+            "diagnostics.self_test to 50 or more."
+        )
     return Result(tables, [finding], warnings)
 
 
@@ -87,20 +96,32 @@ def simulate(assessment: Assessment, count: int, rng: np.random.Generator) -> Mo
     """The model with `count` new sets of observations of the fitted stock."""
     problem, x = assessment.problem, assessment.fit.x
     model, seen = problem.model, seen_at(problem, x)
+    estimated = estimated_errors(problem)
+
+    def precision(name: str, weight: np.ndarray) -> np.ndarray:
+        """A weight corrects a stated error. An estimated one needs no correction."""
+        return np.where((weight > 0) & (name not in estimated), weight, 1.0)
+
     indices = {}
     for name, index in model.indices.items():
         noise = rng.standard_normal((len(index.years), count)) * seen[f"index_sd.{name}"][:, None]
+        noise /= np.sqrt(precision(f"index.{name}", index.weight))
         indices[name] = replace(index, log_observed=np.log(seen[f"index.{name}"])[:, None] + noise)
     compositions = {}
     for name, own in model.compositions.items():
         spread = assessment.spread_of(name)
-        drawn = _proportions(own, seen[f"composition.{name}"], spread, count, rng)
+        more = precision(f"composition.{name}", own.weight)
+        truly = replace(
+            own, sample_size=own.sample_size * more, cv=own.cv / np.sqrt(more)[..., None]
+        )
+        drawn = _proportions(truly, seen[f"composition.{name}"], spread, count, rng)
         compositions[name] = replace(own, observed=np.moveaxis(drawn, 0, -1))
     fishery = model.stock.fishery
     if fishery.equation == "baranov":
         noise = rng.standard_normal((*seen["catch_t"].shape, count)) * fishery.catch_sd
         fishery = replace(fishery, catch_t=seen["catch_t"][..., None] * np.exp(noise))
-    return Model(replace(model.stock, fishery=fishery), indices, compositions)
+    stock = replace(model.stock, fishery=fishery)
+    return replace(model, stock=stock, indices=indices, compositions=compositions)
 
 
 def _proportions(

@@ -121,8 +121,9 @@ def _residuals(view: View, rows: pl.DataFrame) -> list[Block]:
         f"slope means that the data have too much weight.{few}{cut}"
     )
     about_tests = (
-        "Tests of the residuals. The runs test asks whether an index, or a composition's mean age, "
-        "stays on one side of the model for too many years in a row."
+        "Tests of the residuals. The runs test asks whether an index, a composition's mean age, "
+        "or any one age, stays on one side of the model for too many years in a row. It cannot "
+        "find a fault in under ten years."
     )
     return [
         Figure(canvas, caption, rows),
