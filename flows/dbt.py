@@ -113,21 +113,21 @@ def parsed_models(cache_dir: Path) -> Models:
 
 
 def invoke(arguments: list[str], cache_dir: Path, manifest: Any = None) -> Any:
-    keep_offline()
-    # Importing dbt configures the root logger, which is the application's to configure.
-    handlers = list(logging.root.handlers)
-    from dbt.cli.main import dbtRunner
-
-    logging.root.handlers = handlers
     output = str(cache_dir / "dbt")
-    result = dbtRunner(manifest).invoke(
-        [
-            *arguments,
-            *("--project-dir", str(PROJECT_DIR), "--profiles-dir", str(PROJECT_DIR)),
-            *("--target-path", output, "--log-path", output, "--target", "warehouse"),
-            *("--log-level", "none", "--log-level-file", "none", "--no-write-json"),
-        ]
-    )
+    with _without_users_options():
+        # Importing dbt configures the root logger, which is the application's to configure.
+        handlers = list(logging.root.handlers)
+        from dbt.cli.main import dbtRunner
+
+        logging.root.handlers = handlers
+        result = dbtRunner(manifest).invoke(
+            [
+                *arguments,
+                *("--project-dir", str(PROJECT_DIR), "--profiles-dir", str(PROJECT_DIR)),
+                *("--target-path", output, "--log-path", output, "--target", "warehouse"),
+                *("--log-level", "none", "--log-level-file", "none", "--no-write-json"),
+            ]
+        )
     if result.exception:
         raise RuntimeError(f"dbt {arguments[0]} failed: {result.exception}") from result.exception
     if not result.success:
@@ -138,6 +138,18 @@ def invoke(arguments: list[str], cache_dir: Path, manifest: Any = None) -> Any:
         ]
         raise RuntimeError(f"dbt {arguments[0]} failed.\n" + "\n".join(failures))
     return result.result
+
+
+@contextmanager
+def _without_users_options() -> Iterator[None]:
+    """Variables set for the user's other dbt projects: DBT_EMPTY would empty every table."""
+    with _lock:
+        hidden = {name: os.environ.pop(name) for name in list(os.environ) if name[:4] == "DBT_"}
+        keep_offline()
+        try:
+            yield
+        finally:
+            os.environ.update(hidden)
 
 
 @contextmanager

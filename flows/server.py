@@ -1,6 +1,8 @@
 """Finding or starting the Prefect server that a flow reports to."""
 
+import logging
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -10,6 +12,8 @@ from pathlib import Path
 
 from ..warehouse.errors import InputError
 from ..warehouse.offline import keep_offline
+
+log = logging.getLogger(__name__)
 
 _START_TIMEOUT_S = 300
 
@@ -49,14 +53,65 @@ class Server:
         self._errors.close()
 
 
+def users_server() -> str | None:
+    """The API of a working server that Prefect's own settings name, such as in a profile."""
+    keep_offline()
+    from prefect.settings import get_current_settings
+
+    url = get_current_settings().api.url
+    if not url:
+        return None
+    shown = without_password(url)
+    fault = _fault_of_named_server()
+    if fault is None:
+        log.info("Reporting to the Prefect server at %s", shown)
+        return url
+    if os.environ.get("PREFECT_API_URL"):
+        raise InputError(
+            f"The Prefect server at PREFECT_API_URL={shown} {fault}, "
+            "or unset PREFECT_API_URL to run without it."
+        )
+    # A profile may be meant for other work, so it must not stop this.
+    log.warning(
+        "Tamure is using a server of its own, as the one in your Prefect settings (%s) %s, "
+        "or set PREFECT_API_URL to an empty text to stop this warning.",
+        shown,
+        fault,
+    )
+    return None
+
+
+def without_password(url: str) -> str:
+    return re.sub(r"//[^/]*@", "//", url)
+
+
+def _fault_of_named_server() -> str | None:
+    import httpx
+    from prefect import get_client
+
+    try:
+        # Not the health check, which a server answers without a log-in.
+        get_client(sync_client=True).hello()
+    except httpx.HTTPStatusError as error:
+        status = error.response.status_code
+        if status in (401, 403):
+            return (
+                "refused the log-in. Set PREFECT_API_AUTH_STRING to its user:password "
+                "(PREFECT_API_KEY for Prefect Cloud)"
+            )
+        return f"gave the HTTP status {status}. Correct its address, which ends in /api"
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        return f"does not answer ({error}). Start it"
+    return None
+
+
 _temporary: Server | None = None
 
 
 def start_server() -> Server | None:
-    """This process's temporary server, or None where PREFECT_API_URL names the user's own."""
+    """This process's temporary server, or None where the user's own is used."""
     global _temporary
-    keep_offline()
-    if os.environ.get("PREFECT_API_URL"):
+    if users_server():
         return None
     if _temporary is None or not _temporary.running:
         _temporary = Server()
@@ -65,22 +120,19 @@ def start_server() -> Server | None:
 
 @contextmanager
 def connected(server: Server | None) -> Iterator[None]:
-    """Point Prefect at a server, once it answers."""
+    """Point Prefect at a server of our own, once it answers."""
     import httpx
-    from prefect import get_client, settings
+    from prefect import settings
 
-    url = server.api_url if server else os.environ["PREFECT_API_URL"]
-    with settings.temporary_settings({settings.PREFECT_API_URL: url}):
-        if server:
-            try:
-                httpx.get(f"{url}/health", timeout=_START_TIMEOUT_S, trust_env=False)
-            except httpx.HTTPError as error:
-                raise OSError(
-                    f"Prefect's server did not start: {server.complaint() or error}"
-                ) from None
-        elif fault := get_client(sync_client=True).api_healthcheck():
-            raise InputError(
-                f"The Prefect server at PREFECT_API_URL={url} does not answer ({fault}). "
-                "Start it, or unset PREFECT_API_URL to run without one."
-            )
+    if server is None:
+        yield
+        return
+    try:
+        httpx.get(f"{server.api_url}/health", timeout=_START_TIMEOUT_S, trust_env=False)
+    except httpx.HTTPError as error:
+        raise OSError(f"Prefect's server did not start: {server.complaint() or error}") from None
+    # It has read the user's settings too, and asks for the log-in that they give to servers.
+    log_in = settings.get_current_settings().server.api.auth_string
+    own = {settings.PREFECT_API_URL: server.api_url, settings.PREFECT_API_AUTH_STRING: log_in}
+    with settings.temporary_settings(own):
         yield

@@ -29,8 +29,12 @@ def main(arguments: list[str]) -> None:
     home = tempfile.mkdtemp(prefix="tamure-prefect-") if temporary else arguments[0]
     address = f"http://{HOST}:{listener.getsockname()[1]}"
     print(address, flush=True)
+    # The user's profile may name the database of another server.
+    os.environ.pop("PREFECT_PROFILES_PATH", None)
+    os.environ.pop("PREFECT_PROFILE", None)
     os.environ.update(
         PREFECT_HOME=home,
+        PREFECT_SERVER_API_BASE_PATH="/api",
         PREFECT_API_URL=f"{address}/api",
         PREFECT_SERVER_UI_STATIC_DIRECTORY=os.path.join(home, "ui"),
         PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT="false",

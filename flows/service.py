@@ -19,7 +19,7 @@ from .fingerprints import fingerprint
 from .orchestration import FLOW_NAME, conclude, with_tasks
 from .pipeline import execute
 from .project import Project, read_project
-from .server import Server, connected
+from .server import Server, connected, users_server, without_password
 from .settings_errors import complaint
 
 log = logging.getLogger(__name__)
@@ -56,16 +56,16 @@ def serve_project(path: str | Path, port: int) -> None:
     # Runs are processes of their own, which show Tamure's progress in the UI.
     os.environ.setdefault("PREFECT_LOGGING_EXTRA_LOGGERS", "tamure")
     with ExitStack() as stack:
-        server = None
-        if not os.environ.get("PREFECT_API_URL"):
+        server, where = None, without_password(users_server() or "")
+        if not where:
             log.info("Starting Prefect's server")
             server = Server(project.cache_dir / "prefect", port)
             stack.callback(server.stop)
+            where = server.address
         stack.enter_context(connected(server))
         _check_notification(project)
         service = project.service
         when = f'on "{service.cron}" ({service.timezone})' if schedule else "when asked in the UI"
-        where = server.address if server else os.environ["PREFECT_API_URL"]
         print(f"Serving {project.title} at {where}. It runs {when}. Ctrl-C stops it.", flush=True)
         scheduled_run.serve(
             name=deployment_name(project),

@@ -9,10 +9,15 @@ from tamure.warehouse.offline import keep_offline
 
 keep_offline()
 # A developer's own Prefect server must not receive test runs.
-os.environ.pop("PREFECT_API_URL", None)
+os.environ["PREFECT_API_URL"] = ""
 # Compiling is most of a small model's time, and many tests compile the same one.
 os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(support.ROOT / ".pytest_cache" / "jax"))
 os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.2")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    support.validating = item.get_closest_marker("validate") is not None
 
 
 @pytest.fixture(scope="session")
