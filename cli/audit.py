@@ -57,6 +57,13 @@ def show_reproductions(reproductions: list[Reproduction], run_id: int) -> None:
         print(f"Run {run_id} was not reproduced.", *faults, sep="\n")
     else:
         print(f"Run {run_id} is reproduced: every value matches to within {TOLERANCE:g}.")
+    if changed := dict.fromkeys(line for r in reproductions for line in r.changed_packages):
+        print(f"The version differs from the one that made these results: {'; '.join(changed)}.")
+        if faults:
+            print(
+                "A correction may be the cause. The manual's page docs/upgrading.md lists each "
+                "one, and `tamure run` brings the results up to date."
+            )
 
 
 def _rounded(value: float | None) -> float | None:

@@ -32,6 +32,15 @@ def science_fingerprint() -> str:
     return fingerprint([package_versions()[name] for name in _NUMERICAL_PACKAGES])
 
 
+def changed_packages(recorded: dict[str, str]) -> list[str]:
+    """Those that can move a result, and have another version than was recorded."""
+    return [
+        f"{name} was {recorded.get(name, 'not used')}, and is now {package_versions()[name]}"
+        for name in _NUMERICAL_PACKAGES
+        if recorded.get(name) != package_versions()[name]
+    ]
+
+
 def fingerprint(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:32]
 

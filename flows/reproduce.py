@@ -1,5 +1,6 @@
 """`tamure reproduce`: running stored versions again from their stored inputs."""
 
+import json
 import logging
 import math
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from ..warehouse.errors import InputError
 from ..warehouse.history import caveats_at, find_run, version_inputs, versions_at
 from ..warehouse.inputs import stored_frame
 from ..warehouse.results import read_result, result_tables
+from .fingerprints import changed_packages
 from .job import Job
 from .kind import find_kind
 from .steps import compute
@@ -35,6 +37,8 @@ class Reproduction:
     largest_difference: float
     """Relative."""
     faults: list[str]
+    changed_packages: list[str]
+    """Tamure, and the numerical libraries, where the version is not the one that made it."""
 
 
 def reproduce_run(path: str | Path, run_id: int) -> list[Reproduction]:
@@ -61,10 +65,12 @@ def _reproduce(connection: Connection, version: dict[str, Any]) -> Reproduction:
             for name, digest in version_inputs(connection, version).items()
         },
     )
+    changed = changed_packages(json.loads(version["packages"]))
     try:
         tables = compute(job).result.tables
     except AnalysisError as error:
-        return Reproduction(job.label, version["run_id"], 0, math.inf, [f"It now fails: {error}"])
+        fault = f"It now fails: {error}"
+        return Reproduction(job.label, version["run_id"], 0, math.inf, [fault], changed)
     values, largest, faults = 0, 0.0, []
     for name in result_tables(connection):
         stored = read_result(connection, name, *key)
@@ -81,7 +87,7 @@ def _reproduce(connection: Connection, version: dict[str, Any]) -> Reproduction:
             if difference > TOLERANCE:
                 size = f" by up to {difference:.2g} of its value" if difference < math.inf else ""
                 faults.append(f"{name}.{column.name} differs{size}.")
-    return Reproduction(job.label, version["run_id"], values, largest, faults)
+    return Reproduction(job.label, version["run_id"], values, largest, faults, changed)
 
 
 def _difference(stored: pl.Series, fresh: pl.Series | None) -> float:
