@@ -10,6 +10,7 @@ import duckdb
 import polars as pl
 
 from ..analysis.contract import AnalysisError, Result
+from ..warehouse.codes import code_key
 from ..warehouse.database import Connection
 from ..warehouse.history import Standing, record, set_standing, standings
 from ..warehouse.inputs import store_frame
@@ -21,6 +22,7 @@ from .job import Job, jobs_fingerprint
 from .kind import find_kind
 from .project import BASE, Analysis, Project
 from .steps import Computed, Steps
+from .unused_settings import unknown_stocks
 
 log = logging.getLogger(__name__)
 
@@ -120,7 +122,8 @@ class Analyses:
     def _store(self, job: Job, position: int, computed: Computed) -> None:
         version = {"run_id": self._run_id, "analysis": job.analysis, "variant": job.variant}
         descriptions = {**find_kind(job.kind).tables, **_SHARED_TABLES}
-        tables = {**computed.result.tables, "findings": _findings(computed.result)}
+        findings = _findings(computed.result, self._stock_warnings(job))
+        tables = {**computed.result.tables, "findings": findings}
         for name, frame in tables.items():
             append_result(self._connection, name, frame, version, descriptions[name])
         details = {
@@ -136,6 +139,13 @@ class Analyses:
             store_frame(self._connection, frame, job.hashes[name])
             given = {"input": name, "content_hash": job.hashes[name]}
             record(self._connection, "version_inputs", version | given)
+
+    def _stock_warnings(self, job: Job) -> list[str]:
+        """A `[stock]` table that matches no data may have been meant for this one."""
+        stock = getattr(job.settings, "stock", None)
+        if stock is None or code_key(stock) in map(code_key, self._project.stocks):
+            return []
+        return unknown_stocks(self._connection, self._project)
 
     def _fail(self, name: str, error: Exception, variant: str = BASE) -> None:
         message, trace = str(error), None
@@ -161,9 +171,10 @@ class Analyses:
         set_standing(self._connection, self._standings[name])
 
 
-def _findings(result: Result) -> pl.DataFrame:
-    levels = ["finding"] * len(result.findings) + ["warning"] * len(result.warnings)
+def _findings(result: Result, other_warnings: list[str]) -> pl.DataFrame:
+    warnings = [*other_warnings, *result.warnings]
+    levels = ["finding"] * len(result.findings) + ["warning"] * len(warnings)
     return pl.DataFrame(
-        {"level": levels, "text": [*result.findings, *result.warnings]},
+        {"level": levels, "text": [*result.findings, *warnings]},
         schema={"level": pl.String, "text": pl.String},
     ).with_row_index("position", 1)

@@ -26,6 +26,7 @@ from .project import Project
 from .settling import wait_until_settled
 from .steps import Steps
 from .summary import RunSummary, summarise
+from .unused_settings import unused_settings
 
 log = logging.getLogger(__name__)
 
@@ -111,6 +112,8 @@ def _build(plan: Plan, steps: Steps) -> None:
     with draft(project.directory, project.cache_dir) as database:
         loaded = _load(plan, database, run_id, steps)
         with connect(database) as connection:
+            for warning in unused_settings(connection, project):
+                log.warning(warning)
             Analyses(connection, project, run_id, steps).update(plan.chosen)
             _record_run(connection, plan, run_id, started, loaded, steps.flow_run_id)
 

@@ -207,3 +207,16 @@ def test_a_mistake_exits_2_without_a_traceback(history, arguments, message):
     done = tamure(*arguments, cwd=history)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr and "Traceback" not in done.stderr
+
+
+def test_settings_that_the_data_give_nothing_to_act_on_are_named(project, caplog):
+    slips = (
+        "[stock.NROTH]\nyear_start_month = 10\n[stock.south]\nmax_age = 50\n"
+        '[[quality.expectation]]\ntable = "catches"\ntype = "expect_column_values_to_not_be_null"\n'
+        'arguments = { column = "area" }\n'
+    )
+    seeded = TWO_STOCKS.replace("bootstraps = 0", "bootstraps = 0\nseed = 2")
+    warnings = support.run(small_fishery(project, slips + seeded)).warnings
+    slip = "line 1: stock.NROTH has no effect, as the data have no such stock. Did you mean NORTH?"
+    assert slip in " ".join(warnings["north"]) and "NROTH" not in " ".join(warnings["south"])
+    assert "line 5: quality.expectation[1] was not tested" in caplog.text
