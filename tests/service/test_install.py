@@ -45,30 +45,6 @@ def files_in(folder):
 
 
 @pytest.fixture(scope="module")
-def source(tmp_path_factory):
-    """A repository of the files that git knows, as they are now."""
-    folder = tmp_path_factory.mktemp("source")
-    listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
-    for name in subprocess.check_output(listing, cwd=ROOT, text=True).split("\0"):
-        if (ROOT / name).is_file():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, folder / name)
-    call("git", "init", "-q", cwd=folder)
-    call("git", "add", ".", cwd=folder)
-    call(
-        "git",
-        "-c",
-        "user.name=test",
-        "-c",
-        "user.email=test@example.org",
-        "commit",
-        "-qm.",
-        cwd=folder,
-    )
-    return folder
-
-
-@pytest.fixture(scope="module")
 def environment(source, tmp_path_factory):
     folder = tmp_path_factory.mktemp("installed")
     call(UV, "build", "-q", "--wheel", "--python", sys.executable, "--out-dir", folder, source)
