@@ -2,14 +2,18 @@
 
 from typing import Any
 
+import numpy as np
 import polars as pl
 
+from .settings import ReferenceCurve
 from .summaries import FITTED, LOOSE, PLACES
 
 POOLED = pl.all_horizontal(pl.col(PLACES).is_null())
 
 
-def growth_findings(tables: dict[str, pl.DataFrame], *, weighted: bool) -> list[str]:
+def growth_findings(
+    tables: dict[str, pl.DataFrame], reference: ReferenceCurve | None, *, weighted: bool
+) -> list[str]:
     fits = tables["growth_fits"].filter(pl.col("weighted") == weighted)
     pooled = fits.filter(POOLED).row(0, named=True)
     fit = f"{'weighted' if weighted else 'unweighted'} fit to {pooled['n_fish']:,.0f} otoliths"
@@ -23,6 +27,8 @@ def growth_findings(tables: dict[str, pl.DataFrame], *, weighted: bool) -> list[
         findings = [
             f"The data cannot determine {unknown}: the pooled {fit} holds for its ages only."
         ]
+    if reference is not None:
+        findings += _beside(reference, tables["growth_curves"].filter(POOLED, weighted=weighted))
     own = fits.filter(~POOLED)
     if own.height > 1:
         linf_cm = own.filter(pl.col("status") == FITTED)["linf_cm"]
@@ -49,6 +55,15 @@ def growth_findings(tables: dict[str, pl.DataFrame], *, weighted: bool) -> list[
             f"months and ages tried, that {verdict} (p = {row['adjusted_p_value']:.2g})."
         )
     return findings
+
+
+def _beside(reference: ReferenceCurve, curve: pl.DataFrame) -> list[str]:
+    if curve.is_empty():
+        return []
+    ages = curve["age"].to_numpy()
+    theirs_cm = -reference.linf_cm * np.expm1(-reference.k * (ages - reference.t0))
+    gap_cm = np.abs(curve["length_cm"].to_numpy() - theirs_cm).max()
+    return [f"Over the ages fitted, it is at most {gap_cm:.1f} cm from the reference curve."]
 
 
 def _value(fit: dict[str, Any], name: str, spec: str) -> str:

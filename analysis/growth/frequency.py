@@ -7,7 +7,7 @@ import polars as pl
 
 from ..arrays import Array, ratio
 from ..contract import AnalysisError, match_code, with_optional
-from ..frames import Columns, groups, matching
+from ..frames import Columns, groups, matching, refuse
 from ..sampling.clusters import ClusterSample
 from ..sampling.key import length_class
 from ..sampling.ledger import Ledger
@@ -160,6 +160,10 @@ def _raise_tows(
     settings: GrowthSettings, rows: pl.DataFrame, stations: pl.DataFrame | None, ledger: Ledger
 ) -> pl.DataFrame:
     """Each tow's fish as their part of the stratified total, in the shape of raised landings."""
+    refuse(
+        rows.filter(pl.col("scale_factor") <= 0),
+        "scale_factor is {scale_factor:g}. Leave it blank if the whole tow was measured.",
+    )
     if settings.survey is not None:
         chosen = pl.col("survey") == match_code(settings.survey, rows["survey"].unique(), "survey")
         rows = ledger.keep(rows, "lengths", chosen, "not in the chosen survey", warn=False)

@@ -12,6 +12,7 @@ from ..sampling.ages import age_range
 from ..sampling.samples import Samples, prepare_samples
 from ..sampling.tidy import stacked
 from ..wording import label
+from . import checks
 from .findings import growth_findings
 from .settings import GrowthSettings
 from .summaries import FAILED, NOTES, PLACES, Ages, Summariser
@@ -44,6 +45,9 @@ def estimate_growth(
     aged = ledger.keep(samples.otoliths, "otoliths", pl.col("length_cm") > 0, "no length")
     if aged.is_empty():
         raise AnalysisError(f"No otoliths have both an age and a length.{ledger.left_out}")
+    aged = checks.truly_aged(aged, ledger)
+    checks.check_length_classes(aged, ledger)
+    checks.check_length_weight(samples.curve, aged, ledger)
     oldest = int(aged["age"].to_numpy().max())
     whole, has_plus_group = age_range(aged, settings.plus_age)
     plus_age = int(whole[-1]) if has_plus_group else None
@@ -57,6 +61,9 @@ def estimate_growth(
         ledger,
     )
     weigher = make_weigher(settings, samples, stations)
+    checks.check_settings_used(settings, set(weigher.sources), ledger)
+    if weigher.sources:
+        checks.check_within_classes(aged, samples.lengths, ledger)
     tables = stacked(list(_estimates(summariser, weigher, aged)))
     weigher.account_for_lengths()
     if "growth_schedule" not in tables:
@@ -69,7 +76,8 @@ def estimate_growth(
     tables["parameters"] = pl.concat([tables["parameters"], _length_weight(samples)])
     tables["growth_fish"] = _fish(aged, plus_age)
     tables["sample_accounting"] = ledger.table()
-    return Result(tables, growth_findings(tables, weighted=bool(weigher.sources)), ledger.warnings)
+    findings = growth_findings(tables, settings.reference_curve, weighted=bool(weigher.sources))
+    return Result(tables, findings, ledger.warnings)
 
 
 def _estimates(summariser: Summariser, weigher: Weigher, aged: pl.DataFrame) -> Iterator[Tables]:

@@ -96,6 +96,12 @@ def _index_rows(feed: Feed, name: str, analysis: str, index: IndexSettings) -> p
     if index.series or rows["series"].n_unique() > 1:
         series = match_code(index.series or name, rows["series"], f"series of {analysis} called")
         rows = rows.filter(pl.col("series") == series)
+    if index.absolute and (rates := rows.filter(pl.col("unit").str.contains(" per "))).height:
+        raise AnalysisError(
+            f"{analysis} gives a catch rate ({rates['unit'][0]}), not a total, so indices.{name} "
+            "cannot be absolute. Give the tows' swept areas and the strata's areas, or remove "
+            "absolute."
+        )
     columns = ["year", "age", "plus_group", "value", "cv", "year_fraction", "min_length_cm"]
     return rows.select(*columns, absolute=feed.kind_of(analysis) == "tag_biomass")
 
@@ -106,8 +112,8 @@ def _composition_rows(feed: Feed, name: str, analysis: str) -> pl.DataFrame:
         rows = rows.filter(
             pl.col("fleet") == match_code(name, rows["fleet"], f"fleet of {analysis}")
         )
-    columns = [column for column in COLUMNS["age_compositions"] if column in rows.columns]
-    columns += ["mean_weight_kg", "catch_numbers"]
+    wanted = [*COLUMNS["age_compositions"], "mean_weight_kg", "catch_numbers"]
+    columns = [column for column in wanted if column in rows.columns]
     theirs = feed.settings_of(analysis)
     if theirs.method != "key":
         return rows.select(columns)

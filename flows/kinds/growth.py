@@ -9,7 +9,12 @@ from ._samples import ACCOUNT, sample_frames
 
 _STATIONS = """
     select station_id, survey, year, stratum, area_km2, swept_km2, minutes, source_file, source_line
-    from curated.survey_densities where stock = $stock and fish is not null"""
+    from curated.survey_densities where stock = $stock and fish is not null
+        -- A tow whose fish were counted but not measured is no zero at length.
+        and (fish = 0 or station_id in (
+            select sample_id from curated.sample_grades
+            where stock = $stock and scale_factor is not null
+        ))"""
 
 
 def _inputs(settings: GrowthSettings, feed: Feed) -> dict[str, pl.DataFrame]:
