@@ -17,7 +17,8 @@ from .truth import true_tables
 CPUE_CV = 0.15
 
 
-def write_files(directory: Path, *, seed: int = 1, faults: bool = True) -> None:
+def simulate(seed: int) -> tuple[Rows, Population]:
+    """The rows of each input table, and the population that they were drawn from."""
     weather, recruitment, market, survey, tagging, logbooks = np.random.default_rng(seed).spawn(6)
     climate = simulate_climate(weather)
     population = simulate_population(recruitment, climate.window_anomaly_c())
@@ -27,7 +28,11 @@ def write_files(directory: Path, *, seed: int = 1, faults: bool = True) -> None:
     sample_surveys(survey, population, rows)
     simulate_tagging(tagging, population, rows)
     _keep_logbooks(logbooks, population, rows)
+    return rows, population
 
+
+def write_files(directory: Path, *, seed: int = 1, faults: bool = True) -> None:
+    rows, population = simulate(seed)
     truth = true_tables(population)
     if faults:
         truth["faults"] = plant_faults(rows)
@@ -71,16 +76,3 @@ def _keep_logbooks(rng: np.random.Generator, population: Population, rows: Rows)
                 "value": round(maturity, 4),
             }
         )
-    # Gear takes the larger fish of an age, so the growth curve would make the catch 3% too many.
-    for fleet, selected in SELECTIVITY.items():
-        caught = biology.length_at_age() * selected
-        for age, weight_kg in zip(biology.AGES, caught @ WEIGHT_KG / caught.sum(1), strict=True):
-            rows["at_age"].append(
-                {
-                    "stock": STOCK,
-                    "quantity": "catch_weight_kg",
-                    "fleet": fleet,
-                    "age": age,
-                    "value": round(weight_kg, 4),
-                }
-            )
