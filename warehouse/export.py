@@ -1,7 +1,11 @@
 """Writing a frame for other programs to open."""
 
 import logging
+import math
+from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -11,7 +15,12 @@ from .files import replacing
 log = logging.getLogger(__name__)
 
 _SHEET_ROWS = 1_048_575
+_SHEET_COLUMNS = 16_384
+_CELL_DIGITS = 15
+# Excel has no earlier dates, and counts a 29 February 1900 that never was.
+_FIRST_DAY = date(1900, 3, 1)
 _CELL_CHARACTERS = 32_767
+_FORMATS = {pl.Date: "yyyy-mm-dd", pl.Datetime: "yyyy-mm-dd hh:mm:ss", pl.Time: "hh:mm:ss"}
 _FORMULA = r"^\s*(=|[+\-@].*[\p{L}(])"
 _NUMBER = r"^\s*[+\-][\d.]+[eE][+\-]?\d+$"
 
@@ -42,29 +51,44 @@ def write_xlsx(frame: pl.DataFrame, path: Path) -> None:
 
     flat = _flat(frame)
     longest = flat.select(pl.col(pl.String).str.len_chars().max())
-    if flat.height > _SHEET_ROWS or any((n.item() or 0) > _CELL_CHARACTERS for n in longest):
+    too_long = any((length.item() or 0) > _CELL_CHARACTERS for length in longest)
+    if flat.height > _SHEET_ROWS or flat.width > _SHEET_COLUMNS or too_long:
         raise InputError(
-            f"A worksheet holds at most {_SHEET_ROWS:,} rows, and {_CELL_CHARACTERS:,} characters "
-            "a cell. Export this result as CSV or Parquet."
+            f"A worksheet holds at most {_SHEET_ROWS:,} rows, {_SHEET_COLUMNS:,} columns and "
+            f"{_CELL_CHARACTERS:,} characters a cell. Export this result as CSV or Parquet."
         )
-    options = {
-        "nan_inf_to_errors": True,
-        "default_date_format": "yyyy-mm-dd",
-        "remove_timezone": True,
-    }
-    with replacing(path) as scratch, xlsxwriter.Workbook(scratch, options) as workbook:
+    with replacing(path) as scratch, xlsxwriter.Workbook(scratch) as workbook:
         sheet = workbook.add_worksheet("tamure")
-        moment = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+        styles = {
+            dtype: workbook.add_format({"num_format": form}) for dtype, form in _FORMATS.items()
+        }
         sheet.freeze_panes(1, 0)
         for position, column in enumerate(flat):
             sheet.write_string(0, position, column.name)
-            # `write` would take some text for a formula or a link.
-            write = sheet.write_string if column.dtype == pl.String else sheet.write
-            style = moment if column.dtype == pl.Datetime else None
-            for row, value in enumerate(column, 1):
-                if value is not None:
-                    write(row, position, value, style)
+            style = styles.get(column.dtype.base_type())
+            for row, value in enumerate(map(_cell, column), 1):
+                if isinstance(value, str):
+                    # `write` would take some text for a formula or a link.
+                    sheet.write_string(row, position, value)
+                elif value is not None:
+                    sheet.write(row, position, value, style)
         sheet.autofit()
+
+
+def _cell(value: Any) -> Any:
+    """The value, or its text if Excel would change it."""
+    match value:
+        case datetime() if value.tzinfo or value.microsecond % 1000 or value.date() < _FIRST_DAY:
+            return value.isoformat()
+        case date() if value.toordinal() < _FIRST_DAY.toordinal():
+            return value.isoformat()
+        case float() if not math.isfinite(value):
+            return str(Decimal(value))  # NaN or Infinity, as in JSON
+        case int() | Decimal() if (
+            len(f"{Decimal(value):f}".replace(".", "").strip("-0")) > _CELL_DIGITS
+        ):
+            return f"{Decimal(value):f}"
+    return value
 
 
 def _flat(frame: pl.DataFrame) -> pl.DataFrame:

@@ -100,6 +100,11 @@
         as position_swapped
 {%- endmacro %}
 
+{# Whether values between these two lie so far above 0 that a 0 among them is likely to be a gap. #}
+{% macro far_from_zero(lowest, highest) -%}
+    ({{ highest }} > {{ lowest }} and {{ lowest }} > ({{ highest }} - {{ lowest }}) / 2)
+{%- endmacro %}
+
 {# A sum that is unknown if any of its terms is. #}
 {% macro whole_sum(value, over='') -%}
     case when bool_and({{ value }} is not null) {{ over }} then sum({{ value }}) {{ over }} end

@@ -3,6 +3,19 @@
 from ..checks import Check, between, not_null, one_of
 from .common import POSITION, YEAR, in_range, no_missing_year, not_negative, positive, suite
 
+
+def _no_stray_zero(column: str) -> Check:
+    return Check(
+        "no_stray_zero",
+        "No 0 lies far below all other values",
+        one_of("stray_zero", False),
+        f"{column} is 0, far below all other values, and is used as a true 0. If it means not "
+        "measured, leave it blank, or add missing = [0] to its [[source]].",
+        column,
+        "warn",
+    )
+
+
 CLIMATE = suite(
     "climate",
     Check(
@@ -22,6 +35,7 @@ CLIMATE = suite(
         "fillers under [climate].",
         "value",
     ),
+    _no_stray_zero("value"),
     Check(
         "one_unit",
         "A series has one unit",
@@ -33,7 +47,7 @@ CLIMATE = suite(
         "temperature_possible",
         "A temperature is from -90 to 60 °C",
         between("celsius", -90, 60),
-        "value is {value} °C. If the series is in Fahrenheit, set its unit to F.",
+        "value is {value} °C. If the series is in Fahrenheit or kelvin, set its unit to F or K.",
         "value",
     ),
     Check(
@@ -77,7 +91,8 @@ CELL_TEMPERATURES = suite(
         "cell",
     ),
     YEAR,
-    in_range("temperature_c", -3, 45, "Give it in degrees Celsius."),
+    in_range("temperature_c", -3, 45, "If the column is in Fahrenheit, name it temperature_f."),
+    _no_stray_zero("temperature_c"),
     parents={"cells": "cell_row"},
 )
 

@@ -3,7 +3,24 @@
 from ..checks import Check, between, not_null
 from .common import DATE, LENGTH, NO_OVERLAP, not_negative, suite
 
-RELEASES = suite("tag_releases", DATE, *LENGTH, not_negative("depth_m"), not_negative("shot_kg"))
+
+def _not_zero(column: str) -> Check:
+    return Check(
+        f"{column}_not_zero",
+        f"{column} is not 0",
+        between(column, 0, strict_low=True),
+        f"{column} is 0, and is used as a true 0. If it was not measured, leave it blank.",
+        column,
+        "warn",
+    )
+
+
+RELEASES = suite(
+    "tag_releases",
+    DATE,
+    *LENGTH,
+    *(check(name) for check in (not_negative, _not_zero) for name in ("depth_m", "shot_kg")),
+)
 
 RECAPTURES = suite(
     "tag_recaptures",

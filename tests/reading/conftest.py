@@ -33,6 +33,21 @@ class Folder:
         self.ingest({"table": table, "path": "data/input.csv", **settings})
         return self.rows(table, columns)
 
+    def values(self, table, content, column, /, **settings):
+        """The numbers of one column, in our unit."""
+        self.read(table, content, column, **settings)
+        factor = f"(select max(factor) from raw.units where column_name = '{column}')"
+        scaled = f"round({column}::double * coalesce({factor}, 1), 6)"
+        return [value for (value,) in self.rows(table, scaled)]
+
+    @property
+    def warnings(self):
+        return " ".join(text for (text,) in self.sql("select unnest(warnings) from raw.sources"))
+
+    @property
+    def faults(self):
+        return " ".join(text for (text,) in self.sql("select reason from raw.faults"))
+
     @property
     def notes(self):
         return " ".join(note for (note,) in self.sql("select unnest(notes) from raw.sources"))

@@ -287,14 +287,10 @@ def test_unreadable_files_are_refused(folder, content, message):
         folder.read("landings", content, COLUMNS)
 
 
-def test_a_sheet_with_a_far_stray_cell_is_refused_before_it_is_loaded(folder):
-    saved = io.BytesIO()
-    with xlsxwriter.Workbook(saved) as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, HEADER)
-        sheet.write(1_000_000, 4000, "x")
-    with pytest.raises(InputError, match="limit of 50,000,000 cells"):
-        folder.read("landings", saved.getvalue(), COLUMNS)
+def test_a_sheet_of_too_many_cells_is_refused_before_it_is_loaded(folder, monkeypatch):
+    monkeypatch.setattr("tamure.warehouse.reading.limits.MAX_CELLS", 20)
+    with pytest.raises(InputError, match="limit of 20 cells"):
+        folder.read("landings", SAVED["xlsx"], COLUMNS)
 
 
 def test_a_workbook_that_unpacks_too_large_is_refused(folder, monkeypatch):

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Mapping
 
 import polars as pl
@@ -9,7 +10,8 @@ import polars as pl
 from ..codes import code_key
 from .dates import settle_dates
 from .discover import InputFile
-from .grid import cell_name
+from .gaps import GapWatcher
+from .grid import Grid, cell_name
 from .layout import Layout
 from .numbers import depends_on_file, plain_number, settle_numbers
 from .source import Value, as_text
@@ -24,6 +26,7 @@ _PLAIN = {
     **dict.fromkeys(_NUMERIC[1:], r"^\d+$"),
 }
 _PRINTABLE = r"^[ -~]*$"
+_ERRORS = ["#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"]
 _INVISIBLE = re.compile("[\x00\u200b\u2060\u200e\u200f]")
 
 
@@ -34,8 +37,8 @@ def recoding(codes: Mapping[str, Value]) -> dict[str, str]:
 class CellCleaner:
     """Sees every batch of a file once, settles what only the whole can, and then cleans them."""
 
-    def __init__(self, file: InputFile, layout: Layout, delimiter: str | None) -> None:
-        self.file, self.layout, self.delimiter = file, layout, delimiter
+    def __init__(self, file: InputFile, layout: Layout, grid: Grid) -> None:
+        self.file, self.layout, self.grid = file, layout, grid
         source = file.source
         # One column of the file can fill two of ours, so these are pairs.
         self.fields = sorted({*layout.used.items(), *((i, n) for n, i in layout.columns.items())})
@@ -44,6 +47,10 @@ class CellCleaner:
         self.codes = {name: recoding(codes) for name, codes in source.codes.items()}
         if source.species:
             self.codes["stock"] = self.codes.get("stock", {}) | recoding(source.species)
+        self.recoded: dict[str, set[str]] = defaultdict(set)
+        """For each of our columns, the keys of the codes that were found."""
+        self.not_recoded: dict[str, set[str]] = defaultdict(set)
+        self.gaps = GapWatcher(layout, self.fillers, self.codes)
         self.odd: list[dict[str, int]] = [{} for _ in self.fields]
         """For each field, the values that need a look, with the first line of each."""
         self.changes: list[dict[str, str | None]] = [{} for _ in self.fields]
@@ -52,6 +59,7 @@ class CellCleaner:
         for (index, name), odd in zip(self.fields, self.odd, strict=True):
             column = frame[cell_name(index)]
             values = column.unique().drop_nulls()
+            self.gaps.see(name, values, frame["line"], column)
             if name not in self.codes:
                 values = values.filter(self._needs_a_look(values, self.layout.type_of(name)))
             if new := [value for value in values if value not in odd]:
@@ -64,6 +72,8 @@ class CellCleaner:
         odd |= values.str.to_lowercase().is_in(list(self.markers))
         if self.fillers:
             odd |= values.cast(pl.Float64, strict=False).is_in(list(self.fillers)).fill_null(False)
+        if kind not in _PLAIN:
+            odd |= values.is_in(_ERRORS)
         if kind == "number":
             # One plain decimal is evidence enough of the decimal mark.
             decimal = values.str.contains(_DECIMAL) & ~odd
@@ -92,10 +102,11 @@ class CellCleaner:
         lines = [dict(sorted(found.items(), key=lambda item: item[1])) for found in lines]
         kinds = [self.layout.type_of(name) for _, name in self.fields]
         numeric = {field: lines[field] for field, kind in enumerate(kinds) if kind in _NUMERIC}
-        settled, notes = settle_numbers(numeric, source.decimal, self.delimiter, self.file.name)
+        name, grid = self.file.name, self.grid
+        settled, notes = settle_numbers(numeric, source.decimal, grid.delimiter, name)
         for field, kind in enumerate(kinds):
             if kind == "date":
-                settled[field], more = settle_dates(lines[field], source, self.file.name)
+                settled[field], more = settle_dates(lines[field], source, name, grid.day_zero)
                 notes += more
             for value, text in tidied[field].items():
                 clean = settled.get(field, {}).get(text, text)
@@ -114,7 +125,10 @@ class CellCleaner:
         codes, kind = self.codes.get(name, {}), self.layout.type_of(name)
         measure = self.layout.measure_of(name)
         unit = self.layout.units.get(name) or (measure.unit if measure else "")
-        suffix = re.compile(rf"(?<=\d) ?{'%' if unit in ('percent', 'pct') else unit}$", re.I)
+        if name in self.layout.unit_columns:
+            unit = ""  # it differs from row to row
+        sign = "%" if unit.startswith(("perc", "pct")) else re.escape(unit)
+        suffix = re.compile(rf"(?<=\d) ?{sign}$", re.I)
         rest = {}
         for value in self.odd[field]:
             text = value
@@ -122,13 +136,34 @@ class CellCleaner:
                 form = "NFC" if kind in ("id", "text") else "NFKC"
                 text = unicodedata.normalize(form, _INVISIBLE.sub("", value))
                 text = text.replace("\xa0", " ").strip()
-            if codes and code_key(text) in codes:
-                self.changes[field][value] = codes[code_key(text)]
+            if codes and (code := self.recode(name, text)) is not None:
+                blank = not code or (kind in _PLAIN and code.lower() in MISSING)
+                self.changes[field][value] = None if blank else code
             elif not text or text.lower() in self.markers:
                 self.changes[field][value] = None
             else:
                 rest[value] = suffix.sub("", text) if unit else text
         return rest
+
+    def recode(self, name: str, text: str) -> str | None:
+        """Our code for theirs, if `codes` or `species` gives one."""
+        key = code_key(text)
+        codes = self.codes.get(name, {})
+        if key not in codes and self.layout.type_of(name) in _NUMERIC:
+            key = re.sub(r"^0*(\d+?)(?:\.0+)?$|^(-\d+)\.0+$", r"\1\2", key)
+        (self.recoded if key in codes else self.not_recoded)[name].add(key)
+        return codes.get(key)
+
+    def error_faults(self) -> list[pl.Expr]:
+        """A spreadsheet's #REF! is no number or date, but it would pass for a name."""
+        return [
+            pl.when(pl.col(cell_name(index)).is_in(found)).then(
+                f"{name} is the spreadsheet error " + pl.col(cell_name(index)) + ". Correct it."
+            )
+            for (index, name), odd, changes in zip(self.fields, self.odd, self.changes, strict=True)
+            if self.layout.type_of(name) not in _PLAIN
+            and (found := [error for error in _ERRORS if error in odd and error not in changes])
+        ]
 
     def cleaned(self, index: int, name: str) -> pl.Expr:
         changes = self.changes[self.fields.index((index, name))]

@@ -20,12 +20,11 @@ _TIME = re.compile(
     r"(?:t|,? +)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[+-][\d:]+)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
-_EXCEL_ZERO = date(1899, 12, 30)
 _CERTAIN = ""
 
 
 def settle_dates(
-    values: Mapping[str, int], source: Source, name: str
+    values: Mapping[str, int], source: Source, name: str, day_zero: date
 ) -> tuple[dict[str, str], list[str]]:
     """The ISO form of a column's dates (given with their first lines), and notes.
 
@@ -34,7 +33,10 @@ def settle_dates(
     if source.date_unit:
         elapsed = {text: _elapsed(text, source.date_unit) for text in values}
         return {text: iso for text, iso in elapsed.items() if iso}, []
-    readings = {text: _readings(text) for text in values}
+    packed = _packed(values, source.date_order)
+    readings = {
+        text: _readings(packed.get(text, text), day_zero, source.date_order) for text in values
+    }
     ordered = {text: ways for text, ways in readings.items() if ways and _CERTAIN not in ways}
     orders = [source.date_order] if source.date_order else _possible_orders(ordered, values, name)
     iso = {
@@ -45,13 +47,25 @@ def settle_dates(
     examples: dict[str, str] = {}
     for text, found in iso.items():
         kinds = [f"are read {_ORDER_NAMES[orders[0]]}"] if text in ordered else []
-        if re.fullmatch(r"\d{5}([.,]\d+)?", text):
-            kinds.append("are Excel day numbers")
+        if re.fullmatch(r"\d{5}([.,]\d+)?", text) and text not in packed:
+            kinds.append("are Excel day numbers" + ", counted from 1904" * (day_zero.year == 1904))
         elif found[:4] not in text:
             kinds.append("with two-digit years are taken to be in the last hundred years")
         for kind in kinds:
             examples.setdefault(kind, f"{quote(text)} is {found}")
     return iso, [f"Dates {kind}: {example}." for kind, example in examples.items()]
+
+
+def _packed(values: Mapping[str, int], order: str | None) -> dict[str, str]:
+    """310120 as 31/01/20, where the order is given. A spreadsheet drops the 0 of 010220."""
+    if order not in ("dmy", "mdy"):
+        return {}
+    digits = {text: text.zfill(len(text) + len(text) % 2) for text in values if text.isdigit()}
+    parted = {text: f"{d[:2]}/{d[2:4]}/{d[4:]}" for text, d in digits.items() if len(d) in (6, 8)}
+    # Five digits alone are Excel's day numbers.
+    evident = any(len(text) > 5 for text in parted)
+    valid = all(order in _readings(text, date.min, order) for text in parted.values())
+    return parted if evident and valid else {}
 
 
 def _possible_orders(
@@ -76,14 +90,14 @@ def _possible_orders(
     return orders
 
 
-def _readings(text: str) -> dict[str, str]:
+def _readings(text: str, day_zero: date, order: str | None) -> dict[str, str]:
     """The date under each order in which it is valid, or under `_CERTAIN`."""
     if len(text) > 60:
         return {}
     text = _WEEKDAY.sub("", _TIME.sub("", text.lower()))
     if match := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", text):
         # From 1927 to 2099: a smaller number is more likely a year or a slip.
-        day = _EXCEL_ZERO + timedelta(int(match[1]))
+        day = day_zero + timedelta(int(match[1]))
         return {_CERTAIN: day.isoformat()} if 1927 <= day.year < 2100 else {}
     if match := re.fullmatch(r"(1[6-9]\d\d|20\d\d)(\d\d)(\d\d)?", text):
         return _valid({_CERTAIN: (match[1], match[2], match[3])})
@@ -94,7 +108,8 @@ def _readings(text: str) -> dict[str, str]:
         return {}
     match names, numbers:
         case [month], [first, last]:
-            year, day = (first, last) if len(first) == 4 else (last, first)
+            year_first = len(first) == 4 or (order == "ymd" and len(last) < 4)
+            year, day = (first, last) if year_first else (last, first)
             return _valid({_CERTAIN: (year, str(MONTHS[month]), day)})
         case [month], [year] if len(year) == 4 or (len(year) == 2 and parts[0] == month):
             return _valid({_CERTAIN: (year, str(MONTHS[month]), None)})

@@ -1,7 +1,9 @@
 """A file seen as rows of cells, before any of them is given a meaning."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple
 
 import polars as pl
@@ -10,6 +12,30 @@ import polars as pl
 class Row(NamedTuple):
     line: int
     cells: Sequence[str]
+
+
+class Merge(NamedTuple):
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+def _lines_by_column() -> dict[int, list[int]]:
+    return defaultdict(list)
+
+
+@dataclass
+class Marks:
+    """What a workbook knows of its cells besides their values, mostly as lines by column."""
+
+    uncalculated: dict[int, list[int]] = field(default_factory=_lines_by_column)
+    worked_out: dict[int, list[int]] = field(default_factory=_lines_by_column)
+    """Formulas with no value that hold only numbers."""
+    doubtful_zeros: dict[int, list[int]] = field(default_factory=_lines_by_column)
+    percents: dict[int, list[int]] = field(default_factory=_lines_by_column)
+    merges: list[Merge] = field(default_factory=list)
+    hidden_lines: list[int] = field(default_factory=list)
 
 
 @dataclass
@@ -22,6 +48,20 @@ class Grid:
     """None where cells hold typed values, as in a workbook."""
     sheet: str | None = None
     notes: list[str] = field(default_factory=list)
+    marks: Marks = field(default_factory=Marks)
+    hidden: bool = False
+    day_zero: date = date(1899, 12, 30)
+    """The date from which Excel counts days."""
+
+    def as_header(self, row: Row) -> Row:
+        """The row, with any headings that are merged down into it."""
+        cells = list(row.cells)
+        for merge in self.marks.merges:
+            if merge.top < row.line == merge.bottom:
+                for above in self.head:
+                    if above.line == merge.top:
+                        cells[merge.left] = above.cells[merge.left]
+        return Row(row.line, cells)
 
 
 def cell_name(index: int) -> str:

@@ -5,6 +5,7 @@ import re
 from functools import partial
 
 from ..errors import InputError
+from ..tables import TABLES
 from .aligned import PHRASE, WORD, aligned_grid
 from .delimited import DELIMITERS, delimited_grid
 from .delivery import describe_lines, quote, quote_all
@@ -32,14 +33,14 @@ def find_table(file: InputFile) -> tuple[Grid, Layout]:
             f"{file.name} is empty. Give it a header and its rows, or remove it from the project."
         )
     sheets = [grid.sheet for grid, _ in found if grid.sheet is not None]
-    if len(sheets) > 1:
-        found = _choose_sheet(found, file)
-    grid, layout = max(found, key=lambda pair: _merit(*pair))
+    chosen = _choose_sheet(found, file) if len(sheets) > 1 else found
+    grid, layout = max(chosen, key=lambda pair: _merit(*pair))
     where = f"{file.name}, sheet {quote(grid.sheet)}," if grid.sheet and sheets[1:] else file.name
     if layout.problems:
         raise InputError(f"{where} line {max(layout.header.line, 1)}: {layout.problems[0]}")
     if others := [sheet for sheet in sheets if sheet != grid.sheet]:
         grid.notes.append(f"Read the sheet {quote(grid.sheet or '')}, not {quote_all(others)}.")
+        layout.warnings += _sheet_doubts(grid, layout, found)
     if grid.delimiter not in (None, ","):
         grid.notes.append(f"Columns are set apart by {DELIMITERS.get(grid.delimiter, 'spaces')}.")
     if titles := [row for row in grid.head if row.line < layout.header.line]:
@@ -88,8 +89,8 @@ def _best_header(grid: Grid, file: InputFile, last_line: float) -> Layout:
         if len(row.cells) > MAX_COLUMNS and last_line < math.inf:
             row = Row(row.line, row.cells[:1])  # a wordy title, split by the wrong delimiter
         check_columns(len(row.cells), f"{file.name} line {row.line}")
-        below = grid.head[index + 1 : index + 3]
-        layout = lay_out(row, below, file.source, file.name)
+        below = grid.head[index + 1 :]
+        layout = lay_out(grid.as_header(row) if grid.sheet else row, below, file.source, file.name)
         if not layout.problems:
             if file.source.header_row or _is_header(layout, below, file):
                 return layout
@@ -152,3 +153,26 @@ def _choose_sheet(found: list[tuple[Grid, Layout]], file: InputFile) -> list[tup
             'that is to be read, with sheet = "...".'
         )
     return named or fitting or found
+
+
+def _sheet_doubts(grid: Grid, layout: Layout, found: list[tuple[Grid, Layout]]) -> list[str]:
+    """A sheet that is hidden may be out of date, and one with like headings may be more rows."""
+    cure = 'Give a [[source]] for each sheet that is to be read, with sheet = "...".'
+    doubts = [
+        f"The sheet {quote(grid.sheet or '')} is read, but it is hidden. {cure}"
+    ] * grid.hidden
+    own = set(map(heading_key, filter(None, layout.header.cells)))
+    alike = [
+        other.sheet or ""
+        for other, theirs in found
+        if other is not grid
+        and heading_key(other.sheet or "") not in map(heading_key, TABLES)
+        and len(own & set(map(heading_key, theirs.header.cells))) >= max(0.7 * len(own), 2)
+        and len(theirs.header.cells) <= len(layout.header.cells) + 1
+    ]
+    if alike:
+        doubts.append(
+            f"Only the sheet {quote(grid.sheet or '')} is read, though {quote_all(alike)} has "
+            f"much the same headings. {cure}"
+        )
+    return doubts

@@ -1,32 +1,23 @@
 """What each column of a file means, given its header."""
 
-import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
-from ..tables import TABLES, Table
+from ..tables import AT_AGE_QUANTITIES, TABLES, Table
 from .dates import MONTHS
 from .delivery import quote, quote_all
 from .grid import Row
+from .likeness import names_a_count, nearest
+from .readers import names_readers
 from .source import LINE, WIDE_VALUES, Source, as_text, own_column
-from .units import Measure, heading_key, is_unit, measure, spellings, temperature_unit, words
-from .wide import WideColumn, names_readers, wide_columns
+from .units import CLIMATE_VALUE, Measure, heading_key, is_unit, measure, spellings, words
+from .wide import WideColumn, wide_columns
 
 DATE_PARTS = ("year", "month", "day")
-_COUNT_WORDS = {
-    "n",
-    "no",
-    "num",
-    "number",
-    "numbers",
-    "freq",
-    "frequency",
-    "nfish",
-    "total",
-    "male",
-}
+# A digit in a unit such as `m s-1` or `days since 1970-01-01`.
+_COMPOUND_UNIT = re.compile(r"(?i)[a-zµ]+(\^?-?\d)?([ /.][a-z]+(\^?-?\d)?)+|\w+ since .*|1e-\d")
 
 
 @dataclass
@@ -43,6 +34,12 @@ class Layout:
     wide: list[WideColumn] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
     """Our column: the unit that the file gives it."""
+    headed: set[str] = field(default_factory=set)
+    """Our columns whose headings name their unit."""
+    unit_columns: dict[str, int] = field(default_factory=dict)
+    """Our column: the position of the column that gives its unit, row by row."""
+    checked_units: dict[int, str] = field(default_factory=dict)
+    """The position of a column of units that is not followed: our column that it is about."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -54,13 +51,51 @@ class Layout:
         values = {column.index: WIDE_VALUES[self.table.name] for column in self.wide}
         return {index: name for name, index in self.columns.items()} | values
 
+    @property
+    def unused(self) -> dict[int, str]:
+        """The headings of the columns that are passed over."""
+        read = {*self.used, *self.unit_columns.values()}
+        return {i: cell for i, cell in enumerate(self.header.cells) if cell and i not in read}
+
+    @property
+    def last_header_line(self) -> int:
+        return (self.second_header or self.header).line
+
+    @property
+    def names(self) -> list[list[str]]:
+        """What each column can be called: its heading joined to the one below, and alone."""
+        below = self.second_header.cells if self.second_header else ()
+        names, group = [], ""
+        for index, heading in enumerate(self.header.cells):
+            group = heading or group
+            under = below[index] if index < len(below) else ""
+            names.append([n for n in (under and f"{group} {under}".strip(), heading) if n])
+        return names
+
+    def heading(self, index: int) -> str:
+        return next(iter(self.names[index]), f"column {index + 1}")
+
+    def is_in_percent(self, index: int) -> bool:
+        own = [column.unit for column in self.wide if column.index == index and column.unit]
+        name = self.used.get(index, "")
+        said = self.constants.get("unit", "") if name == "value" else ""
+        return heading_key([*own, self.units.get(name, said)][0]).startswith(("perc", "pct"))
+
     def type_of(self, name: str) -> str:
         types = {column.name: column.type for column in self.table.columns}
         return types.get(name, "month" if name == "month" else "integer")
 
     def measure_of(self, name: str) -> Measure | None:
+        if name == "value" and self.table.name == "climate":
+            return CLIMATE_VALUE
         # The unit of a schedule's values is that of its quantity.
         return measure(self.constants.get("quantity", "") if name == "value" else name)
+
+    def measures_of(self, name: str) -> list[Measure]:
+        """A schedule's values can be of any kind, if a column gives the quantity."""
+        if name == "value" and self.table.name == "at_age" and "quantity" not in self.constants:
+            return list(filter(None, map(measure, AT_AGE_QUANTITIES)))
+        return list(filter(None, [self.measure_of(name)]))
 
     def has(self, name: str) -> bool:
         if self.wide and (name in self.wide[0].labels or name == WIDE_VALUES[self.table.name]):
@@ -77,9 +112,10 @@ def lay_out(header: Row, below: Sequence[Row], source: Source, file_name: str) -
     layout.constants = {name: as_text(value) for name, value in source.constants.items()}
     if header.line and below and _is_second_header(header, below[0]):
         layout.second_header, below = below[0], below[1:]
-    names = _names(layout)
+    names = layout.names
     _map_given(layout, names, source)
     _map_by_name(layout, names, below)
+    _map_bare_names(layout, names, source, below)
     _map_wide(layout, names, source)
     _fill_gaps(layout, file_name)
     _check_complete(layout)
@@ -90,23 +126,13 @@ def _is_second_header(header: Row, row: Row) -> bool:
     filled = [cell for cell in row.cells if heading_key(cell) not in ("", "na")]
     if not filled or len(row.cells) < len([cell for cell in header.cells if cell]):
         return False
-    if any(re.search(r"\d", cell) and not is_unit(cell) for cell in filled):
+    digits = (cell for cell in filled if re.search(r"\d", cell))
+    if any(not is_unit(cell) and not _COMPOUND_UNIT.fullmatch(cell) for cell in digits):
         return False
     # A lone m or f is more likely a sex than a unit.
-    if any(is_unit(cell) and cell.lower() not in ("m", "f", "c", "y", "n") for cell in filled):
+    if any(is_unit(cell) and cell.lower() not in ("m", "f", "c", "k", "y", "n") for cell in filled):
         return True
     return not row.cells[0] and (len(filled) > 1 or is_unit(filled[0]))
-
-
-def _names(layout: Layout) -> list[list[str]]:
-    """What each column can be called: its heading, and that joined to the one below."""
-    below = layout.second_header.cells if layout.second_header else ()
-    names, group = [], ""
-    for index, heading in enumerate(layout.header.cells):
-        group = heading or group
-        under = below[index] if index < len(below) else ""
-        names.append([name for name in (under and f"{group} {under}".strip(), heading) if name])
-    return names
 
 
 def _positions(names: list[list[str]], heading: str) -> list[int]:
@@ -129,15 +155,6 @@ def _map_given(layout: Layout, names: list[list[str]], source: Source) -> None:
             layout.problems.append(_not_one(names, ours, str(theirs), found))
             continue
         layout.columns[ours] = found[0]
-        if kind := measure(ours):
-            stated = spellings(ours)[heading_key(given)]
-            headed = next(filter(None, map(kind.unit_in, names[found[0]])), None)
-            if given != ours and stated and headed and kind.sizes[stated] != kind.sizes[headed]:
-                layout.problems.append(
-                    f"`columns` calls {quote(str(theirs))} {given}, but its heading says "
-                    f"{headed}. Correct one of them."
-                )
-            layout.units[ours] = headed or stated or kind.unit
 
 
 def _not_one(names: list[list[str]], ours: str, theirs: str, found: list[int]) -> str:
@@ -201,15 +218,24 @@ def _choose(
         places = [i for i in places if cells.get(i, "").lower().lstrip("0") in months] or places
     if len(places) > 1:
         layout.problems.append(_not_one(names, ours, ours, places))
-    index = layout.columns[ours] = places[0]
-    if kind and (unit := found[index]):
-        layout.units[ours] = unit = kind.unit_in(names[index][0]) or unit
-        own = heading_key(ours)
-        suffixed = ours != kind.stem and heading_key(names[index][0]).startswith(own)
-        if suffixed and kind.factor(unit) != 1:
-            layout.problems.append(
-                f"the heading {quote(names[index][0])} names two units. Keep the right one."
-            )
+    layout.columns[ours] = places[0]
+
+
+def _map_bare_names(
+    layout: Layout, names: list[list[str]], source: Source, below: Sequence[Row]
+) -> None:
+    """`length` is enough where `units`, or a column of units, says what it is in."""
+    for ours in layout.table.column_names:
+        if not (kind := measure(ours)) or layout.has(ours):
+            continue
+        bare = [index for index in _positions(names, kind.stem) if index not in layout.used]
+        if len(bare) != 1:
+            continue
+        headings = (f"{stem} {unit}" for stem in (kind.stem, "") for unit in ("unit", "units"))
+        beside = [index for heading in headings for index in _positions(names, heading)]
+        cells = (row.cells[i] for row in below for i in beside if i < len(row.cells))
+        if ours in source.units or any(map(kind.unit_of, cells)):
+            layout.columns[ours] = bare[0]
 
 
 def _map_wide(layout: Layout, names: list[list[str]], source: Source) -> None:
@@ -219,10 +245,12 @@ def _map_wide(layout: Layout, names: list[list[str]], source: Source) -> None:
         return
     taken = set(layout.columns.values())
     free = {i: cell for i, cell in enumerate(layout.header.cells) if cell and i not in taken}
+    free |= _sub_headings(layout, taken - {layout.columns.get(value, -1)})
     absent = [name for name in layout.table.column_names if not layout.has(name)]
     named = {}
     for heading in source.wide_columns or ():
-        if len(found := _positions(names, heading)) != 1:
+        found = _positions(names, heading) or [i for i in free if free[i] == heading]
+        if len(found) != 1:
             layout.problems.append(
                 f"`wide_columns` lists {quote(heading)}, which heads {len(found)} columns. "
                 f"The headings are {quote_all(known[-1] for known in names if known)}."
@@ -242,12 +270,20 @@ def _map_wide(layout: Layout, names: list[list[str]], source: Source) -> None:
         if name not in filled and name != value and index not in positions
     }
     _map_row_labels(layout, first, source)
-    _map_wide_unit(layout, value, names)
-    headings = quote_all(layout.header.cells[column.index] for column in layout.wide)
+    headings = quote_all(column.heading for column in layout.wide)
     layout.notes.append(
         f"Read as a wide table, one row per value: {' and '.join(filled)} from the headings "
         f"{headings}."
     )
+
+
+def _sub_headings(layout: Layout, taken: set[int]) -> dict[int, str]:
+    """Under one heading that spans them, such as Catch, columns have their names a row lower."""
+    below = layout.second_header.cells if layout.second_header else ()
+    pairs = enumerate(zip(layout.header.cells, below, strict=False))
+    under = {i: cell for i, (_, cell) in pairs if cell and i not in taken and not is_unit(cell)}
+    spanned = any(not layout.header.cells[index] for index in under)
+    return under if spanned and len(set(under.values())) == len(under) else {}
 
 
 def _map_row_labels(layout: Layout, first_value: int, source: Source) -> None:
@@ -265,16 +301,6 @@ def _map_row_labels(layout: Layout, first_value: int, source: Source) -> None:
         layout.notes.append(f"Column {first_value} is read as {label}.")
 
 
-def _map_wide_unit(layout: Layout, value: str, names: list[list[str]]) -> None:
-    if kind := measure(value):
-        marked = (names[column.index][0] for column in layout.wide)
-        units = {kind.unit_in(n) if re.search(r"[)\]%]$|[_ ]\w\w+$", n) else None for n in marked}
-        if len(units) > 1:
-            layout.problems.append("the value columns do not all name the same unit. Make them.")
-        elif unit := units.pop():
-            layout.units[value] = unit
-
-
 def _fill_gaps(layout: Layout, file_name: str) -> None:
     """Supply what a file can leave unsaid."""
     table = layout.table.name
@@ -286,39 +312,10 @@ def _fill_gaps(layout: Layout, file_name: str) -> None:
         if not layout.has("series") and stem.lower() != table:
             layout.constants["series"] = stem
             layout.notes.append(f"There is no series column, so the series is {quote(stem)}.")
-        if not layout.has("unit"):
-            _map_climate_unit(layout)
-    if table == "at_age" and "value" in layout.columns:
-        heading = " ".join(_names(layout)[layout.columns["value"]][:1])
-        weight = layout.measure_of("value")
-        if weight and (unit := weight.unit_in(heading)):
-            layout.units["value"] = unit
-
-
-def _map_climate_unit(layout: Layout) -> None:
-    names = _names(layout)
-
-    def unit_of(index: int) -> str | None:
-        for name in names[index]:
-            bracketed = re.search(r"[(\[]([^()\[\]]+)[)\]]$", name)
-            # A station called "Site F" is not in Fahrenheit.
-            if unit := temperature_unit(name):
-                if bracketed or re.search(r"°|º|deg|temp|sst|value|cels|fahr", name, re.I):
-                    return unit
-            elif bracketed and is_unit(bracketed[1]):
-                return bracketed[1]
-        return None
-
-    if "value" in layout.columns and (unit := unit_of(layout.columns["value"])):
-        layout.constants["unit"] = unit
-    for column in layout.wide:
-        if unit := unit_of(column.index):
-            column.labels.setdefault("unit", unit)
 
 
 def _check_complete(layout: Layout) -> None:
-    table, cells = layout.table, layout.header.cells
-    unused = [cell for index, cell in enumerate(cells) if cell and index not in layout.used]
+    table, unused = layout.table, list(layout.unused.values())
     missing = [c.name for c in table.columns if c.required and not layout.has(c.name)]
     if table.one_of and not any(layout.has(name) for name in table.one_of):
         missing.append(" or ".join(table.one_of))
@@ -331,58 +328,21 @@ def _check_complete(layout: Layout) -> None:
             f"the column {quote(heading)} looks like a count of fish, and is not used. In a "
             f"[[source]], map it with columns = {{ count = {quote(heading)} }}; or, if each row is "
             "one fish, say so with constants = { count = 1 }."
-            for heading in filter(_names_a_count, unused)
+            for heading in filter(names_a_count, unused)
         ][:1]
-    if unused:
-        layout.notes.append(f"Columns not used: {quote_all(unused)}.")
-    for name in table.column_names:
-        if not layout.has(name) and (near := _nearest(name, unused, cutoff=0.8)):
-            layout.warnings.append(
-                f"The column {quote(near)} is not used. If it is {name}, rename it or map it "
-                "with `columns` in a [[source]]."
-            )
-
-
-def _names_a_count(heading: str) -> bool:
-    """`Number of fish` does. `Fish number` and `Tow no` are ids, and `Total length` a length."""
-    first, *rest = words(heading) or [""]
-    anywhere = {"count", "counts", "freq", "frequency", "numbers"}
-    counted = {
-        "of",
-        "at",
-        "fish",
-        "measured",
-        "caught",
-        "sampled",
-        "aged",
-        "length",
-        "len",
-        "total",
-    }
-    leading = first in _COUNT_WORDS - {"total", "male"} or (first == "total" and "number" in rest)
-    other = {first, *rest} - anywhere - counted - _COUNT_WORDS
-    return (leading or bool(anywhere & {first, *rest})) and not other
-
-
-def _nearest(name: str, headings: list[str], cutoff: float) -> str | None:
-    keys = {heading_key(heading): heading for heading in headings}
-    kind = measure(name)
-    likely = _COUNT_WORDS if name == "count" else {heading_key(kind.stem)} if kind else set()
-    near = sorted(likely & keys.keys()) or difflib.get_close_matches(
-        heading_key(name), keys, n=1, cutoff=cutoff
-    )
-    return keys[near[0]] if near else None
 
 
 def _missing_columns(layout: Layout, missing: list[str], unused: list[str]) -> str:
     first = missing[0].split()[-1]
-    near = _nearest(first, unused, cutoff=0.6)
+    near = nearest(first, unused, cutoff=0.6)
     if near:
         unit = " (a name must give its unit)" if measure(first) else ""
         advice = f"If {quote(near)} is {first}, rename it{unit}, or map it"
     else:
         advice = "Add it, or map it"
     advice += f" in a [[source]] with columns = {{ {first} = {quote(near or 'their heading')} }}"
+    if near and (kind := measure(first)) and kind.stem != first and not kind.unit_in(near):
+        advice += f" (if it is in {kind.unit}; otherwise put its unit in place of {kind.unit})"
     if layout.type_of(first) in ("code", "year", "date"):
         advice += f' or constants = {{ {first} = "..." }}'
     if WIDE_VALUES.get(layout.table.name) in missing:

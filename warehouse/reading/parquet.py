@@ -46,6 +46,9 @@ def _as_text(column: pl.Series) -> pl.Series:
     if column.dtype.is_float():
         # Ids and years become floats as soon as pandas meets a gap among them.
         return column.cast(pl.String).str.strip_suffix(".0")
+    if column.dtype.is_decimal():
+        # 1.250 could be taken for text with a thousands separator.
+        return column.cast(pl.String).str.replace(r"\.0+$|(\.\d*[1-9])0+$", "${1}")
     if column.dtype.is_nested() or column.dtype == pl.Duration:
         values = [None if value is None else str(value) for value in column.to_list()]
         return pl.Series(column.name, values, pl.String)

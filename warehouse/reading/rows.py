@@ -16,7 +16,7 @@ from .layout import Layout
 from .numbers import NUMBER_PATTERN
 from .units import heading_key
 
-_SUMMARY = r"(?i)^((grand |sub-?)?totals?|sum|mean|average|avrg|avg|all years)[.:]?$"
+SUMMARY = r"(?i)^((grand |sub-?)?totals?|sum|mean|average|avrg|avg|all years)[.:]?$"
 _COMMENT = r"^#($|[^A-Z]|[A-Z][a-z ]|[A-Z]+[ \d])"  # but not #N/A or #DIV/0!
 _REMARK = re.compile(r"(?i)(source|notes?|units?)\b|[*#`]|\(?\d+ rows")
 _YEAR_OR_DATE = re.compile(r"\d{4}([-/–]\d\d)?|\d+[-/. ]\w+[-/. ]\d+.*")
@@ -33,7 +33,7 @@ class RowSifter:
         self.cells = [cell_name(index) for index in range(len(layout.header.cells))]
         self.passed: dict[str, dict[int, str]] = defaultdict(dict)
         self.dropped: set[int] = set()
-        self.starts = [(layout.second_header or layout.header).line]
+        self.starts = [layout.last_header_line]
         """The line of each table's header."""
         self.ends: list[int] = []
         self.totals: list[int] = []
@@ -73,9 +73,8 @@ class RowSifter:
                 f"There are fewer cells than headings on {describe_lines(self.short)}; the last "
                 "columns are read as blank there."
             )
-        if self.unheaded:
-            places = ", ".join(str(index + 1) for index in sorted(self.unheaded))
-            notes.append(f"Columns with values but no heading are not used: {places}.")
+        if self.unheaded and not self._loses_values():
+            notes.append(self._unheaded_note())
         if len(self.starts) > 1 and self.file.source.block:
             notes.append(self._block_note())
         return notes
@@ -89,7 +88,20 @@ class RowSifter:
             )
         if len(self.starts) > 1 and not self.file.source.block:
             warnings.append(self._block_note())
+        if self._loses_values():
+            warnings.append(f"{self._unheaded_note()} If they are data, give each a heading.")
         return warnings
+
+    def _loses_values(self) -> bool:
+        """Whether a column with no heading stands among the values of a wide table."""
+        if self.layout.second_header or self.file.source.wide_columns:
+            return False
+        wide = [column.index for column in self.layout.wide]
+        return bool(wide) and any(wide[0] < index <= wide[-1] + 1 for index in self.unheaded)
+
+    def _unheaded_note(self) -> str:
+        places = ", ".join(str(index + 1) for index in sorted(self.unheaded))
+        return f"Columns with values but no heading are not used: {places}."
 
     def _block_note(self) -> str:
         return (
@@ -174,7 +186,7 @@ class RowSifter:
             if index == min(self._types) and values.str.to_lowercase().is_in(MISSING).any():
                 missing = pl.col(self.cells).str.to_lowercase().is_in(MISSING).fill_null(True)
                 tests.append(pl.all_horizontal(missing))
-            odd = values.str.contains(f"{_SUMMARY}|^#") | values.str.to_lowercase().is_in(headings)
+            odd = values.str.contains(f"{SUMMARY}|^#") | values.str.to_lowercase().is_in(headings)
             if odd.any():
                 tests.append(pl.col(cell_name(index)).is_in(values.filter(odd).to_list()))
         return pl.any_horizontal(tests)
@@ -238,7 +250,7 @@ class RowSifter:
 
     def _is_summary(self, filled: dict[int, str], index: int) -> bool:
         """A fleet may well be called Total, but then the rest of its row is complete."""
-        if not re.match(_SUMMARY, filled[index]):
+        if not re.match(SUMMARY, filled[index]):
             return False
         kind = self._types.get(index)
         if (

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, PositiveInt, field_validator,
 
 from ..errors import suggest
 from ..tables import AT_AGE_QUANTITIES, TABLES, Table
-from .units import heading_key, spellings
+from .units import heading_key, is_unit, measure, spellings
 
 Value = str | bool | int | float | datetime.date
 LINE = "#line"
@@ -34,7 +34,7 @@ WIDE_VALUES = {
 
 _SETTINGS_OF_FORMAT = {
     "datras": {"constants", "species", "codes", "encoding"},
-    "lowestoft": {"constants", "columns", "encoding", "numbers_unit"},
+    "lowestoft": {"constants", "columns", "codes", "encoding", "numbers_unit"},
 }
 _CONSTANTS_OF_FORMAT = {
     "datras": ("survey", "stratum", "area"),
@@ -67,6 +67,11 @@ class Source(BaseModel):
     )
     constants: dict[str, Value] = Field(
         default={}, description="Our column = the value that it has in every row."
+    )
+    units: dict[str, str] = Field(
+        default={},
+        description="Our column = the unit that it has in the file, where no heading says so or "
+        'a heading misleads: `catch_t = "kg"`, `count = "thousands"`, `longitude = "west"`.',
     )
     species: dict[str, str] = Field(
         default={}, description="Species code = stock. A code that is not listed is its own stock."
@@ -163,6 +168,7 @@ class Source(BaseModel):
         given = [*ours, *self.constants]
         if twice := sorted({name for name in given if given.count(name) > 1}):
             raise ValueError(f"{twice[0]} is given twice in `columns` and `constants`; keep one")
+        self._check_units(table)
         if self.species and "stock" not in table.column_names:
             raise ValueError(f"`species` does not apply to {table.name}, which has no stock")
         if "numbers_unit" in self.model_dump(exclude_defaults=True):
@@ -173,12 +179,25 @@ class Source(BaseModel):
             fillable = [name for name in table.column_names if name != WIDE_VALUES[table.name]]
             _check_names([self.wide], fillable, f"{what} that headings can fill")
 
+    def _check_units(self, table: Table) -> None:
+        if table.name == "climate" and self.units:
+            raise ValueError('give the unit of a climate series as constants = { unit = "..." }')
+        measured = [name for name in table.column_names if measure(name)]
+        measured += ["value"] * (table.name == "at_age")
+        _check_names(self.units, measured, f"a column of {table.name} that has a unit")
+        for name, unit in self.units.items():
+            kind = measure(name)
+            if not (kind.unit_of(unit) if kind else is_unit(unit)):
+                known = f" {suggest(unit, list(kind.sizes))}" if kind else ""
+                raise ValueError(f"{unit!r} is not a unit of {name}.{known}")
+
     def _check_format(self, name: str) -> None:
         given = self.model_dump(exclude_defaults=True).keys() - {"path", "format"}
         if extra := sorted(given - _SETTINGS_OF_FORMAT[name]):
             raise ValueError(f'`{extra[0]}` does not apply to format = "{name}"')
         _check_names(self.constants, _CONSTANTS_OF_FORMAT[name], f"a constant of {name} files")
-        _check_names(self.codes, ["valid"], f"a column that can be recoded in {name} files")
+        recodable = ["age"] if name == "lowestoft" else ["valid"]
+        _check_names(self.codes, recodable, f"a column that can be recoded in {name} files")
         _check_names(self.columns, [*AT_AGE_QUANTITIES, "catch_t", "indices"], "a quantity")
         if name == "lowestoft" and "stock" not in self.constants:
             raise ValueError('Lowestoft files name no stock; add constants = { stock = "..." }')

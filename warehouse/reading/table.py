@@ -10,21 +10,30 @@ from .cells import CellCleaner
 from .dates import MONTHS
 from .delivery import Delivery
 from .discover import InputFile
-from .grid import Grid
+from .grid import Grid, cell_name
 from .header import find_table
+from .idle_settings import idle_settings
 from .layout import DATE_PARTS, Layout
+from .passed_over import MixtureWatcher, review_columns
+from .row_units import RowConverter, converted_by_row, unit_column
 from .rows import RowSifter
+from .sheet_marks import MarkReader
 from .source import WIDE_VALUES
+from .stated_units import settle_units
 
 log = logging.getLogger(__name__)
 
 
 def read_table(file: InputFile) -> Delivery:
     grid, layout = find_table(file)
+    settle_units(file, grid, layout)
+    review_columns(file, grid, layout)
     units = {
         name: (unit, kind.factor(unit))
         for name, unit in layout.units.items()
-        if (kind := layout.measure_of(name)) and kind.factor(unit) != 1
+        if name not in converted_by_row(layout)
+        and (kind := layout.measure_of(name))
+        and kind.factor(unit) != 1
     }
     notes = [*grid.notes, *layout.notes]
     notes += [f"{name} is converted from {unit}." for name, (unit, _) in units.items()]
@@ -41,24 +50,40 @@ def _batches(
     Batches are handed on at once until one has a value, such as 1,234 or 1/2/1990, whose meaning
     depends on the rest. From there the file is read to its end, and then again.
     """
-    sifter = RowSifter(file, layout)
-    cleaner = CellCleaner(file, layout, grid.delimiter)
+    sifter, cleaner = RowSifter(file, layout), CellCleaner(file, layout, grid)
+    marks, mixtures = MarkReader(grid.marks, layout, file.name), MixtureWatcher(layout)
+    converter = RowConverter(layout)
     origin = f"{file.name}[{grid.sheet}]" if file.source.sheet else file.name
+    _recode_headings(layout, cleaner)
     resume_at = None
-    for frame in sifter.sift(grid.batches(layout.header)):
+    for frame in sifter.sift(map(marks.as_shown, grid.batches(layout.header))):
+        marks.see(frame)
+        mixtures.see(frame)
         cleaner.see(frame)
         if resume_at is None and frame.height:
             if cleaner.settle_so_far():
-                yield _our_rows(frame, layout, cleaner, origin)
+                yield converter.convert(_our_rows(frame, layout, cleaner, origin))
             else:
                 resume_at = frame["line"][0]
-    warnings += [*layout.warnings, *sifter.warnings()]
-    notes += [*warnings, *sifter.notes(), *cleaner.settle()]
+    settled = cleaner.settle()
+    if resume_at is not None:
+        for frame in sifter.sift_again(map(marks.as_shown, grid.batches(layout.header))):
+            rest = frame.filter(pl.col("line") >= resume_at)
+            yield converter.convert(_our_rows(rest, layout, cleaner, origin))
+    warnings += [*layout.warnings, *idle_settings(file, grid, layout, cleaner), *marks.warnings]
+    for watcher in (sifter, mixtures, cleaner.gaps, converter):
+        warnings += watcher.warnings()
+    notes += [*warnings, *sifter.notes(), *settled, *marks.notes, *converter.notes()]
     for warning in warnings:
         log.warning("%s: %s", file.name, warning)
-    if resume_at is not None:
-        for frame in sifter.sift_again(grid.batches(layout.header)):
-            yield _our_rows(frame.filter(pl.col("line") >= resume_at), layout, cleaner, origin)
+
+
+def _recode_headings(layout: Layout, cleaner: CellCleaner) -> None:
+    for column in layout.wide:
+        for name in column.labels.keys() & cleaner.codes.keys():
+            texts = dict.fromkeys([column.labels[name], column.heading])
+            recoded = (cleaner.recode(name, text) for text in texts)
+            column.labels[name] = next(filter(None, recoded), column.labels[name])
 
 
 def _our_rows(
@@ -71,8 +96,10 @@ def _our_rows(
         **{name: pl.lit(value) for name, value in layout.constants.items()},
         **dict.fromkeys(layout.line_ids, line_id),
     }
-    if frame["fault"].null_count() < frame.height:
-        columns["fault_reason"] = pl.col("fault")
+    for name, index in layout.unit_columns.items():
+        columns[unit_column(name)] = pl.col(cell_name(index))
+    if (errors := cleaner.error_faults()) or frame["fault"].null_count() < frame.height:
+        columns["fault_reason"] = pl.coalesce("fault", *errors)
     rows = _lengthen(frame, layout, cleaner, columns) if layout.wide else frame.select(**columns)
     if "day" in layout.columns:
         rows = _join_date(rows)
@@ -91,8 +118,10 @@ def _lengthen(
         own = {label: pl.lit(text) for label, text in column.labels.items()}
         # In a table of counts a blank is no fish, where in a column of them it is one fish.
         own[name] = value.fill_null("0") if name == "count" else value
+        if column.unit:
+            own[unit_column(name)] = pl.lit(column.unit)
         if layout.table.name == "otoliths":
-            own["fish_id"] = shared["fish_id"] + pl.lit(f":{layout.header.cells[column.index]}")
+            own["fish_id"] = shared["fish_id"] + pl.lit(f":{column.heading}")
         parts.append(frame.select(**(shared | own)))
     return pl.concat(parts, how="diagonal").sort("line", maintain_order=True)
 

@@ -1,14 +1,15 @@
 """Wide layouts: which columns hold values, and what their headings stand for."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from ..tables import AT_AGE_QUANTITIES, TABLES, Table
+from ..tables import AT_AGE_QUANTITIES, Table
 from .dates import MONTHS
 from .delivery import quote
+from .readers import reader_columns
 from .source import Source, as_text
-from .units import heading_key, is_unit, words
+from .units import heading_key, is_unit, spellings
 
 # What the headings of each table are tried as, when no setting says.
 _FOUND_UNAIDED = {
@@ -21,21 +22,17 @@ _FOUND_UNAIDED = {
     "lengths": ("year",),
     "readings": ("reader",),
 }
-_READER = re.compile(r"reader|ager|^read(ing)?\d|^r\d+$|^age\d+$")
 _SUMMARY = {"total", "totals", "sum", "mean", "average", "annual", "all"}
-_REMARKS = {"note", "notes", "comment", "comments", "date", "confidence", "readability", "quality"}
-_NOT_READERS = {
-    *(words(name)[0] for table in TABLES.values() for name in table.column_names),
-    *("id", "len", "tl", "fl", "wt", "final", "agreed"),
-    *_REMARKS,
-} - {"age"}
+_SUMMARY |= {"grandtotal", "totalcatch", "totallandings", "allfleets", "allgears", "allareas"}
 
 
 @dataclass
 class WideColumn:
     index: int
+    heading: str
     labels: dict[str, str]
     """Our columns that the heading fills."""
+    unit: str | None = None
 
 
 def wide_columns(
@@ -57,7 +54,9 @@ def wide_columns(
     labels = _fitting(fills, headings)
     if not labels:
         return [], f"`wide` is {fills}, but no heading reads as one. List them in `wide_columns`."
-    columns = [WideColumn(index, {fills: label}) for index, label in labels.items()]
+    columns = [
+        WideColumn(index, headings[index], {fills: label}) for index, label in labels.items()
+    ]
     months = [int(label) for label in labels.values()] if fills == "month" else []
     if months not in (sorted(months), sorted(months, reverse=True)):
         return columns, (
@@ -65,11 +64,6 @@ def wide_columns(
             "years. Put them in calendar order, or list them in `wide_columns` if they do not."
         )
     return columns, _strays(fills, labels, headings)
-
-
-def names_readers(headings: Iterable[str]) -> bool:
-    """Whether a file has a column for each reader, beside any agreed `age`."""
-    return sum(bool(_READER.search(heading_key(heading))) for heading in headings) > 1
 
 
 def _as_listed(
@@ -84,10 +78,10 @@ def _as_listed(
         elif fills is None:
             return [], "`wide_columns` needs `wide`, to say which column the headings fill."
         elif label is None:
-            labels = {fills: _PARSERS.get(fills, _name)(heading) or heading}
+            labels = {fills: _label(fills, heading) or heading}
         else:
             labels = {fills: as_text(label)}
-        columns.append(WideColumn(index, labels))
+        columns.append(WideColumn(index, heading, labels))
     return columns, None
 
 
@@ -110,20 +104,19 @@ def _strays(fills: str, labels: Mapping[int, str], headings: Mapping[int, str]) 
 
 def _fitting(fills: str, headings: Mapping[int, str]) -> dict[int, str]:
     if fills == "reader":
-        named = {
-            index: heading
-            for index, heading in headings.items()
-            if _READER.search(heading_key(heading)) and not _REMARKS & set(words(heading))
-        }
-        return named or {
-            index: heading
-            for index, heading in headings.items()
-            if re.search(r"[^\W\d]", heading) and not _NOT_READERS & set(words(heading))
-        }
-    parse = _PARSERS.get(fills, _name)
-    labels = {index: label for index, heading in headings.items() if (label := parse(heading))}
+        return reader_columns(headings)
+    labels = {i: label for i, heading in headings.items() if (label := _label(fills, heading))}
     numbered_months = fills == "month" and any(headings[i].isdigit() for i in labels)
     return {} if numbered_months and len(labels) != 12 else labels
+
+
+def _label(fills: str, heading: str) -> str | None:
+    """What a heading stands for, less any unit in brackets."""
+    match = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", heading)
+    bare = match[1] if match and is_unit(match[2]) else heading
+    if fills in ("quantity", "length_cm"):
+        return _PARSERS[fills](heading)
+    return _PARSERS.get(fills, _name)(bare)
 
 
 def _month(heading: str) -> str | None:
@@ -140,7 +133,8 @@ def _year(heading: str) -> str | None:
 
 
 def _age(heading: str) -> str | None:
-    match = re.fullmatch(r"(?:age|a|x)?[ _.]?(\d{1,3}) ?(\+|_?plus)?", heading, re.I)
+    plus = r"\+|_?plus|\+ ?gp|and (?:over|older)"
+    match = re.fullmatch(rf"(?:age|a|x)?[ _.]?(\d{{1,3}}) ?({plus})?", heading, re.I)
     return f"{int(match[1])}{'+' if match[2] else ''}" if match else None
 
 
@@ -150,14 +144,12 @@ def _length(heading: str) -> str | None:
 
 
 def _quantity(heading: str) -> str | None:
-    return next((q for q in AT_AGE_QUANTITIES if heading_key(q) == heading_key(heading)), None)
+    return next((q for q in AT_AGE_QUANTITIES if heading_key(heading) in spellings(q)), None)
 
 
 def _name(heading: str) -> str | None:
-    """A fleet, series or the like, less any unit in brackets. A total is not one."""
-    match = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", heading)
-    name = match[1] if match and is_unit(match[2]) else heading
-    return None if heading_key(name) in _SUMMARY else name
+    """A fleet, series or the like. A total is not one."""
+    return None if heading_key(heading) in _SUMMARY else heading
 
 
 _PARSERS: dict[str, Callable[[str], str | None]] = {

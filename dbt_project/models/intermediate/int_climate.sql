@@ -41,6 +41,8 @@ ranges as (
         series,
         min(value) filter (not all_nines) as lowest,
         max(value) filter (not all_nines) as highest,
+        min(written_value) filter (not all_nines and written_value != 0) as least_written,
+        max(written_value) filter (not all_nines and written_value != 0) as most_written,
         first(unit order by source_file, source_line) filter (unit is not null) as series_unit
     from resolved
     group by series
@@ -54,7 +56,8 @@ screened as (
         case when unit = '°C' then value end as celsius,
         all_nines and highest > lowest
             and value not between lowest - (highest - lowest) and highest + (highest - lowest)
-            as looks_like_filler
+            as looks_like_filler,
+        written_value = 0 and {{ far_from_zero('least_written', 'most_written') }} as stray_zero
     from ({{ candidates('resolved', 'climate', 'series, resolution, step') }}) as climate
     left join ranges using (series)
 ),
@@ -70,6 +73,7 @@ deviations as (
         end as deviation
     from screened
     where fault is null and duplicate_of is null and looks_like_filler is not true
+        and stray_zero is not true
     window same_series as (partition by series, resolution)
 ),
 
