@@ -9,6 +9,7 @@ from ..frames import Columns
 from ..sampling.composition import KeyedSample
 from ..sampling.key import AgeLengthKey
 from ..sampling.market import key_market_samples
+from ..sampling.recording import check_weights_of_classes
 from ..sampling.samples import Samples, generator
 from ..sampling.tidy import tidy
 from ..wording import label
@@ -30,13 +31,18 @@ def estimate_by_key(
         key_by=default_key_by if settings.key_by is None else settings.key_by,
         survey_otoliths=settings.survey_otoliths,
     )
+    if samples.curve:
+        lengths = pl.concat(sample.rows for _, sample in market.compositions)
+        check_weights_of_classes(lengths, samples.curve, samples.ledger)
     by_landing = settings.resample_otoliths == "landing"
     estimates, keys = [], {}
     for (group, sample), key_groups in zip(market.compositions, market.key_groups, strict=True):
         if by_landing:
             _check_traced(group, sample)
         at_age, at_length = sample.resample(
-            generator(settings.seed, group), settings.bootstraps, by_landing=by_landing
+            generator(settings.seed, {"year": group["year"]}),
+            settings.bootstraps,
+            by_landing=by_landing,
         )
         classes_cm = sample.keys[0].classes_cm
         filled = (sample.lengths.shares * [key.filled for key in sample.keys]).sum(axis=0)

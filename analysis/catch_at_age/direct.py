@@ -9,7 +9,8 @@ from ..frames import Columns, among, groups, matching
 from ..sampling.ages import age_range
 from ..sampling.clusters import ClusterSample
 from ..sampling.market import in_order, landed_fish
-from ..sampling.raising import LINKED, raise_lengths, with_landed_weight
+from ..sampling.raising import LINKED, raise_lengths, refuse_more_than_landed, with_landed_weight
+from ..sampling.recording import check_length_classes, check_weights_of_classes
 from ..sampling.samples import Samples, generator
 from ..sampling.strata import strata_table, stratify
 from ..sampling.variance import VarianceParts
@@ -27,6 +28,14 @@ def estimate_directly(
 ) -> tuple[list[Estimate], dict[str, pl.DataFrame]]:
     by = in_order(*settings.by)
     otoliths, lengths = _paired(settings, samples, by)
+    check_length_classes(
+        {"lengths": lengths, "otoliths": otoliths}, settings.length_class_cm, samples.ledger
+    )
+    if samples.curve:
+        unweighed = otoliths.filter(pl.col("weight_g").is_null())
+        check_weights_of_classes(
+            pl.concat([lengths, unweighed], how="diagonal"), samples.curve, samples.ledger
+        )
     ages, has_plus_group = age_range(otoliths, settings.plus_age)
     columns = in_order("fleet", *settings.strata, *by)
     lengths = stratify(raise_lengths(lengths, samples), samples, columns, by)
@@ -36,7 +45,7 @@ def estimate_directly(
     estimates = []
     for group, rows in groups(otoliths, by):
         sample = ClusterSample.from_rows(rows.with_columns(part=0), "age", ages)
-        rng = generator(settings.seed, group)
+        rng = generator(settings.seed, {"year": group["year"]})
         replicates = sample.resample(rng, settings.bootstraps)[0][:, 0]
         rows = rows.with_columns(stands_for=_stands_for(rows, sample))
         known = rows["kg_known"].all()
@@ -120,6 +129,9 @@ def _raise_otoliths(
             "weight of a fish.",
             f"landing {row['sample_id']}",
         )
+    if measured["kg_known"].all():
+        aged_kg = (count * pl.coalesce(own, "mean_kg")).sum().over("sample_id")
+        refuse_more_than_landed(rows.filter(LINKED), aged_kg, pl.col("weight_kg"))
     loose_kg = pl.coalesce(own, own_mean.over(by), 1.0)
     usual_kg = pl.col("mean_kg").filter(pl.col("sample_id").is_first_distinct()).mean().over(by)
     return rows.with_columns(

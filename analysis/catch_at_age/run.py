@@ -6,8 +6,9 @@ import polars as pl
 from ..contract import Result, with_optional
 from ..sampling.composition import effective_n, mean_weighted_cv
 from ..sampling.market import PLACES
-from ..sampling.samples import prepare_samples
+from ..sampling.samples import Samples, prepare_samples
 from ..sampling.tidy import stacked
+from ..sampling.unused import note_unused
 from ..sampling.variance import Precision
 from ..wording import label
 from .by_key import estimate_by_key
@@ -34,6 +35,7 @@ def estimate_catch_at_age(
     samples = prepare_samples(settings, otoliths, lengths, landings, settings.years)
     estimate = estimate_by_key if settings.method == "key" else estimate_directly
     estimates, tables = estimate(settings, samples)
+    _note_unused(settings, samples, estimates)
     at_age, at_length = pool_years(settings, estimates, samples.ledger)
     strata = with_optional(tables["catch_strata"], **dict.fromkeys(PLACES, pl.String))
     tables = {
@@ -43,6 +45,23 @@ def estimate_catch_at_age(
         "sample_accounting": samples.ledger.table(),
     }
     return Result(tables, _findings(settings, estimates, at_age), samples.ledger.warnings)
+
+
+def _note_unused(settings: CatchAtAgeSettings, samples: Samples, estimates: list[Estimate]) -> None:
+    idle = {} if settings.bootstraps else {"seed": "bootstraps is 0"}
+    if settings.method == "direct":
+        of_keys = ("key_by", "survey_otoliths", "resample_otoliths")
+        idle |= dict.fromkeys(of_keys, 'method = "direct" uses no key')
+        if all(each.at_length is None for each in estimates):
+            idle["length_class_cm"] = "no fish have a length"
+    note_unused(settings, samples, idle)
+    for name, columns in (("by", settings.by), ("key_by", settings.key_by or [])):
+        for column in columns:
+            absent = not any(frame[column].count() for frame in (samples.lengths, samples.otoliths))
+            if absent and (name, column) != ("by", "fleet"):
+                samples.ledger.note(f"The setting {name} has {column}, but no sample has one.")
+    for year in sorted(set(settings.years or []) - {each.group["year"] for each in estimates}):
+        samples.ledger.note("Chosen years with no usable samples have no estimate.", str(year))
 
 
 def _findings(

@@ -33,9 +33,11 @@ class ClusterSample:
     @classmethod
     def from_rows(cls, rows: pl.DataFrame, category: str, categories: Array | Indices) -> Self:
         """From rows with the columns that `raising.raise_lengths` gives, and `part`."""
-        levels = ["part", "stratum_id", "sample_id", "grade"]
+        # Strata go in the order of their landings, so that their names do not steer the bootstrap.
+        rows = rows.with_columns(first=pl.col("sample_id").min().over("stratum_id"))
+        levels = ["part", "first", "stratum_id", "sample_id", "grade"]
         rows = rows.sort(levels, maintain_order=True)
-        part, stratum, landing, grade = (
+        part, _, stratum, landing, grade = (
             rows.select(pl.struct(levels[: depth + 1]).rle_id()).to_series().to_numpy().astype(int)
             for depth in range(len(levels))
         )

@@ -47,9 +47,19 @@ class KeyedSample:
     def proportions(self) -> Array:
         return self.joint.sum(axis=0)
 
+    @cached_property
+    def used_otoliths(self) -> list[pl.DataFrame]:
+        """Of each key, those that give their ages to some of the measured fish."""
+        return [
+            frame.filter(key.otolith_weights(shares)[key.cells_of(frame)[0]] > 0)
+            for key, shares, frame in zip(
+                self.keys, self.lengths.shares, self.otoliths, strict=True
+            )
+        ]
+
     @property
     def n_otoliths(self) -> float:
-        return float(sum(key.counts.sum() for key in self.keys))
+        return float(sum(frame["count"].to_numpy().sum() for frame in self.used_otoliths))
 
     @cached_property
     def n_otolith_landings(self) -> int:

@@ -10,6 +10,7 @@ from ..frames import Columns, among, groups, matching, refuse
 from .ages import age_range
 from .composition import KeyedSample
 from .raising import LINKED, linked_or_not, raise_lengths
+from .recording import check_length_classes
 from .samples import FROM_SURVEY, STAND_IN, Samples
 from .settings import SampleSettings
 from .strata import strata_table, stratify
@@ -70,7 +71,7 @@ def key_market_samples(
     survey_otoliths: bool,
 ) -> KeyedMarket:
     ledger, by, key_by = samples.ledger, in_order(*by), in_order(*key_by)
-    otoliths = samples.otoliths
+    otoliths = samples.otoliths.with_row_index("row")
     if not survey_otoliths:
         reason = "from a survey (see survey_otoliths)"
         otoliths = ledger.keep(otoliths, "otoliths", ~FROM_SURVEY, reason, warn=False)
@@ -84,7 +85,9 @@ def key_market_samples(
     if lengths.is_empty():
         raise AnalysisError(f"No {of} has both lengths and aged otoliths.{ledger.left_out}")
     ledger.use(lengths, "lengths")
-    ledger.use(otoliths, "otoliths")
+    check_length_classes(
+        {"lengths": lengths, "otoliths": otoliths}, settings.length_class_cm, ledger
+    )
     if samples.lengths_are_otoliths:
         ledger.note(STAND_IN)
 
@@ -98,5 +101,17 @@ def key_market_samples(
         sample = KeyedSample.from_rows(rows, [otoliths.filter(matching(p)) for p in parts], ages)
         compositions.append((group, sample))
         key_groups.append(parts)
+    _account_for_otoliths(otoliths, [sample for _, sample in compositions], samples)
     strata = strata_table(raised, samples, columns, by)
     return KeyedMarket(compositions, key_groups, strata, has_plus_group)
+
+
+def _account_for_otoliths(
+    otoliths: pl.DataFrame, compositions: Sequence[KeyedSample], samples: Samples
+) -> None:
+    rows = pl.concat(frame["row"] for sample in compositions for frame in sample.used_otoliths)
+    reason = "no landed fish were measured in their length class"
+    used = pl.col("row").is_in(rows.unique().implode())
+    samples.ledger.use(
+        samples.ledger.keep(otoliths, "otoliths", used, reason, warn=False), "otoliths"
+    )

@@ -89,6 +89,9 @@ def prepare_samples(
     lengths = _placed(_typed(lengths, "lengths", LENGTHS, ["length_cm"], settings), landings)
     otoliths = _placed(_typed(otoliths, "otoliths", OTOLITHS, ["age"], settings), landings)
     refuse(otoliths.filter(pl.col("age") < 0), "age is {age:g}. Leave an unknown age blank.")
+    refuse(landings.filter(pl.col("weight_kg") < 0), "weight_kg is {weight_kg:g}, below 0.")
+    lengths, otoliths = _counted(lengths, "lengths", ledger), _counted(otoliths, "otoliths", ledger)
+    otoliths = _without_zeros(otoliths, ledger)
     curve = length_weight(settings.length_weight_a, settings.length_weight_b, otoliths)
     stand_in = lengths.is_empty()
     if stand_in:
@@ -143,6 +146,28 @@ def generator(seed: int, group: Mapping[str, Any]) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(label(group).encode())])
 
 
+def _counted(fish: pl.DataFrame, table: str, ledger: Ledger) -> pl.DataFrame:
+    """A row with no count is one fish."""
+    count = pl.col("count")
+    refuse(fish.filter(count < 0), "count is {count:g}, below 0.")
+    if (blank := fish.filter(count.is_null(), (count > 1).any())).height:
+        ledger.note(
+            f"{blank.height:,} rows of {table} have no count, and are taken as one fish each."
+        )
+    return fish.with_columns(count.fill_null(1))
+
+
+def _without_zeros(otoliths: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
+    for column in ("length_cm", "weight_g"):
+        if (zeros := otoliths.filter(pl.col(column) <= 0)).height:
+            ledger.note(
+                f"{zeros.height:,} rows of otoliths have a {column} of 0 or less, which is taken "
+                "to mean not measured. Leave it blank."
+            )
+            otoliths = otoliths.with_columns(pl.when(pl.col(column) > 0).then(column))
+    return otoliths
+
+
 def _check_curve(curve: LengthWeight | None, otoliths: pl.DataFrame, ledger: Ledger) -> None:
     length_cm = otoliths["length_cm"].drop_nulls().to_numpy()
     if curve is None or not len(length_cm):
@@ -171,9 +196,11 @@ def _typed(
     if "date" in frame.columns:
         date = pl.col("date").cast(pl.Date)
         year = fishing_year(date, settings.year_start_month)
-        frame = with_optional(frame, year=year, month=date.dt.month())
-    defaults = {"count": 1.0, "plus_group": False}
-    return typed(frame, columns, **{c: value for c, value in defaults.items() if c in columns})
+        frame = with_optional(frame, year=pl.Int64, month=pl.Int64).with_columns(
+            pl.col("year").cast(pl.Int64).fill_null(year),
+            pl.col("month").cast(pl.Int64).fill_null(date.dt.month()),
+        )
+    return typed(frame, columns, **({"plus_group": False} if "plus_group" in columns else {}))
 
 
 def _placed(fish: pl.DataFrame, landings: pl.DataFrame) -> pl.DataFrame:

@@ -99,6 +99,7 @@ def strata_table(
         .sort(columns)
     )
     _check_strata(strata.filter(among(rows, ["year"])), rows, samples.ledger, list(by))
+    _check_weights(samples.landings.filter(among(rows, ["year"])), samples.ledger)
     treatment = (
         pl.when(n_sampled == 0)
         .then(pl.lit("unsampled"))
@@ -107,6 +108,15 @@ def strata_table(
         .otherwise(pl.lit("sampled"))
     )
     return strata.with_columns(treatment=treatment)
+
+
+def _check_weights(landings: pl.DataFrame, ledger: Ledger) -> None:
+    for group, rows in groups(landings.filter(pl.col("weight_kg").fill_null(0) == 0), ["year"]):
+        ledger.note(
+            "Landings whose weight_kg is 0 or blank add nothing to their stratum. If they were "
+            "only not weighed, its share and the numbers caught are too low: give their weights.",
+            f"{label(group)} ({rows.height:,} such, the first {rows['landing_id'].min()})",
+        )
 
 
 def _check_strata(strata: pl.DataFrame, rows: pl.DataFrame, ledger: Ledger, by: list[str]) -> None:

@@ -75,6 +75,10 @@ class VarianceParts:
         """`others` are the same fleet's other years, the nearest first."""
         landings, schooling = self.between(others, each_age=by_landing)
         of_fish = np.maximum(self.measuring + landings.variance, LEAST_SHARE * self.measuring)
+        if landings.freedom and not schooling:
+            # The root of an unbiased variance on d degrees of freedom is low by 1 / 4d on average.
+            # This shares that error between the mean of the s.e. and its root mean square.
+            of_fish = of_fish * (1 + 1 / (4 * landings.freedom))
         variance = usual = of_fish + self.key
         key_freedom, schooling_freedom = self.key_freedom, 0.0
         if schooling:

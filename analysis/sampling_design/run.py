@@ -14,6 +14,7 @@ from ..sampling.ledger import Ledger
 from ..sampling.market import key_market_samples
 from ..sampling.samples import FROM_SURVEY, prepare_samples
 from ..sampling.tidy import stacked, tidy
+from ..sampling.unused import note_unused
 from ..wording import label
 from .precision import DESIGNS, Components
 from .settings import SamplingDesignSettings
@@ -44,6 +45,7 @@ def evaluate_sampling_design(
     market = key_market_samples(
         settings, samples, by=["fleet"], key_by=[], survey_otoliths=settings.survey_otoliths
     )
+    note_unused(settings, samples, {"seed": "this analysis draws no random numbers"})
     parts, findings = [], []
     for group, sample in market.compositions:
         if sample.lengths.is_simple:

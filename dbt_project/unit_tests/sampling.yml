@@ -126,8 +126,8 @@ unit_tests:
         graded,landing,S,small,7,60,600
         graded,landing,S,large,5,16,400
         whole,landing,S,,10,20,200
-        pooled,landing,S,small,4,10,40
-        pooled,landing,S,large,1,10,40
+        pooled,landing,S,small,4,15,60
+        pooled,landing,S,large,1,5,20
         graded,landing,G,,2,,
         quarter,station,S,,3,4,12
         weighed,station,S,,3,5,30
@@ -147,8 +147,8 @@ unit_tests:
         graded,S,small,20,60
         graded,S,large,20,80
         whole,S,,10,200
-        pooled,S,small,10,40
-        pooled,S,large,20,10
+        pooled,S,small,10,60
+        pooled,S,large,20,5
         graded,G,,30,
         quarter,S,,10,12
         weighed,S,,10,15
@@ -166,8 +166,8 @@ unit_tests:
         graded,S,10,360
         graded,S,20,140
         whole,S,10,200
-        pooled,S,10,40
-        pooled,S,20,10
+        pooled,S,10,60
+        pooled,S,20,5
         graded,G,30,
         quarter,S,10,12
         weighed,S,10,15
@@ -183,8 +183,8 @@ unit_tests:
         stock,fleet,length_cm,fish_measured,fish
         S,line,10,16,1120
         S,line,20,6,280
-        S,trawl,10,4,40
-        S,trawl,20,1,10
+        S,trawl,10,4,60
+        S,trawl,20,1,5
         G,line,30,2,
 
   - name: a_landing_with_only_otoliths_is_sampled_too

@@ -5,7 +5,9 @@ import polars as pl
 from ..kind import Feed
 
 ACCOUNT = {"sample_accounting": "The rows and fish of an input table that met one outcome."}
-_SAMPLE = "sample_id, sample_type, year, month, fleet, area, stratum, survey, length_cm, count"
+# What has a date takes its year from the analysis's own year_start_month.
+_WHEN = "date, case when date is null then year end as year, month"
+_SAMPLE = f"sample_id, sample_type, {_WHEN}, fleet, area, stratum, survey, length_cm, count"
 
 
 def sample_frames(
@@ -20,8 +22,8 @@ def sample_frames(
         else ""
     )
     queries = {
-        "landings": """
-            select landing_id, year, month, fleet, area, stratum, weight_kg,
+        "landings": f"""
+            select landing_id, {_WHEN}, fleet, area, stratum, weight_kg,
                 source_file, source_line
             from curated.landings where stock = $stock""",
         "lengths": f"""

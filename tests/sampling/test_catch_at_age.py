@@ -108,7 +108,8 @@ def test_equal_landings_have_the_variance_of_the_papers_direct_formula(stratum):
     landings, otoliths = equal_landings("age", COUNTS, stratum=stratum)
     frames = {"landings": landings, "otoliths": otoliths.with_columns(weight_g=500)}
     table = estimate(frames, method="direct").tables["catch_at_age"].filter(pl.col("se") > 0)
-    np.testing.assert_allclose(table["se"] ** 2, between_landings(np.ones(4), COUNTS / 50)[1])
+    variance = between_landings(np.ones(4), COUNTS / 50)[1]
+    np.testing.assert_allclose(table["se"] ** 2, variance * (1 + 1 / (4 * 3)))
 
 
 def test_equal_landings_have_the_variance_of_the_papers_key_formula():
@@ -278,7 +279,11 @@ def test_otoliths_that_cluster_by_landing_widen_every_measure_of_precision():
 @pytest.mark.parametrize(
     ("change", "settings", "message"),
     [
-        ({"lengths": LENGTHS.drop("grade_weight_kg")}, {}, "landing B was sampled by grade"),
+        (
+            {"lengths": LENGTHS.with_columns(grade_weight_kg=pl.when(grade="S").then(200))},
+            {},
+            "landing B was sampled by grade",
+        ),
         (
             {"lengths": more(LENGTHS, "sample_id,grade,grade_weight_kg,length_cm B,S,9,21")},
             {},
@@ -351,7 +356,7 @@ def test_the_fast_bootstrap_agrees_with_a_plain_loop(fishery):
     samples = prepare_samples(settings, **frames, years=None)
     market = key_market_samples(settings, samples, by=[], key_by=[], survey_otoliths=False)
     sample = market.compositions[0][1]
-    fast, plain = sample.resample(rng, 6000)[0], plain_bootstrap(sample, rng, 2000)
+    fast, plain = sample.resample(rng, 20_000)[0], plain_bootstrap(sample, rng, 8000)
     common = sample.proportions > 0.03
     np.testing.assert_allclose(fast.mean(axis=0)[common], plain.mean(axis=0)[common], rtol=0.02)
     np.testing.assert_allclose(fast.std(axis=0)[common], plain.std(axis=0)[common], rtol=0.06)

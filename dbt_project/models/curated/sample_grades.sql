@@ -25,30 +25,49 @@ on_file as (
     group by all
 ),
 
+{% set of_the_rest = 'filter (own_factor is null) over same_sample' -%}
+
+-- Grades with no weight share the rest of their landing or tow, as one random sample.
+-- analysis/sampling/raising.py has the same rule for landings.
+rests as (
+    select
+        *,
+        count(*) over same_sample as measured_grades,
+        bool_and(sample_weight_kg is not null) over same_sample as all_have_weights,
+        coalesce(sum(grade_weight_kg) filter (own_factor is not null) over same_sample, 0) as graded_kg,
+        {{ whole_sum('sample_weight_kg', of_the_rest) }} as rest_sample_kg,
+        {{ whole_sum('weighed_kg', of_the_rest) }} as rest_weighed_kg
+    from (select *, grade_weight_kg / sample_weight_kg as own_factor from grades)
+    window same_sample as (partition by sample_id, stock)
+),
+
 scaled as (
     select
-        grades.*,
+        rests.*,
         case
             -- The other grades cannot stand for one whose every row was rejected.
-            when count(*) over same_sample < weighed_grades then null
-            when bool_and(grade_weight_kg is not null and sample_weight_kg is not null) over same_sample
-                then grade_weight_kg / sample_weight_kg
-            when sample_type = 'landing'
-                then landings.weight_kg / {{ whole_sum('sample_weight_kg', 'over same_sample') }}
+            when measured_grades < weighed_grades then null
+            when sample_type = 'landing' then case
+                when not all_have_weights then null
+                when rest_sample_kg is not null and landings.weight_kg <= graded_kg then null
+                else coalesce(own_factor, (landings.weight_kg - graded_kg) / rest_sample_kg)
+            end
+            when own_factor is not null then own_factor
             -- A tow's whole catch was measured, unless a fraction or the scales say otherwise.
+            when graded_kg > 0 and catches.catch_kg > 0 and rest_sample_kg is not null
+                then greatest((catches.catch_kg - graded_kg) / rest_sample_kg, 1)
             else coalesce(
                 1 / catches.sampled_fraction,
-                nullif(catches.catch_kg, 0) / {{ whole_sum('weighed_kg', 'over same_sample') }},
+                nullif(catches.catch_kg, 0) / rest_weighed_kg,
                 1
             )
         end as scale_factor
-    from grades
-    left join on_file on grades.sample_id = on_file.sample_id and grades.stock = on_file.stock
+    from rests
+    left join on_file on rests.sample_id = on_file.sample_id and rests.stock = on_file.stock
     left join {{ ref('landings') }} as landings
-        on grades.sample_id = landings.landing_id and grades.stock = landings.stock
+        on rests.sample_id = landings.landing_id and rests.stock = landings.stock
     left join {{ ref('station_catches') }} as catches
-        on grades.sample_id = catches.station_id and grades.stock = catches.stock
-    window same_sample as (partition by grades.sample_id, grades.stock)
+        on rests.sample_id = catches.station_id and rests.stock = catches.stock
 )
 
 select

@@ -166,7 +166,7 @@ models:
   - name: sample_grades
     description: >-
       One row per grade of a stock in a measured landing or tow, with the factor that scales its
-      fish. An ungraded sample is one grade; grades that lack weights share one factor.
+      fish. An ungraded sample is one grade; grades that lack weights share the rest of the catch.
     config: {meta: {rows_from: [lengths]}}
     data_tests: [unique_key: {arguments: {key: [sample_id, stock, grade]}}]
     columns:
