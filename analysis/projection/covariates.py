@@ -42,9 +42,11 @@ class Drivers:
         return self._expected(self._past_values())
 
     def held(self) -> np.ndarray:
-        """What `hold_covariates` multiplies that by."""
+        """What `hold_covariates` multiplies that by, in the years that no data have shown."""
         pairs = zip(self.variation.covariates, self._past_values(), strict=True)
-        return self._expected([self._used(c, values) for c, values in pairs]) / self.past()
+        ratio = self._expected([self._used(c, values) for c, values in pairs]) / self.past()
+        ratio[: self.seen] = 1
+        return ratio
 
     def future(self, years: np.ndarray, models: np.ndarray) -> np.ndarray:
         """A covariate not yet observed takes its value in the past year that `models` gives."""

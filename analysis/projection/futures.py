@@ -9,7 +9,7 @@ from ..assessment.inputs.context import Context
 from ..assessment.inputs.series import year_class_series
 from ..assessment.problem import Problem
 from ..contract import AnalysisError
-from .covariates import Drivers, mortality_drivers, recruitment_drivers
+from .covariates import Drivers, mortality_drivers
 from .ensemble import Ensemble, limits
 from .settings import ProjectionSettings
 
@@ -30,14 +30,22 @@ class Futures:
     warnings: list[str]
 
 
+def with_covariates_held(drivers: Drivers) -> Ensemble:
+    """The assessed stock, less any extrapolation in its youngest year classes."""
+    ensemble = drivers.ensemble
+    if not drivers.hold:
+        return ensemble
+    change = np.where(ensemble.problem.model.stock.recruitment.known > 0, 1, drivers.held())
+    return replace(_with_young(ensemble, change[::-1]), strength=ensemble.strength * change)
+
+
 def draw_futures(
-    settings: ProjectionSettings, ensemble: Ensemble, rng: np.random.Generator
+    settings: ProjectionSettings, ensemble: Ensemble, drivers: Drivers, rng: np.random.Generator
 ) -> Futures:
     problem = ensemble.problem
-    drivers = recruitment_drivers(settings, ensemble)
     variation, known = drivers.variation, problem.year_classes
     classes = np.arange(known[variation.stop - 1] + 1, known[-1] + settings.years + 1)
-    residuals = ensemble.strength / drivers.past()
+    residuals = ensemble.strength / (drivers.past() * drivers.held())
     models = rng.integers(*_resampled(settings, ensemble), (len(classes), ensemble.width))
     warnings = []
     if settings.resample_year_classes:
@@ -54,15 +62,10 @@ def draw_futures(
         given[:, None] > 0, given[:, None], drivers.future(classes, models) * chance
     )
 
-    # The model has some of these already, at their expected strength, and those that it estimated
-    # though no data have seen them.
+    # Those already in the model, at their expected strength. The best fit keeps that.
     inside = len(known) - variation.stop
-    change = np.ones((len(known) - drivers.seen, ensemble.width))
-    change[: variation.stop - drivers.seen] = drivers.held()[drivers.seen : variation.stop]
-    change[variation.stop - drivers.seen :] = (
-        strength[:inside] / ensemble.strength[variation.stop :]
-    )
-    change[problem.model.stock.recruitment.known[drivers.seen :, 0] > 0] = 1
+    change = strength[:inside] / ensemble.strength[variation.stop :]
+    change[:, 0] = 1
 
     observed = np.isin(classes, drivers.table(classes)["year"])
     lower, upper = limits(strength)
@@ -97,11 +100,11 @@ def _given_strengths(problem: Problem, classes: np.ndarray) -> np.ndarray:
 
 
 def _with_young(ensemble: Ensemble, change: np.ndarray) -> Ensemble:
-    """Scale the youngest year classes, newest first, in every draw but the best fit."""
+    """Scale the youngest year classes, newest first."""
     ages = len(ensemble.problem.ages)
     young = min(len(change), ages - 1)
     factor = np.ones((ages + 1, ensemble.width))
-    factor[:young, 1:] = change[:young, 1:]
+    factor[:young] = change[:young]
     before_t = ensemble.latest_ssb_at_age_t
     after_t = before_t * np.stack([factor[1:], factor[:-1]])
     ssb_t = ensemble.ssb_t.copy()

@@ -11,11 +11,11 @@ from ..assessment.problem import Problem, build_problem
 from ..assessment.settings import AssessmentSettings
 from ..contract import AnalysisError, Result
 from . import results
-from .covariates import extrapolations
+from .covariates import extrapolations, recruitment_drivers
 from .dynamics import World
 from .ensemble import Ensemble, build_ensemble
 from .findings import cautions, findings, first_year_gap, mortality_shift, shortfalls
-from .futures import draw_futures
+from .futures import draw_futures, with_covariates_held
 from .reference_points import YieldCurve, reference_points
 from .scenarios import Projector, Rule
 from .schedules import Schedules, future_schedules
@@ -53,6 +53,8 @@ def project_stock(
         covariance=parameter_covariance,
         posterior=posterior_draws,
     )
+    drivers = recruitment_drivers(settings, ensemble)
+    ensemble = with_covariates_held(drivers)
     shares = _catch_shares(settings, problem)
     world = jax.device_put(World(problem.model.stock, ensemble.values, ensemble.ssb0_t, shares))
     schedules = future_schedules(settings, problem, world)
@@ -61,7 +63,7 @@ def project_stock(
     curve = YieldCurve(world, schedules.usual, ensemble.numbers)
     points = reference_points(curve, settings.target)
     undefined = results.undefined_points(ensemble, points, curve.most)
-    futures = draw_futures(settings, ensemble, for_futures)
+    futures = draw_futures(settings, ensemble, drivers, for_futures)
     ensemble = futures.start
     errors = for_errors.standard_normal((settings.years, ensemble.width))
     projector = Projector(settings, world, schedules.years, futures, errors)

@@ -3,14 +3,17 @@
 A year has the values that `at_age` gives for it, and otherwise the means of recent years.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from ..assessment.inputs import biology
 from ..assessment.inputs.codes import find_code
-from ..assessment.inputs.schedules import rows_of
+from ..assessment.inputs.context import Context
+from ..assessment.inputs.plus_group import older_ages, pooled
+from ..assessment.inputs.schedules import carried_older, pooled_growth, rows_of
 from ..assessment.model.mortality import Year
 from ..assessment.problem import Problem
 from ..assessment.settings import SelectivitySettings
@@ -119,7 +122,7 @@ def _schedule(
     past, years = fitted[:-1, :, 0], problem.years[:-1]
     zero = np.zeros(past.shape, bool)
     if not rows.is_empty():
-        listed = _listed(rows, years, problem.ages)
+        listed = _listed(Context(problem.settings, problem.frames, years, problem.ages), rows)
         measured = _measured(rows["quantity"][0], listed)
         zero = (listed == 0) & ~measured & measured.any(0)
     measured = np.broadcast_to(measured, past.shape)
@@ -148,25 +151,33 @@ def _ahead(
     settings: ProjectionSettings, problem: Problem, fitted: np.ndarray, rows: pl.DataFrame
 ) -> np.ndarray:
     """(projected year, age), in the model's units; NaN where no row is dated in that year."""
+    theirs, frames, ages = problem.settings, problem.frames, problem.ages
     years = problem.years[-1] + np.arange(settings.years)
-    listed = _listed(rows.drop_nulls("year"), years, problem.ages)
+    rows = rows.filter(pl.col("year") >= years[0])
     if rows.is_empty():
-        return listed
-    quantity = rows["quantity"][0]
-    values = listed / 1000 if quantity.endswith("_kg") else listed.copy()
+        return np.full((len(years), len(ages)), np.nan)
+    older = older_ages(theirs, frames.at_age, pooled_growth(frames), ages[-1])
+    past = Context(theirs, frames, problem.years, ages, older_ages=older)
+    # That finds how the plus group's fish divide between its ages.
+    biology.natural_mortality(past)
+    shares = np.tile(past.plus_group_shares[-1], (len(years), 1))
+    context, quantity = replace(past, years=years, plus_group_shares=shares), rows["quantity"][0]
+    listed = _listed(context, rows)
+    blank = ~_measured(quantity, listed)
+    values = pooled(
+        context, quantity, carried_older(context, np.where(blank, np.nan, listed), blank)
+    )
+    values /= 1000 if quantity.endswith("_kg") else 1
     # The assessment has the first of these years too.
-    values[0] = fitted[-1, :, 0]
-    return np.where(_measured(quantity, listed), values, np.nan)
+    values[0] = np.where(np.isnan(values[0]), np.nan, fitted[-1, :, 0])
+    return values
 
 
-def _listed(rows: pl.DataFrame, years: np.ndarray, ages: np.ndarray) -> np.ndarray:
+def _listed(context: Context, rows: pl.DataFrame) -> np.ndarray:
     """(year, age), and NaN where there is no row. A row with a year overrides one without."""
-    table = np.full((len(years), len(ages)), np.nan)
-    for year, age, plus, value in (
-        rows.sort("year", "age").select("year", "age", "plus_group", "value").iter_rows()
-    ):
-        when = np.ones(len(years), bool) if year is None else years == year
-        table[np.ix_(when, ages >= age if plus else ages == age)] = value
+    table = np.full((len(context.years), len(context.schedule_ages)), np.nan)
+    for row in rows.sort("year", "age").iter_rows(named=True):
+        table[context.cells_of(row)] = row["value"]
     return table
 
 

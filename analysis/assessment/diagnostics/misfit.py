@@ -5,7 +5,9 @@ import polars as pl
 from scipy import stats
 
 from ...wording import year_ranges
+from ..inputs.codes import by_code, setting
 from ..problem import Problem
+from .residuals import estimated_errors
 
 # Standardised residuals should have a spread of about 1.
 MAX_RESIDUAL_SPREAD = 2.0
@@ -19,18 +21,8 @@ def misfits(problem: Problem, tables: dict[str, pl.DataFrame]) -> list[str]:
     """A data set's `weight` counts, as it makes the errors that the fit assumes smaller."""
     warnings = []
     for table, key, data_sets, cure in (
-        (
-            "index_fit",
-            "series",
-            problem.model.indices,
-            "Estimate its index_sigma, to add process error.",
-        ),
-        (
-            "composition_fit",
-            "fleet",
-            problem.model.compositions,
-            "Lower its weight: set francis, or estimate its spread.",
-        ),
+        ("index_fit", "series", problem.model.indices, _index_cure),
+        ("composition_fit", "fleet", problem.model.compositions, _composition_cure),
     ):
         for name, data in data_sets.items():
             weight = float(data.weight.max())
@@ -39,12 +31,38 @@ def misfits(problem: Problem, tables: dict[str, pl.DataFrame]) -> list[str]:
             if not weight or rows.is_empty():
                 continue
             if fault := _too_wide(rows) or (table == "index_fit" and _partly_too_wide(rows)):
-                advice = f"Lower its weight, which is {weight:g}." if weight > 1 else cure
+                advice = (
+                    f"Lower its weight, which is {weight:g}." if weight > 1 else cure(problem, name)
+                )
                 warnings.append(
                     f"The residuals of {name} in {table} {fault}, so the intervals are too narrow. "
                     f"Check these data. {advice}"
                 )
     return warnings
+
+
+def _index_cure(problem: Problem, name: str) -> str:
+    cure = "Estimate its index_sigma, to add process error."
+    if f"index.{name}" in estimated_errors(problem):
+        cure = "Leave out any value that is wrong, or give it a larger cv."
+    last = problem.index_rows[name].sort("age").row(-1, named=True)
+    if last["age"] is not None and last["age"] < problem.ages[-1] and not last["plus_group"]:
+        cure += f" If its last age holds all older fish, write it as {last['age']}+."
+    return cure
+
+
+def _composition_cure(problem: Problem, name: str) -> str:
+    data = problem.model.compositions[name]
+    given = by_code(
+        problem.settings.compositions, problem.frames.age_compositions["fleet"], "fleet"
+    )
+    if data.likelihood == "multinomial":
+        if len(set(data.years)) > 1 and not (name in given and given[name].francis):
+            return f"To lower its weight, set {setting('compositions', name, 'francis')} = true."
+    elif f"composition.{name}" not in estimated_errors(problem):
+        spread = "composition_sigma" if data.likelihood == "lognormal" else "theta"
+        return f"To lower its weight, estimate its {spread}."
+    return f"Try another selectivity, or lower {setting('compositions', name, 'weight')}."
 
 
 def _too_wide(rows: pl.DataFrame, tests: int = 1) -> str | None:
