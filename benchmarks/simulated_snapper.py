@@ -58,8 +58,12 @@ def main(n_seeds: int) -> None:
             except AnalysisError as error:
                 failed[name].append(seed)
                 print(f"seed {seed}, {name}: {error}")
-        so_far = summary(pl.concat(found["example"]).filter(quantity="ssb_t"))
-        print(f"to seed {seed}: {so_far}", flush=True)
+        done = seed - FIRST_SEED + 1
+        if done % 10 == 0 or done == n_seeds:
+            print(json.dumps({"seeds": done, **verdict(found, failed)}), flush=True)
+
+
+def verdict(found: dict[str, list[pl.DataFrame]], failed: dict[str, list[int]]) -> dict:
     figures = {}
     for name, parts in found.items():
         rows = pl.concat(parts)
@@ -68,7 +72,7 @@ def main(n_seeds: int) -> None:
         figures[name]["last_ssb_t"] = summary(rows.filter(pl.col("year") == pl.col("year").max()))
     met = COVERAGE[0] <= figures["example"]["ssb_t"]["coverage"] <= COVERAGE[1]
     met &= not failed["example"]
-    print(json.dumps({"seeds": n_seeds, **figures, "failed": failed, "met": met}))
+    return {**figures, "failed": failed, "met": met}
 
 
 if __name__ == "__main__":

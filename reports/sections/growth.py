@@ -189,7 +189,7 @@ def _differences(differences: pl.DataFrame, oldest: Any) -> Figure:
 
 
 def _weights(view: View, sizes: pl.DataFrame, oldest: Any) -> Figure:
-    caption = "Mean weight at age, and the weight at the length that the curve predicts."
+    caption = "Mean weight at age, in the samples and over the lengths about the pooled curve."
     figure = _year_figure(sizes, oldest, "mean_weight_kg", "Mean weight (kg)", caption)
     pooled = view.table("growth_schedule").filter(pl.all_horizontal(pl.col(PLACES).is_null()))
     pooled = pooled.filter(pl.col("age").is_between(sizes["age"].min(), oldest))
