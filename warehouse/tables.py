@@ -84,7 +84,12 @@ _TABLES = (
         "one stock's catch in a tow",
         _columns(
             {"station_id": "id", "stock": "code"},
-            {"catch_kg": "number", "sampled_fraction": "number", "eggs": "number"},
+            {
+                "catch_kg": "number",
+                "catch_numbers": "number",
+                "sampled_fraction": "number",
+                "eggs": "number",
+            },
         ),
         key=("station_id", "stock"),
     ),

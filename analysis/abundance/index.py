@@ -54,12 +54,16 @@ def as_parameter(name: str, row: Mapping[str, Any], method: str) -> dict[str, An
 
 
 def abundance_index(rows: Iterable[Mapping[str, Any]]) -> pl.DataFrame:
-    """From rows of `lognormal`: numbers of fish if they have an age, or else tonnes."""
+    """From rows of `lognormal`: fish if they have an age, or else tonnes, over any `per`."""
     return pl.DataFrame(
         [
-            {"plus_group": False, **row}
-            | {"value": row["estimate"], "unit": "t" if row.get("age") is None else "fish"}
+            {"plus_group": False, **row} | {"value": row["estimate"], "unit": _unit(row)}
             for row in rows
         ],
         schema=ABUNDANCE_SCHEMA,
     )
+
+
+def _unit(row: Mapping[str, Any]) -> str:
+    unit = "t" if row.get("age") is None else "fish"
+    return f"{unit} per {row['per']}" if row.get("per") else unit

@@ -30,7 +30,7 @@ def typed_otoliths(otoliths: pl.DataFrame | None, width_cm: float) -> pl.DataFra
 
 def aged_fish(otoliths: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     """The otoliths that have both an age and a length."""
-    usable = otoliths.drop_nulls(["age", "length_cm"])
+    usable = otoliths.drop_nulls("age").filter(pl.col("length_cm") > 0)
     if lost := otoliths["count"].to_numpy().sum() - usable["count"].to_numpy().sum():
         ledger.note(f"{lost:,.0f} otoliths lack an age or a length, and are in no age-length key.")
     return usable

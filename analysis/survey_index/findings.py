@@ -29,7 +29,7 @@ def findings(settings: SurveyIndexSettings, totals: pl.DataFrame) -> list[str]:
             found = f"{amount(last['estimate'])} {unit}{cv}"
             said.append(f"{last['series']} found {found} in {last['year']}{against}.")
         recruits = rows.filter(quantity="recruits").sort("estimate", "year")
-        if recruits.height > 1:
+        if recruits["estimate"].n_unique() > 1:
             weakest, strongest = recruits["year_class"].gather([0, -1])
             said.append(
                 f"At age {settings.recruit_age}, the strongest of its {recruits.height} year "

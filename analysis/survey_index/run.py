@@ -9,15 +9,16 @@ from ..abundance.fishing_year import middle_of
 from ..abundance.index import ESTIMATE_SCHEMA, abundance_index, as_parameter
 from ..abundance.keys import typed_otoliths
 from ..contract import Result, parameter_table
-from ..frames import groups, typed
-from ..sampling.key import length_class
+from ..frames import groups
 from ..sampling.ledger import Ledger
 from ..sampling.weight import length_weight
-from .catches import tow_catches
+from .catches import measured_fish, raised_to_tows, tow_catches
 from .findings import findings, per_effort
+from .key import year_key
+from .recorded import with_catches
 from .settings import SurveyIndexSettings
-from .tows import check_coverage, select_tows, stratum_weights, with_catches
-from .year import Rows, estimate_year, year_key
+from .tows import check_coverage, select_tows, stratum_weights
+from .year import Rows, estimate_year
 
 _WHEN = {"series": pl.String, "year": pl.Int64}
 _SCHEMAS: dict[str, dict[str, Any]] = {
@@ -36,6 +37,7 @@ _SCHEMAS: dict[str, dict[str, Any]] = {
         "n_tows": pl.Int64,
         "biomass_t": pl.Float64,
         "cv": pl.Float64,
+        "per": pl.String,
     },
     "survey_tows": {
         **_WHEN,
@@ -44,12 +46,18 @@ _SCHEMAS: dict[str, dict[str, Any]] = {
         **dict.fromkeys(("latitude", "longitude", "kg", "fish", "recruits"), pl.Float64),
         "per": pl.String,
     },
-    "survey_numbers_at_length": {**_WHEN, "length_cm": pl.Float64, **ESTIMATE_SCHEMA},
+    "survey_numbers_at_length": {
+        **_WHEN,
+        "length_cm": pl.Float64,
+        **ESTIMATE_SCHEMA,
+        "per": pl.String,
+    },
     "survey_numbers_at_age": {
         **_WHEN,
         "age": pl.Int64,
         "plus_group": pl.Boolean,
         **ESTIMATE_SCHEMA,
+        "per": pl.String,
     },
 }
 _PARAMETERS = {"biomass": "biomass_t", "numbers": "numbers", "recruits": "recruit_index"}
@@ -67,24 +75,24 @@ def estimate_survey_index(
     """Biomass, numbers at length and age, and the recruit index, for each survey and year.
 
     `tows` has every tow, with station_id, date and catch_kg (0 if it caught none), and optionally
-    survey, stratum, swept_km2, minutes and sampled_fraction. `catches` (station_id, catch_kg) may
-    give the weights instead. `strata` has stratum and area_km2. `lengths` and `otoliths` name their
-    tow in sample_id.
+    survey, stratum, swept_km2, minutes, catch_numbers and sampled_fraction. `catches` (station_id,
+    and any of catch_kg, catch_numbers and sampled_fraction) may give those instead. `strata` has
+    stratum and area_km2. `lengths` and `otoliths` name their tow in sample_id.
     """
     ledger = Ledger()
-    if catches is not None:
-        tows = with_catches(tows, catches)
+    tows = with_catches(tows, catches)
     curve = length_weight(settings.length_weight_a, settings.length_weight_b, otoliths)
-    lengths = _lengths(lengths, settings.length_class_cm, ledger)
+    lengths = measured_fish(lengths, tows, settings.length_class_cm, ledger)
     otoliths = typed_otoliths(otoliths, settings.length_class_cm)
-    all_tows = select_tows(settings, tows, lengths["sample_id"].unique(), ledger)
+    all_tows = select_tows(settings, tows, lengths, ledger)
+    all_tows, lengths = raised_to_tows(all_tows, lengths, curve, ledger)
 
     rows: Rows = defaultdict(list)
     covered_km2: dict[str, dict[int, float]] = defaultdict(dict)
     for when, year_tows in groups(all_tows, ["series", "year"]):
         year_tows, areas = stratum_weights(settings, year_tows, strata, ledger)
         covered_km2[when["series"]][when["year"]] = float(areas["area_km2"].sum())
-        caught = tow_catches(year_tows, lengths, curve, ledger)
+        caught = tow_catches(year_tows, lengths, all_tows, curve is not None, ledger)
         series_tows = all_tows.filter(series=when["series"])
         key = year_key(settings, year_tows, series_tows, otoliths, caught, ledger)
         middle_year, fraction = middle_of(year_tows["date"], settings.year_start_month)
@@ -104,13 +112,3 @@ def estimate_survey_index(
         for row in totals
     )
     return Result(tables, findings(settings, tables["survey_totals"]), ledger.warnings)
-
-
-def _lengths(lengths: pl.DataFrame | None, width_cm: float, ledger: Ledger) -> pl.DataFrame:
-    schema = {"sample_id": pl.String, "length_cm": pl.Float64, "count": pl.Float64}
-    lengths = typed(lengths, schema, count=1)
-    if lost := lengths.filter(pl.col("length_cm").fill_null(0) <= 0)["count"].sum():
-        ledger.note(f"{lost:,.0f} fish have no length, and are left out.")
-    return lengths.filter(pl.col("length_cm") > 0, pl.col("count") > 0).with_columns(
-        length_class(width_cm)
-    )

@@ -7,6 +7,7 @@ from ..contract import AnalysisError, match_code, with_optional
 from ..frames import SOURCE, groups, refuse, typed
 from ..sampling.ledger import Ledger
 from ..wording import listed
+from .recorded import CATCH_COLUMNS, known_catches, with_evidence
 from .settings import SurveyIndexSettings
 
 _COLUMNS = {
@@ -18,8 +19,7 @@ _COLUMNS = {
     "longitude": pl.Float64,
     "swept_km2": pl.Float64,
     "minutes": pl.Float64,
-    "catch_kg": pl.Float64,
-    "sampled_fraction": pl.Float64,
+    **CATCH_COLUMNS,
     **SOURCE,
 }
 # Tows this close together, over no longer than a season or two, are one voyage.
@@ -29,44 +29,30 @@ _VOYAGE_DAYS = 150
 _SAME_AREA = 0.98
 
 
-def with_catches(tows: pl.DataFrame, catches: pl.DataFrame) -> pl.DataFrame:
-    types = {"station_id": pl.String, "catch_kg": pl.Float64}
-    tows = with_optional(tows, catch_kg=pl.Float64).cast(pl.Schema(types))
-    catches = typed(catches, types | SOURCE)
-    station = pl.col("station_id")
-    refuse(catches.filter(station.is_duplicated()), "tow {station_id} has two catches.")
-    refuse(
-        catches.filter(~station.is_in(tows["station_id"].implode()).fill_null(False)),
-        "this catch is of the tow {station_id}, which is not among the tows.",
-    )
-    return tows.update(catches.select(*types), on="station_id", include_nulls=True)
-
-
 def select_tows(
-    settings: SurveyIndexSettings, tows: pl.DataFrame, measured: pl.Series, ledger: Ledger
+    settings: SurveyIndexSettings, tows: pl.DataFrame, lengths: pl.DataFrame, ledger: Ledger
 ) -> pl.DataFrame:
-    """Valid tows, with `series` and `year`. `measured` holds the ids of tows with lengths."""
+    """Valid tows, with `series` and `year`."""
     tows = with_optional(tows, valid=pl.Boolean).filter(pl.col("valid").fill_null(True))
     tows = typed(tows, _COLUMNS, survey="survey")
     refuse(tows.filter(pl.col("station_id").is_duplicated()), "tow {station_id} is listed twice.")
     refuse(tows.filter(pl.col("date").is_null()), "tow {station_id} has no date.")
-    refuse(tows.filter(pl.col("catch_kg") < 0), "tow {station_id} has a negative catch.")
-    refuse(
-        tows.filter(~pl.col("sampled_fraction").is_between(0, 1, closed="right")),
-        "tow {station_id} has a sampled_fraction of {sampled_fraction}; it must be in (0, 1].",
-    )
-    tows = tows.with_columns(measured=pl.col("station_id").is_in(measured.implode()))
+    tows = with_evidence(tows, lengths)
 
     if settings.surveys is None:
-        caught = ((pl.col("catch_kg") > 0) | pl.col("measured")).any().over("survey")
+        caught = pl.col("caught").any().over("survey")
         for survey in tows.filter(~caught)["survey"].unique().sort():
             ledger.note("A survey that never caught the stock is left out.", survey)
         tows = tows.filter(caught)
     for column, names in (("survey", settings.surveys), ("stratum", settings.strata)):
         if names is not None:
             codes = [match_code(name, tows[column].unique(), column) for name in names]
-            tows = tows.filter(pl.col(column).is_in(codes))
+            before, tows = tows, tows.filter(pl.col(column).is_in(codes))
+            if column == "stratum":
+                _note_lost_years(before, tows, settings.year_start_month, ledger)
     if settings.months is not None:
+        for month in sorted(set(settings.months) - set(tows["date"].dt.month())):
+            ledger.note("`months` names a month that has no tow.", f"month {month}")
         tows = tows.filter(pl.col("date").dt.month().is_in(settings.months))
     if tows.is_empty():
         raise AnalysisError(
@@ -81,15 +67,19 @@ def select_tows(
             match_code(str(year), tows["year"].cast(pl.String).unique(), "survey year")
         tows = tows.filter(pl.col("year").is_in(settings.years))
 
-    # A blank is not a zero. The stock may well have been caught.
-    known = pl.col("catch_kg").is_not_null() | pl.col("measured")
-    for station in tows.filter(~known)["station_id"]:
-        ledger.note("A tow with neither a catch weight nor lengths is left out.", f"tow {station}")
-    if tows.filter(known).is_empty():
-        raise AnalysisError("No tow has a catch weight or lengths for this stock.")
-    return pl.concat(
-        _with_effort(settings, rows, ledger) for _, rows in groups(tows.filter(known), ["series"])
+    tows = known_catches(tows, ledger)
+    return pl.concat(_with_effort(settings, rows, ledger) for _, rows in groups(tows, ["series"]))
+
+
+def _note_lost_years(
+    before: pl.DataFrame, after: pl.DataFrame, start_month: int, ledger: Ledger
+) -> None:
+    had, has = (
+        set(tows.select("survey", fishing_year(pl.col("date"), start_month)).unique().rows())
+        for tows in (before, after)
     )
+    for survey, year in sorted(had - has):
+        ledger.note("A year with no tow in the chosen `strata` has no index.", f"{survey} {year}")
 
 
 def stratum_weights(

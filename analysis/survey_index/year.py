@@ -1,4 +1,4 @@
-"""The key and the estimates of one survey in one year."""
+"""The estimates of one survey in one year."""
 
 from collections import defaultdict
 from typing import Any
@@ -7,59 +7,15 @@ import numpy as np
 import polars as pl
 
 from ..abundance.index import lognormal, with_ages
-from ..abundance.keys import aged_fish, note_filled_classes
+from ..abundance.keys import note_filled_classes
 from ..arrays import Array
-from ..sampling.ages import age_range
-from ..sampling.key import AgeLengthKey, build_key
+from ..sampling.key import AgeLengthKey
 from ..sampling.ledger import Ledger
 from .catches import Catches
 from .settings import SurveyIndexSettings
 from .stratified import Stratified
 
 Rows = dict[str, list[dict[str, Any]]]
-
-
-def year_key(
-    settings: SurveyIndexSettings,
-    tows: pl.DataFrame,
-    series_tows: pl.DataFrame,
-    otoliths: pl.DataFrame,
-    catches: Catches,
-    ledger: Ledger,
-) -> tuple[AgeLengthKey, bool] | None:
-    """The year's key, and whether its last age is a plus group."""
-
-    def taken_on(some: pl.DataFrame) -> pl.Expr:
-        own = pl.col("sample_id").is_in(some["station_id"].implode())
-        own &= pl.col("sample_type").ne_missing("landing")
-        same_year = pl.col("year").is_in(some["year"].unique().implode())
-        if settings.otoliths_from == "any":
-            return own | same_year
-        # Otoliths from a tow that was not valid still tell age from length.
-        same_survey = pl.col("survey").is_in(some["survey"].unique().implode())
-        in_time = pl.col("date").is_between(some["date"].min(), some["date"].max())
-        return own | (same_survey & in_time)
-
-    if catches.fish is None:
-        return None
-    place = f"{tows['series'][0]} {tows['year'][0]}"
-    pooled = aged_fish(otoliths.filter(taken_on(series_tows)), ledger)
-    if pooled.is_empty():
-        ledger.note(
-            "With no aged otoliths from the survey there are no numbers at age or recruit index. "
-            'To use otoliths from elsewhere, set otoliths_from = "any".',
-            tows["series"][0],
-        )
-        return None
-    own = pooled.filter(taken_on(tows))
-    if own.is_empty():
-        ledger.note(
-            "A year with no otoliths takes the key pooled over the other years. That evens out "
-            "year classes wherever their lengths overlap.",
-            place,
-        )
-    ages, plus = age_range(pooled, settings.plus_age)
-    return build_key(own if own.height else pooled, catches.classes_cm, ages), plus
 
 
 def estimate_year(
@@ -84,9 +40,7 @@ def estimate_year(
         return Stratified.of(caught / effort / settings.catchability, stratum, weights)
 
     def add_total(quantity: str, row: dict[str, Any]) -> None:
-        rows["survey_totals"].append(
-            row | {"quantity": quantity, "per": per, "n_tows": tows.height}
-        )
+        rows["survey_totals"].append(row | {"quantity": quantity, "n_tows": tows.height})
 
     if catches.kg is not None:
         biomass = expand(catches.kg[:, None] / 1000)
@@ -97,10 +51,11 @@ def estimate_year(
             for area, part in zip(areas.to_dicts(), parts, strict=True)
         ]
         rates["kg"] = catches.kg
+    if catches.numbers is not None:
+        add_total("numbers", _intervals(expand(catches.numbers[:, None]))[0])
+        rates["fish"] = catches.numbers
     if catches.fish is not None:
         at_length = expand(catches.fish)
-        rates["fish"] = catches.fish.sum(axis=1)
-        add_total("numbers", _intervals(expand(rates["fish"][:, None]))[0])
         rows["survey_numbers_at_length"] = [
             row | {"length_cm": length_cm}
             for row, length_cm in zip(_intervals(at_length), catches.classes_cm, strict=True)
@@ -127,8 +82,8 @@ def estimate_year(
     located = tows.select(
         "station_id", "stratum", "latitude", "longitude", per=pl.lit(unit), **rates
     )
-    rows["survey_tows"] = located.to_dicts()
-    return rows
+    estimates = {table: [row | {"per": per} for row in found] for table, found in rows.items()}
+    return estimates | {"survey_tows": located.to_dicts()}
 
 
 def _intervals(estimate: Stratified, other_variance: Array | float = 0.0) -> list[dict[str, Any]]:

@@ -38,6 +38,13 @@ STATIONS = suite(
     ),
 )
 
+_IMPOSSIBLE = (
+    "the catch weight of {stock} is {catch_kg:.6g} kg, which is impossibly WRONG for "
+    "{fish:.6g} fish of about {mean_cm:.0f} cm, so it is left out of densities and indices. Check "
+    "the units of the weight and of the lengths. If both are right, set the stock's "
+    "length_weight_a and length_weight_b to fit them."
+)
+
 STATION_CATCHES = suite(
     "station_catches",
     Check(
@@ -48,6 +55,7 @@ STATION_CATCHES = suite(
         "station_id",
     ),
     not_negative("catch_kg"),
+    not_negative("catch_numbers"),
     not_negative("eggs"),
     Check(
         "sampled_fraction_in_range",
@@ -56,6 +64,50 @@ STATION_CATCHES = suite(
         "sampled_fraction is {sampled_fraction}. Give the share of the catch that was measured, "
         "above 0 and at most 1, or leave it blank.",
         "sampled_fraction",
+    ),
+    Check(
+        "weight_not_zero",
+        "A catch that held fish weighs more than 0",
+        one_of("weighs_nothing", False),
+        "catch_kg is 0, but tow {station_id} has {fish:.6g} fish of {stock}, so the catch is taken "
+        "as not weighed. Enter its weight, or leave it blank.",
+        "catch_kg",
+        "warn",
+    ),
+    Check(
+        "weight_not_too_light",
+        "A catch is not impossibly light for its lengths",
+        one_of("too_light", False),
+        _IMPOSSIBLE.replace("WRONG", "light"),
+        "catch_kg",
+        "warn",
+    ),
+    Check(
+        "weight_not_too_heavy",
+        "A catch that was all measured is not impossibly heavy for its lengths",
+        one_of("too_heavy", False),
+        _IMPOSSIBLE.replace("WRONG", "heavy"),
+        "catch_kg",
+        "warn",
+    ),
+    Check(
+        "subsample_declared",
+        "A catch far heavier than the fish measured has a sampled_fraction",
+        one_of("looks_subsampled", False),
+        "the catch of {stock} weighs {catch_kg:.6g} kg, far more than the {fish:.6g} fish measured "
+        "can weigh. Both are used. If those fish are a subsample, give sampled_fraction or "
+        "catch_numbers. If not, check the unit of the weight.",
+        "catch_kg",
+        "warn",
+    ),
+    Check(
+        "numbers_possible",
+        "catch_numbers is no fewer than the fish measured, and is 0 only if nothing was caught",
+        one_of("numbers_possible", True),
+        "catch_numbers is {catch_numbers}, but the weight or the lengths of tow {station_id} show "
+        "more {stock}, so the catch is taken as not counted. Correct it, or leave it blank.",
+        "catch_numbers",
+        "warn",
     ),
     parents={"stations": "station_row"},
 )

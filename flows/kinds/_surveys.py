@@ -10,7 +10,10 @@ _UNPLACED = r"""
     select source_file, source_line, coalesce(station_id, '(blank)') as station_id
     from raw.station_catches anti join raw.stations using (station_id)
     where lower(regexp_replace(coalesce(stock, $key), '[\s\p{Z}_]', '', 'g')) = $key
-        and (try_cast(catch_kg as double) is distinct from 0 or try_cast(eggs as double) > 0)
+        and (
+            try_cast(catch_kg as double) is distinct from 0
+            or greatest(try_cast(eggs as double), try_cast(catch_numbers as double)) > 0
+        )
 """
 # Lengths that cannot be raised to their tow leave it as one that was not measured.
 _LENGTHS = """

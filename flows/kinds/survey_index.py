@@ -18,9 +18,27 @@ _TOWS = """
     where stations.valid
 """
 _CATCHES = """
-    select station_id, catch_kg, source_file, source_line from curated.station_catches
+    select station_id, catches.catch_kg, catches.catch_numbers, source_file, source_line,
+        not weight_possible as weight_impossible
+    from curated.station_catches as catches
+    join intermediate.station_catches using (station_id, stock, source_file, source_line)
     where stock = $stock and station_id in (select station_id from curated.stations where valid)
 """
+# The load rejects these, and the analysis must say what that may do to the index.
+_STRAY_LENGTHS = """
+    select sample_id, length_cm, coalesce(count, 1) as count, source_file, rows.source_line
+    from intermediate.length_samples
+    join intermediate.length_rows as rows using (group_id)
+    where stock = $stock and not sample_found
+"""
+
+
+def _lengths(feed: Feed, stock: str | None) -> pl.DataFrame:
+    invalid = feed.sql("select station_id as sample_id from curated.stations where not valid")
+    raised = raised_lengths(feed, stock).join(
+        invalid, on="sample_id", how="anti", maintain_order="left"
+    )
+    return pl.concat([raised, feed.sql(_STRAY_LENGTHS, stock=stock)])
 
 
 def _inputs(settings: SurveyIndexSettings, feed: Feed) -> dict[str, pl.DataFrame]:
@@ -31,7 +49,7 @@ def _inputs(settings: SurveyIndexSettings, feed: Feed) -> dict[str, pl.DataFrame
         "strata": feed.sql(
             "select survey, stratum, area_km2, source_file, source_line from curated.strata"
         ),
-        "lengths": raised_lengths(feed, settings.stock),
+        "lengths": _lengths(feed, settings.stock),
         "otoliths": key_otoliths(feed, settings.stock),
     }
 
@@ -40,7 +58,11 @@ KIND = Kind(
     settings=SurveyIndexSettings,
     function="estimate_survey_index",
     inputs=_inputs,
-    headline=("biomass_t", "recruit_index"),
+    headline=tuple(
+        name + per
+        for name in ("biomass_t", "recruit_index")
+        for per in ("", "_per_km2", "_per_hour", "_per_tow")
+    ),
     tables={
         "survey_totals": "A survey's biomass, numbers or recruits in one year.",
         "survey_strata": "A stratum's part of a survey's biomass in one year.",

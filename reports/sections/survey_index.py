@@ -32,20 +32,24 @@ def section(view: View) -> list[Block]:
         blocks.append(Paragraph(cut.strip()))
     strata = view.table("survey_strata")
     if strata.height and strata["stratum"].count():
-        blocks.append(
-            Table(
-                strata.sort("series", "year", descending=[False, True], maintain_order=True),
-                "Each stratum's part of the biomass index, newest year first.",
-                labels={
-                    "area_km2": "Area (km²)",
-                    "n_tows": "Tows",
-                    "biomass_t": "Biomass (t)",
-                    "cv": "c.v.",
-                },
-                formats={"cv": ".0%"},
-            )
-        )
+        for (per,), own in totals.partition_by("per", as_dict=True).items():
+            if (rows := strata.filter(pl.col("series").is_in(own["series"].implode()))).height:
+                blocks.append(_strata(rows.drop("per", strict=False), _PER[per]))
     return blocks
+
+
+def _strata(strata: pl.DataFrame, per: str) -> Table:
+    return Table(
+        strata.sort("series", "year", descending=[False, True], maintain_order=True),
+        "Each stratum's part of the biomass index, newest year first.",
+        labels={
+            "area_km2": "Area (km²)",
+            "n_tows": "Tows",
+            "biomass_t": f"Biomass (t{per})",
+            "cv": "c.v.",
+        },
+        formats={"cv": ".0%"},
+    )
 
 
 def _of_series(view: View, table: str, name: str) -> pl.DataFrame:
@@ -71,10 +75,10 @@ def _totals(totals: pl.DataFrame, recruit_age: int) -> Figure:
         axes.set_xlim(totals["year"].to_numpy().min() - 0.8, totals["year"].to_numpy().max() + 0.8)
         whole_ticks(axes)
         axes.locator_params(axis="x", nbins=4)
-    caption = (
-        "The survey's indices, with 95% intervals. They are absolute only if catchability is known."
+    scale = (
+        "They are mean catch rates." if per else "They are absolute only if catchability is known."
     )
-    return Figure(canvas, caption, totals)
+    return Figure(canvas, f"The survey's indices, with 95% intervals. {scale}", totals)
 
 
 def _ages(at_age: pl.DataFrame, per: str) -> Figure:

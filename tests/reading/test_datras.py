@@ -95,7 +95,7 @@ def test_bad_datras_records_are_reported_with_their_lines(folder):
             f" where table_name = '{table}' order by 1"
         )
 
-    unknown = "the haul's DataType is not R, S or C, so it cannot be raised"
+    unknown = "the haul's DataType is not R, S, P or C, so it cannot be raised"
     assert faults("stations") == [(5, "X", unknown)]
     assert [(line, value) for line, value, _ in faults("lengths")] == [
         (13, "X"),

@@ -7,245 +7,205 @@ import polars as pl
 
 from ..errors import InputError
 from .cells import recoding
-from .datras_records import HAUL_KEY, read_records
+from .datras_catches import lengths, station_catches
+from .datras_fields import (
+    Fault,
+    garbled,
+    length_cm,
+    length_fault,
+    measurement,
+    number,
+    station_id,
+    stock,
+    text,
+    type_faults,
+    with_faults,
+)
+from .datras_records import read_records
+from .datras_species import species_remarks, unrecorded
 from .delivery import Delivery, describe_lines
 from .discover import InputFile
 from .source import Source, as_text
 
-# Length codes: 1 mm and half-centimetre classes are written in mm; 1, 2 and 5 cm classes in cm.
-_CLASSES_PER_CM = {".": 10, "0": 10, "1": 1, "2": 1, "5": 1}
-_Fault = tuple[pl.Expr, str, str, str]
-"""When a row is bad; our column; the DATRAS field that shows it; and why."""
+_HAUL_VALS = ("A", "C", "I", "M", "N", "P", "S", "V")
+_YES = ("true", "t", "yes", "y", "1", "1.0")
+_NO = ("false", "f", "no", "n", "0", "0.0")
+_Records = dict[str, pl.DataFrame]
 
 
 def read_datras(files: list[InputFile]) -> list[Delivery]:
-    """Read one zip, or loose files whose records may refer to each other's hauls."""
+    """Read files whose records may refer to each other's hauls."""
     source = files[0].source
-    records = [(file, *read_records(file)) for file in files]
-    found = [kinds["HH"] for _, kinds, _ in records if "HH" in kinds]
+    read = [read_records(file) for file in files]
+    hauls = _hauls(files, [records for records, _ in read])
+    placed = [_placed(source, records, hauls) for records, _ in read]
+    columns = ["station_id", "stock", "SpecCode", "ValidAphiaID"]
+    caught = pl.concat(
+        [
+            pl.DataFrame(schema=dict.fromkeys(columns, pl.String)),
+            *(records["HL"].select(columns) for records in placed if "HL" in records),
+        ]
+    ).unique()
+    unknown = unrecorded(source, hauls, caught)
+
+    deliveries = []
+    for at, (file, records, (_, notes)) in enumerate(zip(files, placed, read, strict=True)):
+        own = _deliveries(file, records, unknown.filter(file=at))
+        if own:
+            own[0].notes[:0] = notes
+        deliveries += own
+    if catches := [found for found in deliveries if found.table == "station_catches"]:
+        notes, warnings = species_remarks(source, caught)
+        catches[0].notes += notes + warnings
+        catches[0].warnings += warnings
+    return deliveries
+
+
+def _hauls(files: list[InputFile], records: list[_Records]) -> pl.DataFrame:
+    found = [own["HH"].with_columns(file=at) for at, own in enumerate(records) if "HH" in own]
     if not found:
         raise InputError(
             f"{files[0].name} has no haul (HH) records, without which its fish cannot be placed "
             "or raised. Download all record types, and let `path` match all of their files."
         )
-    hauls = (
+    source = files[0].source
+    return (
         pl.concat(found)
-        .select(
-            "DataType", "HaulDur", station_id=_station_id(source), valid=_valid(source), found=True
-        )
+        .with_columns(station_id=station_id(source), valid=_valid(source))
         .unique("station_id", keep="first", maintain_order=True)
     )
-    deliveries = []
-    for file, kinds, notes in records:
-        if "HH" in kinds:
-            deliveries.append(_stations(file, kinds["HH"], notes))
-        fish = {
-            kind: rows.with_columns(station_id=_station_id(source), stock=_stock(source)).join(
-                hauls, on="station_id", how="left", maintain_order="left"
-            )
-            for kind, rows in kinds.items()
-            if kind != "HH"
-        }
-        if "HL" in fish:
-            deliveries += [_lengths(file, fish["HL"]), _station_catches(file, fish["HL"])]
-        if "CA" in fish:
-            deliveries.append(_otoliths(file, fish["CA"]))
+
+
+def _placed(source: Source, records: _Records, hauls: pl.DataFrame) -> _Records:
+    """With each fish's stock, and what its haul says of it."""
+    hauls = hauls.select("station_id", "DataType", "HaulDur", "valid", found=True)
+    return records | {
+        kind: rows.with_columns(station_id=station_id(source), stock=stock(source)).join(
+            hauls, on="station_id", how="left", maintain_order="left"
+        )
+        for kind, rows in records.items()
+        if kind != "HH"
+    }
+
+
+def _deliveries(file: InputFile, records: _Records, unknown: pl.DataFrame) -> list[Delivery]:
+    deliveries = [_stations(file, records["HH"])] if "HH" in records else []
+    catches = Delivery(file, "station_catches", [])
+    if "HL" in records:
+        deliveries.append(lengths(file, records["HL"]))
+        catches = station_catches(file, records["HL"])
+    if unknown.height:
+        _add_unknown(catches, unknown)
+    if "HL" in records or unknown.height:
+        deliveries.append(catches)
+    if "CA" in records:
+        deliveries.append(_otoliths(file, records["CA"]))
     return deliveries
 
 
-def _number(field: str) -> pl.Expr:
-    return pl.col(field).cast(pl.Float64, strict=False)
-
-
-def _text(number: pl.Expr) -> pl.Expr:
-    return number.round_sig_figs(13).cast(pl.String).str.strip_suffix(".0")
-
-
-def _station_id(source: Source) -> pl.Expr:
-    survey = pl.col("Survey")
-    if "survey" in source.constants:
-        survey = survey.fill_null(as_text(source.constants["survey"]))
-    parts = [survey, *(pl.col(field).fill_null("") for field in HAUL_KEY)]
-    return pl.concat_str(parts, separator=":", ignore_nulls=True)
+def _add_unknown(catches: Delivery, unknown: pl.DataFrame) -> None:
+    """A catch with no quantity keeps its haul from counting as a zero."""
+    rows = pl.concat([*catches.batches, unknown.drop("file")], how="diagonal_relaxed")
+    catches.batches = [rows.sort("line", maintain_order=True)]
+    stocks = list(recoding(catches.file.source.species).values())
+    wanted = unknown.filter(pl.col("stock").is_in(stocks)) if stocks else unknown
+    said = (
+        "StdSpecRecCode or BycSpecRecCode says that not every species was recorded in the hauls on "
+        f"{describe_lines((wanted if wanted.height else unknown)['line'])}. A species that was not "
+        "looked for has an unknown catch there, not a zero. If all were recorded, set both to 1."
+    )
+    catches.notes.append(said)
+    if wanted.height:
+        catches.warnings.append(said)
 
 
 def _valid(source: Source) -> pl.Expr:
-    meanings = {"v": "true"} | recoding(source.codes.get("valid", {}))
+    meanings = {"v": "true"}
+    for code, meaning in recoding(source.codes.get("valid", {})).items():
+        if meaning.lower() not in _YES + _NO:
+            raise InputError(
+                f"codes.valid gives {code.upper()} the value {meaning!r} in the source "
+                f"{source.path}. Write true or false."
+            )
+        meanings[code] = as_text(meaning.lower() in _YES)
     return pl.col("HaulVal").str.to_lowercase().replace_strict(meanings, default="false")
 
 
-def _stock(source: Source) -> pl.Expr:
-    """The stock that `species` gives for either code, or else the code itself."""
-    stocks = recoding(source.species)
-    codes = [pl.col("ValidAphiaID"), pl.col("SpecCode")]
-    mapped = [code.replace_strict(stocks, default=None, return_dtype=pl.String) for code in codes]
-    return pl.coalesce(*(mapped if stocks else ()), *codes)
-
-
-def _with_faults(rows: pl.DataFrame, faults: list[_Fault]) -> pl.DataFrame:
-    """Mark each row with the first of these faults that it has."""
-    found = [
-        pl.when(test).then(
-            pl.struct(
-                fault_column=pl.lit(ours), fault_value=pl.col(field), fault_reason=pl.lit(why)
-            )
-        )
-        for test, ours, field, why in faults
-    ]
-    broken = pl.when(pl.col("fault").is_not_null()).then(
-        pl.struct(
-            fault_column=pl.lit(None, pl.String),
-            fault_value=pl.lit(None, pl.String),
-            fault_reason="fault",
-        )
-    )
-    return rows.with_columns(marks=pl.coalesce(broken, *found)).unnest("marks")
-
-
-def _type_faults(ours: str) -> list[_Fault]:
-    """What keeps a haul's catch from being raised."""
-    unknown = ~pl.col("DataType").is_in(["R", "S", "C"]).fill_null(False)
-    untimed = (pl.col("DataType") == "C") & ~(_number("HaulDur") > 0).fill_null(False)
-    return [
-        (unknown, ours, "DataType", "the haul's DataType is not R, S or C, so it cannot be raised"),
-        (untimed, ours, "HaulDur", "DataType C gives catch per hour, but HaulDur is not usable"),
-    ]
-
-
-def _haul_faults(ours: str) -> list[_Fault]:
-    orphan = (pl.col("found").is_null(), ours, "station_id", "no HH record has this haul")
-    disowned = (pl.col("SpecVal") == "0") & (pl.col("valid") == "true")
-    return [
-        orphan,
-        *_type_faults(ours),
-        (disowned, ours, "SpecVal", "SpecVal 0 marks this record of a valid haul as invalid"),
-    ]
-
-
-def _length_fault() -> _Fault:
-    known = pl.col("LngtCode").is_in(list(_CLASSES_PER_CM)).fill_null(False)
-    why = "LngtCode is not one of . 0 1 2 5, so the unit of the length is unknown"
-    return pl.col("LngtClass").is_not_null() & ~known, "length_cm", "LngtCode", why
-
-
-def _length_cm() -> pl.Expr:
-    per_cm = pl.col("LngtCode").replace_strict(_CLASSES_PER_CM, default=None)
-    return pl.coalesce(_text(_number("LngtClass") / per_cm), "LngtClass")
-
-
-def _share_of_hour() -> pl.Expr:
-    """Type C is per hour of towing, so this brings it back to the tow."""
-    return pl.when(pl.col("DataType") == "C").then(_number("HaulDur") / 60).otherwise(1.0)
-
-
-def _stations(file: InputFile, hauls: pl.DataFrame, notes: list[str]) -> Delivery:
+def _stations(file: InputFile, hauls: pl.DataFrame) -> Delivery:
     source = file.source
     day = [pl.col(field).str.zfill(2).fill_null("?") for field in ("Year", "Month", "Day")]
     rows = hauls.with_columns(
-        station_id=_station_id(source),
+        station_id=station_id(source),
         # Each quarter is a survey of its own: pooling them would mix seasons in one index.
         survey=pl.format("{} Q{}", pl.col("Survey").fill_null("DATRAS"), "Quarter"),
         date=pl.concat_str(day, separator="-"),
         stratum="Stratum",
         latitude="ShootLat",
         longitude="ShootLong",
-        depth_m="Depth",
-        swept_km2=_text(_number("Distance") * _number("WingSpread") / 1e6),
+        depth_m=pl.when(number("Depth").ne_missing(0)).then("Depth"),
+        swept_km2=text(measurement("Distance") * measurement("WingSpread") / 1e6),
         minutes="HaulDur",
         valid=_valid(source),
         area="StatRec",
         gear="Gear",
     ).with_columns(**{name: pl.lit(as_text(value)) for name, value in source.constants.items()})
     # A valid haul whose catch is rejected would otherwise count as a true zero.
-    faults: list[_Fault] = [
-        (test & (pl.col("valid") == "true"), ours, field, why)
-        for test, ours, field, why in _type_faults("valid")
+    fished = (pl.col("valid") == "true") & pl.col("HaulVal").ne_missing("N")
+    faults: list[Fault] = [
+        *((test & fished, ours, field, why) for test, ours, field, why in type_faults("valid")),
+        *(garbled(field, "swept_km2") for field in ("Distance", "WingSpread")),
     ]
-    for field in ("Distance", "WingSpread"):
-        garbled = pl.col(field).is_not_null() & _number(field).is_null()
-        faults.append((garbled, "swept_km2", field, f"{field} is not a number"))
-    notes = [*notes, "swept_km2 is Distance times WingSpread, where both are given."]
+    notes = ["swept_km2 is Distance times WingSpread, where both are above 0."]
     if (invalid := rows.filter(pl.col("valid") == "false")["line"]).len():
         notes.append(f"HaulVal is not V on {describe_lines(invalid)}: loaded with valid = false.")
-    if (partial := rows.filter(pl.col("StdSpecRecCode") != "1")["line"]).len():
-        notes.append(
-            f"Not every standard species was recorded in {partial.len()} hauls "
-            "(StdSpecRecCode is not 1), so an absence there may not be a true zero."
+    warnings = _haul_warnings(source, rows)
+    return Delivery(file, "stations", [with_faults(rows, faults)], notes + warnings, {}, warnings)
+
+
+def _haul_warnings(source: Source, hauls: pl.DataFrame) -> list[str]:
+    warnings = []
+    chosen = {code.upper() for code in recoding(source.codes.get("valid", {}))}
+    haul_val = pl.col("HaulVal").fill_null("-9")
+    undecided = hauls.with_columns(haul_val).filter(~haul_val.is_in([*chosen, "V", "I"]))
+    for (code,), rows in undecided.partition_by("HaulVal", as_dict=True).items():
+        cure = f"Set codes.valid = {{ {code} = true }} to count them, or false to confirm this."
+        warnings.append(
+            f"HaulVal is {code} on {describe_lines(rows['line'])}, so those hauls are in no index. "
+            + ("Enter V or I." if code == "-9" else cure)
         )
-    return Delivery(file, "stations", [_with_faults(rows, faults)], notes)
-
-
-def _lengths(file: InputFile, records: pl.DataFrame) -> Delivery:
-    measured = pl.col("LngtClass").is_not_null() | pl.col("fault").is_not_null()
-    factor = pl.when(pl.col("SubFactor").is_null()).then(1.0).otherwise(_number("SubFactor"))
-    rows = records.filter(measured).with_columns(
-        sample_id="station_id",
-        length_cm=_length_cm(),
-        count=_text(_number("HLNoAtLngt") * factor * _share_of_hour()),
-        sex="Sex",
-    )
-    unraised = (pl.col("DataType") == "S") & pl.col("SubFactor").is_null()
-    faults: list[_Fault] = [
-        *_haul_faults("count"),
-        _length_fault(),
-        (_number("HLNoAtLngt").is_null(), "count", "HLNoAtLngt", "HLNoAtLngt is not a number"),
-        (unraised, "count", "SubFactor", "DataType S is a subsample, but SubFactor is missing"),
-        (~(factor > 0).fill_null(False), "count", "SubFactor", "SubFactor is not above 0"),
-    ]
-    notes = [
-        "count is raised to the whole tow: HLNoAtLngt times SubFactor, and for DataType C times "
-        "HaulDur / 60. length_cm is the lower bound of the length class."
-    ]
-    if (unmeasured := records.filter(~measured)["line"]).len():
-        notes.append(
-            f"{unmeasured.len():,} HL records have no length, and count only towards "
-            f"station_catches: {describe_lines(unmeasured)}."
+    if unused := sorted(chosen - {*_HAUL_VALS, *hauls["HaulVal"].unique()}):
+        warnings.append(
+            f"codes.valid names {', '.join(unused)}, which is no HaulVal, and has no effect. "
+            f"Use one of {', '.join(_HAUL_VALS)}."
         )
-    return Delivery(file, "lengths", [_with_faults(rows, faults)], notes)
-
-
-def _station_catches(file: InputFile, records: pl.DataFrame) -> Delivery:
-    unweighable = pl.col("CatCatchWgt").is_not_null() & _number("CatCatchWgt").is_null()
-    faults = [
-        *_haul_faults("catch_kg"),
-        (unweighable, "catch_kg", "CatCatchWgt", "CatCatchWgt is not a number"),
-    ]
-    named = _with_faults(records.filter(pl.col("stock").is_not_null()), faults)
-    # A category's weight is repeated on each of its lengths, and on each sex unless they differ.
-    first = pl.struct("station_id", "SpecCode", "CatIdentifier", "kg").is_first_distinct()
-    kg = pl.col("kg").filter("first")
-    rows = (
-        named.with_columns(kg=_number("CatCatchWgt") / 1000 * _share_of_hour())
-        .with_columns(first=first)
-        .group_by("station_id", "stock", maintain_order=True)
-        .agg(
-            pl.col("line").first(),
-            pl.col("^fault_.*$").filter(pl.col("fault_reason").is_not_null()).first(),
-            catch_kg=pl.when(kg.null_count() == 0).then(kg.sum()),
+    if "survey" in source.constants and len(quarters := hauls["Quarter"].drop_nulls().unique()) > 1:
+        warnings.append(
+            f"constants.survey joins the hauls of quarters {', '.join(quarters.sort())} in one "
+            "survey. Remove it to give each quarter its own index."
         )
-        .with_columns(catch_kg=_text(pl.col("catch_kg")), sampled_fraction=pl.lit("1"))
-    )
-    notes = ["catch_kg is the sum of CatCatchWgt over categories, and blank if any is missing."]
-    if (unnamed := records.filter(pl.col("stock").is_null())["line"]).len():
-        notes.append(f"HL records with no species mark an empty haul: {describe_lines(unnamed)}.")
-    absent = file.source.species.keys() - {*records["SpecCode"], *records["ValidAphiaID"]}
-    if absent:
-        notes.append(f"No HL record has the `species` code {', '.join(sorted(absent))}.")
-    return Delivery(file, "station_catches", [rows], notes)
+    unstated = hauls.filter(pl.col("valid") == "true", pl.col("StdSpecRecCode").is_null())
+    if unstated.height and hauls["StdSpecRecCode"].count():
+        warnings.append(
+            f"StdSpecRecCode is missing on {describe_lines(unstated['line'])}, and is taken as 1: "
+            "a species with no record there is a zero. Enter the code."
+        )
+    return warnings
 
 
 def _otoliths(file: InputFile, records: pl.DataFrame) -> Delivery:
     placed = pl.col("found").is_not_null()
+    area = file.source.constants.get("area")
     rows = records.with_columns(
         fish_id=pl.lit(f"{file.name}:") + pl.col("line").cast(pl.String),
         sample_id=pl.when(placed).then("station_id"),
         year=pl.when(~placed).then("Year"),
-        length_cm=_length_cm(),
+        length_cm=pl.when(number("LngtClass").ne_missing(0)).then(length_cm()),
         age="AgeRings",
         plus_group=pl.when(pl.col("PlusGr") == "+").then(pl.lit("true")),
-        weight_g="IndWgt",
+        weight_g=pl.when(number("IndWgt").ne_missing(0)).then("IndWgt"),
         sex="Sex",
         count="CANoAtLngt",
+        **({} if area is None else {"area": pl.lit(as_text(area))}),
     )
     notes = []
     if (unplaced := records.filter(~placed)["line"]).len():
@@ -253,4 +213,4 @@ def _otoliths(file: InputFile, records: pl.DataFrame) -> Delivery:
             f"{unplaced.len():,} CA records match no haul, and are loaded by year alone: "
             f"{describe_lines(unplaced)}."
         )
-    return Delivery(file, "otoliths", [_with_faults(rows, [_length_fault()])], notes)
+    return Delivery(file, "otoliths", [with_faults(rows, [length_fault()])], notes)

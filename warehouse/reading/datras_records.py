@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 
 import polars as pl
@@ -28,9 +29,9 @@ _REQUIRED = {
 _OPTIONAL = {
     "HH": (
         *("Stratum", "ShootLat", "ShootLong", "Depth", "StatRec"),
-        *("Distance", "WingSpread", "StdSpecRecCode"),
+        *("Distance", "WingSpread", "StdSpecRecCode", "BycSpecRecCode"),
     ),
-    "HL": ("ValidAphiaID", "SpecVal", "Sex", "CatIdentifier", "CatCatchWgt"),
+    "HL": ("ValidAphiaID", "SpecVal", "Sex", "CatIdentifier", "CatCatchWgt", "TotalNo"),
     "CA": ("ValidAphiaID", "Sex", "PlusGr", "IndWgt"),
 }
 _OTHER_NAMES = {
@@ -46,6 +47,8 @@ _OTHER_NAMES = {
     "Depth": ("BottomDepth",),
     "StatRec": ("StatisticalRectangle",),
     "StdSpecRecCode": ("StandardSpeciesCode",),
+    "BycSpecRecCode": ("BySpecRecCode", "BycatchSpeciesCode"),
+    "TotalNo": ("TotalNumber",),
     "SpecCode": ("SpeciesCode",),
     "SpecVal": ("SpeciesValidity",),
     "ValidAphiaID": ("Valid_Aphia",),
@@ -73,9 +76,12 @@ _WHOLE = {
     "ValidAphiaID",
     "LngtCode",
     "SpecVal",
+    "StdSpecRecCode",
+    "BycSpecRecCode",
 }
 # A longitude of 9 degrees west is real, so a position is missing only if its latitude is.
 _MISSING = r"^(-9([.,]0*)?|NA|)$"
+_UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError)
 _CELLS = pl.col(r"^c\d+$")
 
 
@@ -90,11 +96,23 @@ def read_records(file: InputFile) -> tuple[dict[str, pl.DataFrame], list[str]]:
             check_unpacked_size(archive, file.name)
             member, text = _exchange_member(archive, file)
             records, notes = _parse(text)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+    except _UNPACKING_ERRORS as error:
         raise InputError(
             f"{file.name} cannot be unpacked: it is damaged or has a password. Download it again."
         ) from error
     return records, [f"Lines are those of {quote(member)} in the archive.", *notes]
+
+
+def is_whole_zip(file: InputFile) -> bool:
+    """Whether a file is a zip of hauls with their catches. Any fault shows on reading it."""
+    wanted = {"HH", "HL"}
+    with suppress(InputError, OSError, *_UNPACKING_ERRORS), zipfile.ZipFile(file.path) as archive:
+        check_unpacked_size(archive, file.name)
+        for _, block in _exchange_member(archive, file)[1].blocks():
+            wanted = {kind for kind in wanted if not re.search(rf'^"?{kind}\b', block, re.M)}
+            if not wanted:
+                return True
+    return False
 
 
 def _exchange_member(archive: zipfile.ZipFile, file: InputFile) -> tuple[str, TextFile]:

@@ -9,6 +9,7 @@ from ..database import Connection
 from ..errors import InputError
 from . import raw
 from .datras import read_datras
+from .datras_records import is_whole_zip
 from .delivery import Delivery
 from .discover import InputFile, find_files, fingerprint
 from .lowestoft import read_lowestoft
@@ -51,13 +52,17 @@ def ingest(connection: Connection, project_dir: Path, sources: Sequence[Source])
 
 
 def _groups(files: list[InputFile]) -> list[list[InputFile]]:
-    """The files that must be read together: a Lowestoft set, or loose DATRAS records."""
+    """The files that must be read together: a Lowestoft set, or DATRAS records in several files."""
     groups: dict[tuple[str, str], list[InputFile]] = defaultdict(list)
     for file in files:
-        together = file.source.format and file.path.suffix.lower() != ".zip"
-        label = "" if file.source.format == "lowestoft" else file.source.path
-        groups[label if together else file.name, file.mapping].append(file)
-    return list(groups.values())
+        labels = {"lowestoft": "", "datras": file.source.path, None: file.name}
+        groups[labels[file.source.format], file.mapping].append(file)
+    parted = []
+    for group in groups.values():
+        # Zips that need no other are read alone, so that a new year does not re-read the old ones.
+        apart = len(group) > 1 and group[0].source.format == "datras"
+        parted += [[file] for file in group] if apart and all(map(is_whole_zip, group)) else [group]
+    return parted
 
 
 def _read(group: list[InputFile]) -> list[Delivery]:

@@ -6,7 +6,7 @@ with counted as (
 ),
 
 caught as (
-    select station_id, stock, catch_kg, fish, eggs
+    select station_id, stock, catch_kg, coalesce(catch_numbers, fish) as fish, eggs
     from {{ ref('station_catches') }}
     full join counted using (station_id, stock)
 ),
@@ -30,7 +30,8 @@ tows as (
         {{ fishing_calendar('date', 'settings') }},
         stratum, area_km2, area, gear, latitude, longitude, depth_m, swept_km2, minutes,
         mentioned.stock is null and catches_recorded as true_zero,
-        case when true_zero then zeros.catch_kg else caught.catch_kg end as catch_kg,
+        coalesce(caught.catch_kg, case when true_zero or caught.fish = 0 then zeros.catch_kg end)
+            as catch_kg,
         coalesce(caught.fish, case when true_zero or caught.catch_kg = 0 then zeros.fish end) as fish,
         case when true_zero then zeros.eggs else caught.eggs end as eggs,
         stations.source_file,

@@ -1,19 +1,34 @@
-with tows as (
+with counted as (
     select
-        station_id as sample_id, stock, survey, year, stratum, area_km2, swept_km2, minutes,
-        count(*) over same_stratum as tows,
-        count(swept_km2) over same_stratum as swept_tows,
-        count(minutes) over same_stratum as timed_tows
+        station_id as sample_id, stock, survey, year, stratum, area_km2, swept_km2, minutes, fish,
+        measured.sample_id is not null as has_lengths
     from {{ ref('survey_densities') }}
+    left join (
+        select distinct sample_id, stock as measured_stock from {{ ref('sample_grades') }}
+        where scale_factor is not null
+    ) as measured on station_id = measured.sample_id and stock = measured_stock
     where fish is not null
+),
+
+-- A tow's weight in its stratum's mean, raised to stand for fish that were counted but not measured.
+tows as (
+    select
+        *,
+        count(*) over same_stratum as tows,
+        {%- for effort in ['swept_km2', 'minutes'] %}
+        sum(fish / {{ effort }}) over same_stratum
+            / sum(fish / {{ effort }}) filter (has_lengths) over same_stratum
+            / count({{ effort }}) over same_stratum / {{ effort }} as per_{{ effort }}{{ ',' if not loop.last }}
+        {%- endfor %}
+    from counted
     window same_stratum as (partition by stock, survey, year, stratum)
 )
 
 select
     stock, tows.survey, tows.year, tows.stratum, sex, length_cm, tows.tows,
-    sum(count * scale_factor / swept_km2 / swept_tows) as fish_per_km2,
-    sum(count * scale_factor * 60 / minutes / timed_tows) as fish_per_hour,
-    sum(count * scale_factor / swept_km2 / swept_tows * area_km2) as fish
+    sum(count * scale_factor * per_swept_km2) as fish_per_km2,
+    sum(count * scale_factor * per_minutes * 60) as fish_per_hour,
+    sum(count * scale_factor * per_swept_km2 * area_km2) as fish
 from {{ scaled_lengths() }}
 inner join tows using (sample_id, stock)
 group by all

@@ -24,15 +24,16 @@ models:
       - &source_line {name: source_line, data_type: bigint, description: Its line in that file.}
 
   - name: station_catches
-    description: One row per stock caught in a tow.
+    description: One row per stock caught in a tow. A row with no quantity means that the catch is unknown.
     config: {meta: {rows_from: [station_catches]}}
     data_tests: [unique_key: {arguments: {key: [station_id, stock]}}]
     columns:
       - *station_id
       - &stock {name: stock, data_type: varchar, description: The stock.}
-      - {name: catch_kg, data_type: double, description: Weight caught.}
+      - {name: catch_kg, data_type: double, description: "Weight caught. Null if it is impossible for the fish in the tow."}
       - {name: sampled_fraction, data_type: double, description: "Share of the catch that was measured, if given."}
       - {name: eggs, data_type: double, description: Eggs counted.}
+      - {name: catch_numbers, data_type: double, description: "Fish caught, measured or not. Null if the tow's weight or lengths show more."}
       - *source_file
       - *source_line
 
@@ -51,7 +52,7 @@ models:
     description: >-
       One row per valid tow and stock that its survey has ever recorded. A tow with no record of
       the stock is a true zero. A quantity that was not recorded, or was rejected, is null, as is
-      a tow that a catch with a mistyped id may belong to.
+      a tow that a catch or lengths with a mistyped id may belong to.
     config: {meta: {rows_from: [stations]}}
     data_tests: [unique_key: {arguments: {key: [station_id, stock]}}]
     columns:
@@ -73,7 +74,7 @@ models:
       - *minutes
       - {name: true_zero, data_type: boolean, description: "Whether the files show none of the stock in this tow, in a year whose catches are recorded."}
       - {name: catch_kg, data_type: double, description: Weight caught.}
-      - {name: fish, data_type: double, description: "Fish caught: those measured, scaled to the tow."}
+      - {name: fish, data_type: double, description: "Fish caught: `catch_numbers`, or else those measured, scaled to the tow."}
       - {name: eggs, data_type: double, description: Eggs counted.}
       - {name: kg_per_km2, data_type: double, description: Weight per area swept.}
       - {name: fish_per_km2, data_type: double, description: Fish per area swept.}
@@ -85,7 +86,8 @@ models:
   - name: survey_length_frequencies
     description: >-
       One row per stock, survey, fishing year, stratum, sex and length, averaged over the valid
-      tows whose number of fish is known, zeros included.
+      tows whose number of fish is known, zeros included. Fish that were counted but not measured
+      take the lengths of their stratum.
     config: {meta: {rows_from: [stations]}}
     columns:
       - *stock

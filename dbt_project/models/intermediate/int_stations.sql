@@ -11,7 +11,9 @@ with shared as (
 strata as (select * from {{ ref('int_strata') }} where duplicate_of is null),
 
 recorded as (
-    select station_id from {{ ref('stg_station_catches') }} where station_id is not null
+    select station_id from {{ ref('stg_station_catches') }}
+    where station_id is not null
+        and (coalesce(catch_kg, catch_numbers, eggs) is not null or fault is not null)
     union
     select sample_id from {{ ref('int_length_groups') }} where sample_id is not null
 ),

@@ -34,6 +34,30 @@ mistyped as (
     qualify rank() over (partition by written, stock order by slips) = 1
 ),
 
+-- Lengths or otoliths of no known sample, likewise. One mistyped row usually has others beside it
+-- in its true tow, so a tow is in doubt only if it is the one best match that has no lengths.
+strays as (
+    select sample_id as written, stock from {{ ref('int_samples') }} where not sample_found
+),
+
+nearest as (
+    select written, stock, station_id, damerau_levenshtein(lower(written), lower(station_id)) as slips
+    from strays
+    cross join {{ ref('stations') }}
+    where slips <= 2
+    qualify rank() over (partition by written, stock order by slips) = 1
+),
+
+measured as (select sample_id as station_id, stock from {{ ref('int_length_samples') }}),
+
+unmeasured as (
+    select min(station_id) as station_id, stock
+    from nearest
+    anti join measured using (station_id, stock)
+    group by written, stock
+    having count(distinct station_id) = 1
+),
+
 -- And a catch of no stock may be of any.
 unnamed as (
     select station_id, stocks.stock
@@ -42,4 +66,4 @@ unnamed as (
     where catches.stock is null
 )
 
-select * from named union select * from mistyped union select * from unnamed
+from named union from mistyped union from unmeasured union from unnamed

@@ -2,6 +2,7 @@
     'station_id': 'id',
     'stock': 'code',
     'catch_kg': 'number',
+    'catch_numbers': 'number',
     'sampled_fraction': 'number',
     'eggs': 'number',
 }) }}
