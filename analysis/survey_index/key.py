@@ -64,14 +64,18 @@ def year_key(
 def _lent(
     own: pl.DataFrame, pooled: pl.DataFrame, catches: Catches, place: str, ledger: Ledger
 ) -> pl.DataFrame:
-    """Other years' otoliths, for the lengths that were caught far from any of the year's own.
+    """Other years' otoliths, for the lengths that the year's own do not cover.
 
     The year's nearest otoliths would give those fish another age, and leave their own at zero.
     """
     caught_cm = catches.classes_cm
     own_cm, pooled_cm = (_nearest(rows, caught_cm) for rows in (own, pooled))
     gap_cm = np.abs(own_cm - caught_cm)
-    far = (gap_cm > _REACH * caught_cm) & (np.abs(pooled_cm - caught_cm) < gap_cm)
+    # However near they are, the year's otoliths cannot stand for a class of an age that they lack.
+    lacking = pl.col("count").filter(~pl.col("age").is_in(own["age"].implode())).sum()
+    unseen = pooled.filter((2 * lacking > pl.col("count").sum()).over("class_cm"))["class_cm"]
+    far = (gap_cm > _REACH * caught_cm) | np.isin(pooled_cm, unseen.to_numpy())
+    far &= np.abs(pooled_cm - caught_cm) < gap_cm
     if (
         catches.fish is not None
         and (fish := catches.fish[:, far].sum()) > 0.005 * catches.fish.sum()
@@ -79,7 +83,7 @@ def _lent(
         low_cm, high_cm = caught_cm[far][[0, -1]]
         span = f"{low_cm:g}" if low_cm == high_cm else f"{low_cm:g} to {high_cm:g}"
         ledger.note(
-            "Lengths far from any of the year's otoliths take their ages from the other years.",
+            "Lengths that the year's otoliths do not cover take their ages from the other years.",
             f"{place} ({span} cm, {fish / catches.fish.sum():.1%} of the fish caught)",
         )
     return pooled.filter(pl.col("class_cm").is_in(pooled_cm[far].tolist()))

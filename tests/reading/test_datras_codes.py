@@ -6,15 +6,35 @@ from tamure.warehouse.errors import InputError
 
 KEY = {"Quarter": 1, "Country": "XX", "Ship": "S", "Gear": "G", "StNo": 1, "Year": 2020}
 HAUL = {
-    **{"RecordType": "HH", **KEY, "HaulNo": 1, "Month": 2, "Day": 3, "HaulDur": 30},
-    **{"HaulVal": "V", "DataType": "R", "Distance": 3000, "WingSpread": 20, "Depth": 50},
-    **{"StdSpecRecCode": 1, "BycSpecRecCode": 1},
+    "RecordType": "HH",
+    **KEY,
+    "HaulNo": 1,
+    "Month": 2,
+    "Day": 3,
+    "HaulDur": 30,
+    "HaulVal": "V",
+    "DataType": "R",
+    "Distance": 3000,
+    "WingSpread": 20,
+    "Depth": 50,
+    "StdSpecRecCode": 1,
+    "BycSpecRecCode": 1,
 }
 COD, HERRING, DAB = 126436, 126417, 127139
 FISH = {
-    **{"RecordType": "HL", **KEY, "HaulNo": 1, "SpecCode": COD, "SpecVal": 1, "Sex": -9},
-    **{"TotalNo": 10, "CatIdentifier": 1, "SubFactor": 1, "CatCatchWgt": 10000},
-    **{"LngtCode": 1, "LngtClass": 50, "HLNoAtLngt": 10},
+    "RecordType": "HL",
+    **KEY,
+    "HaulNo": 1,
+    "SpecCode": COD,
+    "SpecVal": 1,
+    "Sex": -9,
+    "TotalNo": 10,
+    "CatIdentifier": 1,
+    "SubFactor": 1,
+    "CatCatchWgt": 10000,
+    "LngtCode": 1,
+    "LngtClass": 50,
+    "HLNoAtLngt": 10,
 }
 UNMEASURED = {"LngtCode": -9, "LngtClass": -9, "HLNoAtLngt": -9}
 NOTHING = UNMEASURED | {"TotalNo": 0, "CatCatchWgt": 0}

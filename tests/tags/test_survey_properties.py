@@ -66,6 +66,8 @@ def test_a_setting_changes_a_result_or_warns(frames, setting):
     if setting == "otoliths_from":
         market = otoliths.with_columns(pl.col("age") + 1, sample_id=pl.lit("market"), year=2001)
         frames = frames | {"otoliths": pl.concat([otoliths, market], how="diagonal_relaxed")}
+    if setting.startswith("length_weight"):
+        frames = change(frames, "tows", pl.col("catch_kg") > 10, catch_kg=None)
     if setting == "empty_strata":
         frames = frames | {"tows": tows.with_columns(valid=pl.col("stratum") == "inner")}
         with pytest.raises(AnalysisError):
@@ -151,11 +153,11 @@ def test_every_table_gives_the_unit_of_a_rate(frames, effort, per):
 
 
 def test_a_gap_between_a_years_otoliths_is_no_missing_age(frames):
-    lacking = pl.col("sample_id").str.starts_with("2002") & (pl.col("age") == 1)
+    lacking = pl.col("sample_id").str.starts_with("2002") & pl.col("length_cm").is_between(12, 20)
     result = analyse(frames | {"otoliths": frames["otoliths"].filter(~lacking)})
     whole, found = (
         each.tables["survey_totals"].filter(year=2002, quantity="recruits")["estimate"].item()
         for each in (analyse(frames), result)
     )
-    assert found > 0.5 * whole
+    assert found == pytest.approx(whole, rel=0.1)
     assert warned(result, "from the other years")
