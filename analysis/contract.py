@@ -68,6 +68,8 @@ def parameter_table(rows: Iterable[Mapping[str, Any]]) -> pl.DataFrame:
 def match_code(name: str, known: Iterable[str | None], what: str) -> str:
     """The data's spelling of a code named in the settings, whatever its case or spacing."""
     codes = sorted({code for code in known if code is not None})
+    if name in codes:
+        return name
     by_key = {_key(code): code for code in reversed(codes)}
     if _key(name) in by_key:
         return by_key[_key(name)]

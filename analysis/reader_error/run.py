@@ -1,13 +1,15 @@
 """Reader precision and bias (Davies, Hartill & Walsh 2003, section 4) and ageing error."""
 
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 import polars as pl
-from scipy.stats import binomtest
+from scipy.stats import binomtest, chi2
 
 from ..contract import Result, parameter_table
 from ..likelihood import wald
+from ..wording import listed
 from .matrix import ageing_error
 from .precision import age_bias, precision_by_collection, score_fish, symmetry_tests
 from .select import Comparison, select_readings
@@ -49,7 +51,7 @@ def estimate_reader_error(
         f"Readers agreed on {scores['percent_agreement'].mean():.1f}% of the {scores.height:,} "
         f"fish read {rule}; APE is {scores['ape'].mean():.2f}% and "
         f"ACV {scores['acv'].mean():.2f}%.",
-        _symmetry_finding(tables["reader_symmetry"]),
+        _symmetry_finding(tables["reader_symmetry"], comparison.readers),
         *error.findings,
     ]
     return Result(
@@ -115,13 +117,21 @@ def _against_reference(
     return readings.drop_nulls("reference_age").with_columns(reference=pl.lit(label)), warnings
 
 
-def _symmetry_finding(tests: pl.DataFrame) -> str:
+def _symmetry_finding(tests: pl.DataFrame, readers: list[str]) -> str:
     pairs = tests.filter(test="evans_hoenig").sort("p_value", "reader", "other_reader")
-    worst = pairs.row(0, named=True)
+    # The statistic is at most the number of fish, so with fewer than this no test could fail.
+    tested = pairs.filter(pl.col("n_fish") > chi2.isf(0.05 / pairs.height, 1))
+    names = set(tested.select("reader", "other_reader").iter_rows())
+    untested = [" and ".join(pair) for pair in combinations(readers, 2) if pair not in names]
+    gaps = f"Too few fish were read by both to test for a difference between {listed(untested)}."
+    if tested.is_empty():
+        return gaps
+    worst = tested.row(0, named=True)
     # Among many pairs, one small p-value is to be expected.
     p_value = min(worst["p_value"] * pairs.height, 1.0)
     allowing = f", allowing for {pairs.height} pairs" if pairs.height > 1 else ""
     test = f"Evans–Hoenig p = {p_value:.2g}{allowing}"
+    said = f"No systematic difference between readers was detected ({test})."
     if p_value < 0.05:
-        return f"{worst['reader']} and {worst['other_reader']} differ systematically ({test})."
-    return f"No systematic difference between readers was detected ({test})."
+        said = f"{worst['reader']} and {worst['other_reader']} differ systematically ({test})."
+    return f"{said} {gaps}" if untested else said

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import polars as pl
 
 from ..arrays import Array
-from ..contract import AnalysisError, match_code, with_optional
+from ..contract import AnalysisError, match_code, where, with_optional
 from ..frames import refuse
 from .settings import ReaderErrorSettings
+
+# No reader takes a fish this old for one of age 0, so such a 0 stands for an unreadable otolith.
+_FAR_FROM_ZERO = 4
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,9 @@ def select_readings(
         raise AnalysisError(
             " ".join(["There are no readings of this stock in data/readings.csv.", *warnings])
         )
-    readings = _chosen(settings, readings)
+    readings = _chosen(settings, readings, warnings)
     _check(readings)
+    readings = _without_false_zeros(readings, warnings)
     readers = sorted(readings["reader"].unique())
     if len(readers) < 2:
         raise AnalysisError(
@@ -111,7 +115,9 @@ def _with_fish(readings: pl.DataFrame, otoliths: pl.DataFrame | None) -> pl.Data
     return readings.join(fish, on="fish_id", how="left")
 
 
-def _chosen(settings: ReaderErrorSettings, readings: pl.DataFrame) -> pl.DataFrame:
+def _chosen(
+    settings: ReaderErrorSettings, readings: pl.DataFrame, warnings: list[str]
+) -> pl.DataFrame:
     if settings.readers is not None:
         known = readings["person"].unique()
         named = [*settings.readers, *filter(None, [settings.reference_reader])]
@@ -127,12 +133,38 @@ def _chosen(settings: ReaderErrorSettings, readings: pl.DataFrame) -> pl.DataFra
                 f"There are no readings with {column} {absent[0]}; the readings have "
                 f"{', '.join(map(str, present)) or 'none'}."
             )
+        if blank := readings[column].null_count():
+            warnings.append(f"{blank:,} readings are left out, as their fish have no {column}.")
         readings = readings.filter(pl.col(column).is_in(list(wanted)))
     if settings.readers is not None:
         for name in settings.readers:
             match_code(name, readings["person"].unique(), "reader, in these rounds and years,")
     label = pl.format("{} round {}", "person", "round") if len(rounds) > 1 else pl.col("person")
     return readings.with_columns(reader=label)
+
+
+def _without_false_zeros(readings: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
+    age = pl.col("age")
+    youngest = age.filter(age > 0).min()
+    surely_older = (youngest.over("fish_id") >= _FAR_FROM_ZERO).fill_null(False)
+    false_zeros = readings.filter(age == 0, surely_older).sort("fish_id", "reader")
+    for first in false_zeros.head(1).to_dicts():
+        warnings.append(
+            f"{where(first)}: {first['reader']} read fish {first['fish_id']} as 0, but its other "
+            f"readings are {_FAR_FROM_ZERO} or more. Such a 0 is taken as not read "
+            f"({false_zeros.height:,} in all). Leave the age of an unreadable otolith blank."
+        )
+    readings = readings.with_columns(
+        pl.when((pl.col(name) != 0) | ~surely_older).then(name) for name in ("age", "agreed_age")
+    )
+    zeros = readings.filter(age == 0, youngest >= _FAR_FROM_ZERO).sort("fish_id", "reader")
+    for first in zeros.head(1).to_dicts():
+        warnings.append(
+            f"{where(first)}: {zeros['fish_id'].n_unique():,} fish are read as 0, and no other "
+            f"as under {_FAR_FROM_ZERO}. They count as agreed ages of 0. If the otoliths were "
+            "unreadable, leave their ages blank."
+        )
+    return readings
 
 
 def _check(readings: pl.DataFrame) -> None:

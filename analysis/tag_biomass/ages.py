@@ -10,8 +10,10 @@ from ..contract import AnalysisError
 from ..sampling.ages import age_range
 from ..sampling.key import AgeLengthKey, build_key
 from ..sampling.ledger import Ledger
+from ..sampling.recording import check_length_classes
 from ..sampling.seasons import season_of_month
 from ..tag_growth.records import in_areas
+from ..wording import year_ranges
 from .petersen import Petersen
 
 _STRATA = ["record", "year", "season", "release_area", "release_fleet", "area", "fleet"]
@@ -32,11 +34,15 @@ def release_key(
             raise AnalysisError(f"There are no aged otoliths from the key_years, {listed}.")
         ledger.note(f"With no aged otoliths from {listed} there are no ages. Set key_years.")
         return None
+    if aged["year"].count() and (absent := set(key_years) - set(aged["year"])):
+        ledger.note(f"Of the key_years, there are no aged otoliths from {year_ranges(absent)}.")
     if settings.areas is not None:
         try:
             aged = in_areas(aged, settings.areas, "area")
         except AnalysisError:
             ledger.note("Not every area has otoliths, so the key takes those of all areas.")
+    measured = {"otoliths": aged, "tag_scans": petersen.programme.scans}
+    check_length_classes(measured, settings.length_class_cm, ledger)
     ages, plus = age_range(aged, settings.plus_age)
     key = build_key(aged, petersen.classes_cm, ages)
     numbers = petersen.numbers @ key.rows_of(petersen.classes_cm)

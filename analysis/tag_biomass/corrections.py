@@ -22,9 +22,8 @@ def survival(settings: TagCorrections, releases: pl.DataFrame, ledger: Ledger) -
     if not isinstance(settings.release_mortality, dict):
         return np.full(releases.height, 1 - settings.release_mortality)
     alive = np.ones(releases.height)
-    for fleet, model in _by_fleet(
-        settings.release_mortality, releases, "release_mortality"
-    ).items():
+    models = _by_fleet(settings.release_mortality, releases, "release_mortality", ledger)
+    for fleet, model in models.items():
         own = (releases["fleet"] == fleet).to_numpy()
         if isinstance(model, LogisticMortality):
             alive[own] = expit(-_log_odds(model, releases.filter(own), fleet, ledger))
@@ -33,11 +32,11 @@ def survival(settings: TagCorrections, releases: pl.DataFrame, ledger: Ledger) -
     return alive
 
 
-def detection(settings: TagCorrections, scans: pl.DataFrame) -> pl.Expr:
+def detection(settings: TagCorrections, scans: pl.DataFrame, ledger: Ledger) -> pl.Expr:
     """The detection rate of a row's fleet."""
     if not isinstance(settings.detection_rate, dict):
         return pl.lit(settings.detection_rate, pl.Float64)
-    rates = _by_fleet(settings.detection_rate, scans, "detection_rate")
+    rates = _by_fleet(settings.detection_rate, scans, "detection_rate", ledger)
     return pl.col("fleet").replace_strict(rates, default=None, return_dtype=pl.Float64)
 
 
@@ -59,19 +58,26 @@ def note_uncorrected(settings: TagCorrections, ledger: Ledger) -> None:
         ledger.note(f"The estimate is too high unless {' and '.join(assumed)}.")
 
 
-def _by_fleet(values: Mapping[str, T], rows: pl.DataFrame, setting: str) -> dict[str, T]:
+def _by_fleet(
+    values: Mapping[str, T], rows: pl.DataFrame, setting: str, ledger: Ledger
+) -> dict[str, T]:
     """Every fleet of the rows must have a value: a forgotten one would bias the estimate."""
     refuse(rows.filter(pl.col("fleet").is_null()), f"there is no fleet, and {setting} is by fleet.")
-    found = {}
+    keys = {}
     for fleet in rows["fleet"].unique().sort():
         try:
-            found[fleet] = values[match_code(fleet, values, "fleet")]
+            keys[fleet] = match_code(fleet, values, "fleet")
         except AnalysisError:
             raise AnalysisError(
                 f'{setting} has no value for the fleet "{fleet}", only for '
                 f"{', '.join(values) or 'none'}. Add one."
             ) from None
-    return found
+    if unused := sorted(set(values) - set(keys.values())):
+        ledger.note(
+            f"The {setting} of {', '.join(unused)} is not used, as none of the records that count "
+            "is of such a fleet."
+        )
+    return {fleet: values[key] for fleet, key in keys.items()}
 
 
 def _log_odds(model: LogisticMortality, fish: pl.DataFrame, fleet: str, ledger: Ledger) -> Array:
@@ -80,12 +86,16 @@ def _log_odds(model: LogisticMortality, fish: pl.DataFrame, fleet: str, ledger: 
     for column, slope in slopes.items():
         if slope == 0:
             continue
-        if not fish[column].count():
+        # No fish is caught in a shot of 0 kg or at a depth of 0 m: a 0 was not measured.
+        values = fish[column].replace(0, None)
+        if not values.count():
             raise AnalysisError(
                 f"The release_mortality of {fleet} depends on {column}, which none of its releases "
                 "has. Add the column to data/tag_releases.csv, or drop the term."
             )
-        if missing := fish[column].null_count():
-            ledger.note(f"{missing:,} releases by {fleet} have no {column} and take its mean.")
-        log_odds += slope * fish[column].fill_null(strategy="mean").to_numpy()
+        if missing := values.null_count():
+            ledger.note(
+                f"{missing:,} releases by {fleet} have no {column} (blank or 0) and take its mean."
+            )
+        log_odds += slope * values.fill_null(strategy="mean").to_numpy()
     return log_odds

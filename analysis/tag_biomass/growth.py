@@ -6,11 +6,13 @@ from ..contract import AnalysisError
 from ..likelihood import NotConvergedError
 from ..sampling.ledger import Ledger
 from ..tag_growth.model import GrowthFit, default_reference_cm, fit_growth
-from ..tag_growth.records import increments, measured, wild_increments
+from ..tag_growth.records import increments, measured, unlike_lengths, wild_increments
 
 
 def own_growth(recaptures: pl.DataFrame, ledger: Ledger) -> GrowthFit:
     pairs = measured(recaptures)[0]
+    if zeros := recaptures.filter(pl.col("length_cm") <= 0).height:
+        ledger.note(f"{zeros:,} recaptures have a length of 0. They count, but not for growth.")
     fish = increments(pairs)
     try:
         if not len(fish.release_cm):
@@ -23,15 +25,24 @@ def own_growth(recaptures: pl.DataFrame, ledger: Ledger) -> GrowthFit:
             "grow, set correct_growth = false."
         ) from None
     remedy = 'name a tag_growth analysis with the term "outliers" as `tag_growth`'
-    for warning in wild_increments(pairs, found.growth, remedy):
+    for warning in (*wild_increments(pairs, found.growth, remedy), *unlike_lengths(pairs)):
         ledger.note(warning)
     return found
 
 
-def given_growth(parameters: pl.DataFrame | None, covariance: pl.DataFrame | None) -> GrowthFit:
-    """From the tables `parameters` and `tag_growth_covariance` of a `tag_growth` analysis."""
+def given_growth(
+    parameters: pl.DataFrame | None, covariance: pl.DataFrame | None, ledger: Ledger
+) -> GrowthFit:
+    """From the tables `parameters` and `tag_growth_covariance` of a `tag_growth` analysis.
+
+    `parameters` has a column `stock` only if that analysis is of another stock.
+    """
     if parameters is None or covariance is None:
         raise AnalysisError("With tag_growth set, give growth_parameters and growth_covariance.")
+    if "stock" in parameters.columns:
+        ledger.note(
+            f"The growth named as tag_growth is of another stock, {parameters['stock'][0]}."
+        )
     estimates = dict(parameters.select("parameter", "estimate").iter_rows())
     covariance = covariance.filter(pl.col("parameter").str.starts_with("back_"))
     if covariance.is_empty():

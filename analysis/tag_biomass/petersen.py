@@ -145,11 +145,31 @@ class Petersen:
         """
         return (scanned @ self.strata * self.findable).sum(axis=0)
 
+    @cached_property
+    def seen(self) -> Array:
+        """By class, the different fish that were handled: those tagged and the others scanned."""
+        recaptures = self.programme.recaptures
+        tagged = self.by_class(self.programme.releases)
+        both = self.by_class(recaptures, "corrected") / (1 - self.settings.initial_tag_loss)
+        # Where scanned fish go back alive, the tags show how often one is scanned again.
+        different = recaptures["tag_id"].n_unique() / recaptures.height
+        scanned = different * self.scanned.sum(axis=0)
+        return np.maximum(tagged + scanned - different * both, np.maximum(tagged, scanned))
+
+    def chapman(self, scanned: Array) -> Array:
+        """N = (M + 1)(C + 1)/(R + 1) − 1, by stratum."""
+        return (self.marked + 1) * (self.examined(scanned) + 1) / (self.recaptured + 1) - 1
+
     def numbers_with(self, scanned: Array) -> Array:
-        """N = (M + 1)(C + 1)/(R + 1) − 1, shared among a stratum's classes as its scans are."""
-        total = (self.marked + 1) * (self.examined(scanned) + 1) / (self.recaptured + 1) - 1
-        at_length = scanned.sum(axis=0)
-        return at_length * (self.strata @ (total / (at_length @ self.strata)))
+        """A stratum's N, shared among its classes as its scans are.
+
+        A class that would get fewer fish than were seen in it takes the difference from the others.
+        """
+        total, at_length = self.chapman(scanned), scanned.sum(axis=0)
+        shared = at_length * (self.strata @ (total / (at_length @ self.strata)))
+        unseen = (shared - self.seen).clip(min=1e-12)
+        scale = (total - self.seen @ self.strata) / (unseen @ self.strata)
+        return self.seen + unseen * (self.strata @ scale)
 
     @cached_property
     def numbers(self) -> Array:
@@ -196,3 +216,14 @@ class Petersen:
                     "many for the fish scanned. data/tag_scans.csv must count every fish examined, "
                     "tagged or not, and not only those measured."
                 )
+        seen, totals = self.seen @ self.strata, self.chapman(self.scanned)
+        for at in np.flatnonzero(totals < seen - 0.5):
+            raise AnalysisError(
+                f"The length stratum from {limits_cm[at]:g} cm is estimated at {totals[at]:,.0f} "
+                f"fish, which is impossible: {seen[at]:,.0f} different fish were tagged or scanned "
+                f"in it. Its {self.recaptured[at]:,.0f} recaptures are too many for the "
+                f"{self.marked[at]:,.0f} tags left after release and the {scanned[at]:,.0f} fish "
+                "scanned. Check that release_mortality and tag loss are not too high, that "
+                "detection_rate is not too low, and that every recapture came from a scanned "
+                "catch. If the stratum is small, join it to its neighbour in length_strata_cm."
+            )

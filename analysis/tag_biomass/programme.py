@@ -9,8 +9,15 @@ from ..contract import AnalysisError, where
 from ..frames import refuse
 from ..sampling.key import length_class
 from ..sampling.ledger import Ledger
-from ..tag_growth.records import in_areas, pair, select_releases, tag_table, unknown_tags
-from ..wording import listed
+from ..tag_growth.records import (
+    class_width_cm,
+    in_areas,
+    pair,
+    select_releases,
+    tag_table,
+    unknown_tags,
+)
+from ..wording import label, listed
 from .corrections import MONTH_DAYS, detection, retention, survival
 from .settings import TagBiomassSettings
 
@@ -39,7 +46,7 @@ def assemble(
     scans: pl.DataFrame,
     ledger: Ledger,
 ) -> Programme:
-    released = select_releases(releases, settings.programme, None)
+    released = select_releases(releases, settings.programme, None, ledger)
     released = _in_areas(settings, released, "tag_releases", "area of release", ledger)
     _check_release_phase(released, ledger)
     for warning in unknown_tags(releases, recaptures):
@@ -65,13 +72,15 @@ def assemble(
             f"No tag was recaptured in the scanned catch, so there is no estimate.{ledger.left_out}"
         )
 
-    rate = detection(settings, scans)
+    rate = detection(settings, scans, ledger)
     scans = scans.with_columns(detection=rate)
     usual = float(np.average(scans["detection"], weights=scans["count"]))
     kept = pl.Series(retention(settings, counted["days"].to_numpy().astype(float)))
     counted = counted.with_columns(corrected=1 / (rate.fill_null(usual) * kept))
     for table, rows in (("releases", released), ("scans", scans), ("recaptures", counted)):
         ledger.use(rows, f"tag_{table}")
+    scans = _as_fine_as_releases(scans, released, ledger)
+    scans = scans.with_columns(length_class(settings.length_class_cm))
     return Programme(released.with_columns(effective=effective), scans, counted, pairs)
 
 
@@ -82,6 +91,30 @@ def _in_areas(
         reason = "no area is recorded to choose them by"
         rows = ledger.keep(rows, table, pl.col("area").is_not_null(), reason)
     return in_areas(rows, settings.areas, what)
+
+
+def _as_fine_as_releases(
+    scans: pl.DataFrame, releases: pl.DataFrame, ledger: Ledger
+) -> pl.DataFrame:
+    """Scans in wide length classes, spread evenly over the centimetres of each."""
+    width_cm = class_width_cm(scans)
+    if width_cm is None or width_cm <= (class_width_cm(releases) or 0):
+        return scans
+    offsets_cm = np.linspace(0, width_cm, int(np.ceil(width_cm)), endpoint=False)
+    if scans["length_cm"][0] % width_cm == 0:
+        ledger.note(
+            f"The lengths in tag_scans are all multiples of {width_cm:g} cm. They are taken as the "
+            "lower limits of classes, and the fish are spread evenly over each class. To avoid "
+            "this doubt, give the middle of each class instead."
+        )
+    else:
+        offsets_cm -= offsets_cm.mean()
+    parts = scans.join(
+        pl.DataFrame({"offset": offsets_cm}), how="cross", maintain_order="left_right"
+    )
+    return parts.with_columns(
+        pl.col("length_cm") + pl.col("offset"), pl.col("count") / len(offsets_cm)
+    ).drop("offset")
 
 
 def _check_release_phase(releases: pl.DataFrame, ledger: Ledger) -> None:
@@ -123,7 +156,7 @@ def _scans(
     scans = _in_phase(settings, scans, releases, "tag_scans", ledger)
     if scans.is_empty():
         raise AnalysisError(f"No fish were scanned while the tags were at large.{ledger.left_out}")
-    return scans.with_columns(length_class(settings.length_class_cm), MONTH)
+    return scans.with_columns(MONTH)
 
 
 def _in_phase(
@@ -173,7 +206,24 @@ def _from_scans(
             )
     pairs = pairs.with_columns(scanned=_scanned(pairs, scans, columns))
     reason = f"no fish were scanned in their {', '.join(columns)}"
-    return ledger.keep(pairs, table, pl.col("scanned"), reason).drop("scanned")
+    pairs = ledger.keep(pairs, table, pl.col("scanned"), reason).drop("scanned")
+    known = [column for column in columns if not scans[column].has_nulls()]
+    for place in filter(None, (*([column] for column in known), known)):
+        _refuse_more_tags_than_fish(pairs, scans, place)
+    return pairs
+
+
+def _refuse_more_tags_than_fish(pairs: pl.DataFrame, scans: pl.DataFrame, by: list[str]) -> None:
+    scanned = scans.group_by(by).agg(pl.col("count").sum())
+    rows = pairs.with_columns(found=pl.len().over(by)).join(scanned, by, maintain_order="left")
+    for row in rows.filter(pl.col("found") > pl.col("count").ceil()).head(1).to_dicts():
+        place = {name: f"{row[name]:%Y-%m}" if name == "month" else row[name] for name in by}
+        raise AnalysisError(
+            f"{where(row)}: {label(place)} has {row['found']:,} recaptures, too many for the fish "
+            f"scanned there ({row['count']:,.0f}). data/tag_scans.csv must count every fish "
+            "examined, tagged or not. Add those fish, or remove the recaptures that came from "
+            "other catches."
+        )
 
 
 def _scanned(pairs: pl.DataFrame, scans: pl.DataFrame, columns: list[str]) -> pl.Series:

@@ -10,13 +10,14 @@ from ..abundance.index import ESTIMATE_SCHEMA, abundance_index, as_parameter, lo
 from ..arrays import Array
 from ..contract import AnalysisError, Result, parameter_table
 from ..sampling.ledger import Ledger
+from ..sampling.recording import check_length_classes, check_weights_of_classes
 from ..sampling.weight import length_weight
 from ..tag_growth.model import GrowthFit
 from ..wording import amount
 from .ages import records_at_age, release_key
 from .corrections import note_uncorrected
 from .growth import given_growth, own_growth
-from .mixing import mark_rates
+from .mixing import judge_mixing, mark_rates
 from .petersen import FEW_RECAPTURES, Petersen
 from .programme import assemble
 from .settings import TagBiomassSettings
@@ -45,11 +46,15 @@ def estimate_tag_biomass(
             "stock, or give weight_g in data/otoliths.csv."
         )
     programme = assemble(settings, releases, recaptures, scans, ledger)
+    measured = {"tag_releases": programme.releases, "tag_scans": programme.scans}
+    check_length_classes(measured, settings.length_class_cm, ledger)
+    for rows in measured.values():
+        check_weights_of_classes(rows, curve, ledger)
     growth: GrowthFit | None = None
     if settings.correct_growth:
         given = settings.tag_growth is not None or growth_parameters is not None
         growth = (
-            given_growth(growth_parameters, growth_covariance)
+            given_growth(growth_parameters, growth_covariance, ledger)
             if given
             else own_growth(programme.all_recaptures, ledger)
         )
@@ -76,13 +81,14 @@ def estimate_tag_biomass(
         variances[first_age:] += aged[0].variance(
             petersen.numbers @ aged[0].rows_of(petersen.classes_cm)
         )
-    found = [when | row for row in map(lognormal, estimates, variances)]
+    seen = petersen.seen @ np.hstack(per_fish)
+    found = [when | row for row in map(_with_interval, estimates, variances, seen)]
     biomass, numbers = found[:2]
 
     tables = {
         "tag_strata": _strata(petersen, found[2:first_age], fish_t),
         "tag_lengths": _lengths(petersen),
-        "tag_mark_rates": mark_rates(petersen, ledger),
+        "tag_mark_rates": mark_rates(petersen),
         "sample_accounting": ledger.table(),
     }
     at_age = []
@@ -101,8 +107,17 @@ def estimate_tag_biomass(
             *({"parameter": name, "estimate": value} for name, value in effects.items()),
         ]
     )
+    mixing = judge_mixing(petersen, tables["tag_mark_rates"], ledger)
     _caution(petersen, ledger)
-    return Result(tables, _findings(biomass, numbers, effects), ledger.warnings)
+    return Result(tables, [*_findings(biomass, numbers, effects), mixing], ledger.warnings)
+
+
+def _with_interval(estimate: float, variance: float, seen: float) -> dict[str, Any]:
+    """A lognormal interval, cut off below at what was seen."""
+    row = lognormal(estimate, variance)
+    if row["lower"] is not None:
+        row["lower"] = max(row["lower"], float(min(seen, estimate)))
+    return row
 
 
 def _strata(petersen: Petersen, rows: list[dict[str, Any]], fish_t: Array) -> pl.DataFrame:
@@ -166,6 +181,15 @@ def _caution(petersen: Petersen, ledger: Ledger) -> None:
         ledger.note(
             f"With under {FEW_RECAPTURES} recaptures an estimate is unreliable, and likely low.",
             f"the length stratum from {limit_cm:g} cm",
+        )
+    tagged = petersen.by_class(petersen.programme.releases)
+    missed = np.isclose(petersen.numbers, petersen.seen) & (petersen.scanned.sum(axis=0) < tagged)
+    if (share := tagged[missed].sum() / tagged.sum()) > 0.05:
+        ledger.note(
+            f"{share:.0%} of the tags are on fish of lengths that the scans hardly hold, such as "
+            f"{petersen.classes_cm[(tagged * missed).argmax()]:g} cm. At those lengths only the "
+            "fish seen are counted, so the biomass is unreliable. Check that data/tag_scans.csv "
+            "has fish of all lengths, measured in the same way as the releases."
         )
     usual_cm = np.percentile(
         petersen.programme.releases["class_cm"].to_numpy(), 0.5, method="lower"

@@ -8,6 +8,7 @@ import polars as pl
 from ..arrays import Array
 from ..contract import AnalysisError, match_code, where
 from ..frames import SOURCE, refuse, typed
+from ..sampling.ledger import Ledger
 from .model import Growth, Increments
 
 _WILD_RESIDUAL = 5
@@ -35,6 +36,14 @@ def class_middle_cm(lengths_cm: Array, width_cm: float) -> float:
     return float(within_cm.mean() + (width_cm - unit_cm) / 2)
 
 
+def class_width_cm(rows: pl.DataFrame, column: str = "length_cm") -> float | None:
+    """The step between the lengths recorded, if they all fall on one of 2 cm or more."""
+    steps_cm = np.diff(np.unique(rows[column].to_numpy())).round(6)
+    if len(steps_cm) < 3 or (width_cm := float(steps_cm.min())) < 2:
+        return None
+    return None if (steps_cm % width_cm).any() else width_cm
+
+
 def tag_table(frame: pl.DataFrame, **optional: type[pl.DataType]) -> pl.DataFrame:
     """A tag table with the columns that all three share."""
     shared = {"date": pl.Date, "length_cm": pl.Float64, "area": pl.String, "fleet": pl.String}
@@ -49,7 +58,7 @@ def in_areas(frame: pl.DataFrame, areas: Sequence[str] | None, what: str) -> pl.
 
 
 def select_releases(
-    releases: pl.DataFrame, programme: str | None, areas: Sequence[str] | None
+    releases: pl.DataFrame, programme: str | None, areas: Sequence[str] | None, ledger: Ledger
 ) -> pl.DataFrame:
     releases = tag_table(
         releases, tag_id=pl.String, programme=pl.String, depth_m=pl.Float64, shot_kg=pl.Float64
@@ -63,7 +72,11 @@ def select_releases(
     )
     if programme is not None:
         code = match_code(programme, releases["programme"].unique(), "tagging programme")
+        if blank := releases["programme"].null_count():
+            ledger.note(f"{blank:,} releases have no programme, and are left out.")
         releases = releases.filter(programme=code)
+    if areas is not None and (blank := releases["area"].null_count()):
+        ledger.note(f"{blank:,} releases have no area, and are left out.")
     return in_areas(releases, areas, "area of release")
 
 
@@ -95,7 +108,7 @@ def unknown_tags(releases: pl.DataFrame, recaptures: pl.DataFrame) -> list[str]:
 def measured(pairs: pl.DataFrame, min_days: int = 0) -> tuple[pl.DataFrame, list[str]]:
     """One increment per fish, and warnings of the recaptures that give none."""
     rules = {
-        "have no length": pl.col("length_cm").is_not_null(),
+        "have no length (a blank or 0)": pl.col("length_cm") > 0,
         f"were at liberty for under {min_days} days": pl.col("days") >= min_days,
         # Increments from one release are not independent.
         "are of a fish that was measured again later": pl.col("tag_id").is_last_distinct(),
@@ -117,6 +130,27 @@ def wild_increments(pairs: pl.DataFrame, growth: Growth, remedy: str) -> list[st
         f"deviations from the fit ({wild.height} such in all). Check the lengths, or {remedy}."
         for first in wild.head(1).to_dicts()
     ]
+
+
+def unlike_lengths(pairs: pl.DataFrame) -> list[str]:
+    """Warnings that lengths at recapture seem not to be measured as those at release were."""
+    warnings = []
+    width_cm = class_width_cm(pairs)
+    lower_limits = width_cm is not None and pairs["length_cm"][0] % width_cm == 0
+    if lower_limits and width_cm != class_width_cm(pairs, "release_length_cm"):
+        warnings.append(
+            f"The lengths at recapture are all multiples of {width_cm:g} cm, unlike those at "
+            "release. If they are the lower limits of classes, growth is too low: give the middle "
+            "of each class instead."
+        )
+    growth_cm = increments(pairs).growth_cm
+    if growth_cm.mean() < -3 * growth_cm.std() / np.sqrt(len(growth_cm)):
+        warnings.append(
+            f"On average the fish are {-growth_cm.mean():.2g} cm shorter at recapture, so growth "
+            "is too low unless that is allowed for. Check that both lengths are of one kind (fork "
+            "or total) and in one unit."
+        )
+    return warnings
 
 
 def increments(pairs: pl.DataFrame) -> Increments:

@@ -8,6 +8,7 @@ import polars as pl
 
 from ..contract import Z_95, AnalysisError, Result, parameter_table
 from ..likelihood import Fit, NotConvergedError, delta_variance
+from ..sampling.ledger import Ledger
 from .model import NAMES, Growth, GrowthFit, Increments, default_reference_cm, fit_growth
 from .records import (
     class_middle_cm,
@@ -17,6 +18,7 @@ from .records import (
     pair,
     select_releases,
     unknown_tags,
+    unlike_lengths,
     wild_increments,
 )
 from .settings import TagGrowthSettings
@@ -37,11 +39,14 @@ def fit_tag_growth(
     Both frames have tag_id, date and length_cm. A fish that shrank is kept: leaving it out would
     bias growth upwards.
     """
-    released = select_releases(releases, settings.programme, settings.areas)
+    ledger = Ledger()
+    released = select_releases(releases, settings.programme, settings.areas, ledger)
     pairs, warnings = measured(pair(released, recaptures), settings.min_days)
     if pairs.is_empty():
         raise AnalysisError(" ".join(["No recapture gives a growth increment.", *warnings]))
-    warnings = [*unknown_tags(releases, recaptures), *warnings]
+    warnings = [*ledger.warnings, *unknown_tags(releases, recaptures), *warnings]
+    if settings.length_class_cm != 1 and not settings.back_calculation_months:
+        warnings.append("length_class_cm is not used, as back_calculation_months is 0.")
     fish = increments(pairs)
     try:
         reference_cm = settings.reference_lengths_cm or default_reference_cm(fish)
@@ -205,7 +210,7 @@ def _cautions(fit: Fit, found: GrowthFit, fish: Increments, pairs: pl.DataFrame)
     ]
     if "p" not in found.names:
         warnings += wild_increments(pairs, found.growth, 'add "outliers" to terms')
-    return warnings
+    return warnings + unlike_lengths(pairs)
 
 
 def _findings(fit: Fit, found: GrowthFit, fish: Increments) -> list[str]:

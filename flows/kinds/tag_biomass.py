@@ -27,6 +27,10 @@ def _inputs(settings: TagBiomassSettings, feed: Feed) -> dict[str, pl.DataFrame]
         kinds = ["tag_growth"]
         frames["growth_parameters"] = feed.result(growth, "parameters", kinds=kinds)
         frames["growth_covariance"] = feed.result(growth, "tag_growth_covariance", kinds=kinds)
+        if (stock := feed.settings_of(growth).stock) != settings.stock:
+            frames["growth_parameters"] = frames["growth_parameters"].with_columns(
+                stock=pl.lit(stock, pl.String)
+            )
     return frames
 
 

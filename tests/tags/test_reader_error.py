@@ -180,3 +180,34 @@ def test_a_large_plus_group_does_not_pass_for_perfect_reading():
         right = 2 * norm.cdf(0.5 / (0.08 * age)) - 1
         assert chance_right(result, None, age) == pytest.approx(right, abs=0.04)
     assert not warned(result, "too far apart")
+
+
+def test_pairs_that_could_not_be_tested_are_named():
+    some, none = list(range(30)), [None] * 30
+    said = analyse(wide(A=some + some, B=some + none, C=none + some)).findings[1]
+    assert said.startswith("No systematic difference")
+    assert said.endswith("to test for a difference between B and C.")
+    assert analyse(wide(A=[3, 4, 5], B=[5, 6, 7])).findings[1].startswith("Too few fish")
+
+
+def test_a_zero_for_an_unreadable_otolith_is_not_an_age():
+    readings = simulated.readings(6, READERS, n=200)[0]
+    unread = (pl.col("reader") == "B") & (pl.col("age").min().over("fish_id") > 9)
+    zero, blank = (
+        analyse(readings.with_columns(age=pl.when(unread).then(value).otherwise("age")))
+        for value in (0, None)
+    )
+    assert zero.tables["parameters"].equals(blank.tables["parameters"])
+    assert warned(zero, "Such a 0 is taken as not read")
+    assert warned(analyse(wide(A=[0, 7, 9], B=[0, 8, 9])), "1 fish are read as 0")
+
+
+def test_readings_with_no_year_are_counted_when_years_are_chosen():
+    otoliths = pl.DataFrame({"fish_id": [0, 1], "year": [2001, None]})
+    result = analyse(wide(A=[4, 5, 6], B=[4, 5, 7]), otoliths, years=[2001])
+    assert warned(result, "4 readings are left out, as their fish have no year")
+
+
+def test_readers_whose_codes_differ_only_in_case_are_told_apart():
+    result = analyse(wide(AB=[4, 5], ab=[5, 6]), reference_reader="ab")
+    assert result.tables["reader_age_bias"]["reference"][0] == "age read by ab"

@@ -219,3 +219,135 @@ def test_a_wild_increment_in_the_programmes_own_growth_fit_warns():
     assert not warned(estimate_tag_biomass(settings, **frames), "standard deviations")
     slipped = altered(frames, "recaptures", 1, length_cm=3.5)
     assert warned(estimate_tag_biomass(settings, **slipped), "standard deviations")
+
+
+def joined(*programmes):
+    """One programme from several, whose tags get ids of their own."""
+    return {
+        name: pl.concat(
+            frames[name].with_columns(pl.col("^tag_id$").cast(pl.Int64) + 10**6 * at)
+            for at, frames in enumerate(programmes)
+        )
+        for name in programmes[0]
+    }
+
+
+def of_all(frames, **columns):
+    values = {name: pl.lit(value) for name, value in columns.items()}
+    return {name: frame.with_columns(**values) for name, frame in frames.items()}
+
+
+@pytest.mark.parametrize(
+    ("counts", "settings"),
+    [
+        ((1000, 5000, 200), {"release_mortality": 0.9}),
+        ((1000, 5000, 500), {"detection_rate": 0.1}),
+        ((1000, 5000, 400), {"monthly_tag_loss": 0.2}),
+        ((1000, 100, 60), {"detection_rate": 0.5}),
+        ((1000, 600, 300), {"initial_tag_loss": 0.75}),
+    ],
+)
+def test_fewer_fish_than_were_seen_is_an_error(counts, settings):
+    with pytest.raises(AnalysisError, match="which is impossible"):
+        analyse(simple(*counts), **settings)
+    marked, scanned, recaptured = counts
+    assert numbers(simple(*counts)) >= marked + scanned - recaptured
+
+
+def test_an_impossible_stratum_is_not_hidden_by_the_total():
+    frames = joined(simple(), of_all(simple(20, 100, 19), length_cm=40.0))
+    with pytest.raises(AnalysisError, match="stratum from 40 cm is estimated at 58 fish"):
+        analyse(frames, length_strata_cm=[30, 40], release_mortality=0.47)
+    assert numbers(frames, length_strata_cm=[30], release_mortality=0.47) > 6120
+
+
+@pytest.mark.parametrize("place", [{"area": "south"}, {"fleet": "line"}])
+def test_more_recaptures_than_fish_scanned_in_one_place_is_an_error(place):
+    with pytest.raises(AnalysisError, match=r"has 30 recaptures, too many .* there \(10\)"):
+        analyse(joined(simple(), of_all(simple(100, 10, 30), **place)))
+
+
+def test_no_estimate_or_limit_is_below_the_fish_seen():
+    rng = np.random.default_rng(1)
+    for _ in range(40):
+        marked, scanned = rng.integers(5, 60, 2).tolist()
+        recaptured = int(rng.integers(1, min(marked, scanned) + 1))
+        result = analyse(simple(marked, scanned, recaptured), correction_cv=0.3)
+        row, seen = parameter(result, "numbers"), marked + scanned - recaptured
+        assert seen - 1e-6 <= row["lower"] <= row["estimate"] <= row["upper"]
+        assert parameter(result, "biomass_t")["lower"] >= seen / 1000 - 1e-9
+
+
+def test_a_length_that_was_tagged_but_not_scanned_keeps_its_fish():
+    frames = joined(simple(), of_all(simple(200, 0, 0), length_cm=50.0))
+    otoliths = pl.DataFrame({"length_cm": [30.0, 50.0], "age": [3, 9], "count": 5})
+    result = analyse(frames | {"otoliths": otoliths})
+    assert parameter(result, "numbers")["estimate"] == pytest.approx(1201 * 5001 / 50 - 1)
+    assert result.tables["tag_lengths"]["numbers"][-1] == pytest.approx(200)
+    assert result.tables["tag_numbers_at_age"]["lower"][-1] == pytest.approx(200)
+    assert warned(result, "17% of the tags are on fish of lengths that the scans hardly hold")
+
+
+def test_fish_that_go_back_alive_may_be_scanned_more_often_than_there_are_fish():
+    frames = simple(100, 600, 80)
+    again = (frames["recaptures"].with_columns(date=LATER + dt.timedelta(n)) for n in range(3))
+    assert numbers(frames | {"recaptures": pl.concat(again)}) == pytest.approx(101 * 601 / 241 - 1)
+
+
+def test_the_findings_name_the_mixing_that_was_not_tested():
+    assert analyse(simple()).findings[-1].startswith("Mixing was not tested by month, area, fleet")
+    frames = joined(simple(), of_all(simple(), area="south"), of_all(simple(9, 50, 0), area="bay"))
+    said = analyse(frames).findings[-1]
+    assert "No difference in mark rate was found by area." in said
+    assert "not tested by month, fleet" in said and "singly: bay" in said
+
+
+def test_many_tags_where_hardly_any_is_expected_are_noticed():
+    frames = joined(simple(), of_all(simple(100, 40, 20), area="south"))
+    assert warned(analyse(frames), "mark rate differs by area")
+
+
+def test_tags_that_never_leave_an_unscanned_area_are_noticed():
+    frames = joined(simple(), of_all(simple(1000, 0, 0), area="south"))
+    assert warned(analyse(frames), "differs by area of release")
+    assert numbers(frames, areas=["north"]) == pytest.approx(numbers(simple()))
+
+
+@pytest.mark.parametrize("column", ["shot_kg", "depth_m"])
+def test_a_shot_or_a_depth_of_zero_is_not_measured(column):
+    frames = simple()
+    frames["releases"] = frames["releases"].with_columns(depth_m=500.0)
+    mortality = {"trawl": {"intercept": -2, f"per_{column}": 0.002}}
+    result = analyse(altered(frames, "releases", 500, **{column: 0}), release_mortality=mortality)
+    assert parameter(result, "release_factor")["estimate"] == pytest.approx(expit(1))
+    assert warned(result, f"500 releases by trawl have no {column}")
+
+
+def test_scans_in_wide_classes_are_spread_over_them():
+    frames = simulated.TaggedStock(5, scanned=3_000_000).programme(1)
+    chosen = simulated.CURVE | simulated.CORRECTIONS | {"correct_growth": True}
+    fine_t = parameter(analyse(frames, **chosen), "biomass_t")["estimate"]
+    for offset_cm in (0, 2):
+        scans = frames["scans"].with_columns(pl.col("length_cm") // 5 * 5 + offset_cm)
+        result = analyse(frames | {"scans": scans}, **chosen)
+        assert parameter(result, "biomass_t")["estimate"] == pytest.approx(fine_t, rel=0.03)
+        assert warned(result, "taken as the lower limits") == (offset_cm == 0)
+
+
+def test_releases_in_wide_classes_are_named():
+    frames = joined(*(of_all(simple(), length_cm=cm) for cm in (30.0, 35.0, 40.0, 45.0)))
+    assert warned(analyse(frames), "add 2.5 cm to them")
+    middles = {
+        name: frame.with_columns(pl.col("length_cm") + 2.5) for name, frame in frames.items()
+    }
+    result = analyse(middles, length_class_cm=5)
+    assert not warned(result, "in steps of")
+    fish_t = (np.array([32.5, 37.5, 42.5, 47.5]) / 30) ** 3 / 1000
+    assert parameter(result, "biomass_t")["estimate"] == pytest.approx(
+        parameter(result, "numbers")["estimate"] * fish_t.mean()
+    )
+
+
+def test_releases_with_no_programme_are_counted_when_one_is_chosen():
+    frames = altered(of_all(simple(), programme="first"), "releases", 7, programme=None)
+    assert warned(analyse(frames, programme="first"), "7 releases have no programme")

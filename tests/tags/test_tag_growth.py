@@ -147,3 +147,20 @@ def test_a_fit_that_is_not_determined_is_refused():
 
 def test_row_order_and_seed_do_not_matter():
     assert_order_free(fit_tag_growth, TagGrowthSettings(), simulated.increments(7))
+
+
+def test_a_length_of_zero_at_recapture_is_no_length():
+    frames, some = simulated.increments(8), pl.int_range(pl.len()) < 40
+    zero, blank = (
+        analyse(with_lengths(frames, pl.when(some).then(value).otherwise("length_cm")))
+        for value in (0, None)
+    )
+    assert zero.tables["parameters"].equals(blank.tables["parameters"])
+    assert warned(zero, "40 recaptures have no length")
+
+
+def test_recaptures_measured_in_another_way_are_named():
+    frames, length_cm = simulated.increments(9), pl.col("length_cm")
+    assert not analyse(frames).warnings
+    assert warned(analyse(with_lengths(frames, length_cm // 5 * 5)), "multiples of 5 cm")
+    assert warned(analyse(with_lengths(frames, length_cm - 5)), "shorter at recapture")

@@ -4,7 +4,9 @@ import numpy as np
 import polars as pl
 
 from ...contract import AnalysisError
+from ...frames import refuse
 from ...tag_biomass import corrections
+from ...tag_growth.records import unknown_tags
 from ..model.tags import Programme
 from ..settings import ProgrammeSettings
 from .frames import Frames
@@ -21,6 +23,8 @@ def programme(
     calendar, ledger, young = setup.calendar, setup.ledger, setup.stock.juveniles
     if nameless := frames["releases"]["programme"].null_count():
         ledger.note(f"{nameless:,} tag releases have no programme, and are left out.")
+    for warning in unknown_tags(frames["releases"], frames["recaptures"]):
+        ledger.note(warning)
     given = frames["releases"].filter(pl.col("programme") == name)
     releases = _placed(setup, given, "tag_releases")
     if releases.is_empty():
@@ -60,7 +64,8 @@ def programme(
     released = np.zeros((steps, len(groups), shares.shape[1]))
     np.add.at(released, (releases["step"] - first, group), alive[:, None] * shares)
 
-    noticed = scans.select(pl.col("count") * corrections.detection(settings, scans)).to_numpy()
+    detection = corrections.detection(settings, scans, ledger)
+    noticed = scans.select(pl.col("count") * detection).to_numpy()
     scanned = np.zeros((steps - 1, len(setup.grid.areas), shares.shape[1]))
     at = (scans["step"] - first - 1, scans["at"])
     np.add.at(scanned, at, noticed * adult_shares(scans, "scans"))
@@ -135,5 +140,13 @@ def _recaptures(
     ]
     reason = "their fleet's catch was not scanned in that area and season"
     rows = ledger.keep(rows, table, pl.lit(pl.Series(found, dtype=pl.Boolean)), reason)
+    examined = scans.group_by("step", "at").agg(pl.col("count").sum())
+    refuse(
+        rows.with_columns(found=pl.len().over("step", "at"))
+        .join(examined, ["step", "at"], maintain_order="left")
+        .filter(pl.col("found") > pl.col("count").ceil()),
+        "area {area} has {found:,} recaptures in the season of {date}, too many for the fish "
+        "scanned there ({count:,.0f}). tag_scans must count every fish examined, tagged or not.",
+    )
     ledger.use(rows, table)
     return rows, at_once
