@@ -56,6 +56,13 @@ def read_series(climate: pl.DataFrame, name: str) -> Series:
     )
     if rows.is_empty():
         raise AnalysisError(f'The climate series "{name}" has no values.')
+    if rows["year"].has_nulls():
+        raise AnalysisError(f'The climate series "{name}" has a value with no year.')
+    if len(units := rows["unit"].drop_nulls().unique().sort()) > 1:
+        raise AnalysisError(
+            f'The climate series "{name}" has values in {" and in ".join(units)}. Convert them to '
+            "one unit."
+        )
     annual = rows["month"].null_count() == rows.height
     if not annual and rows["month"].has_nulls():
         raise AnalysisError(

@@ -23,6 +23,8 @@ class Extension:
     """Of predictions for years left out of the regression."""
     skill: float
     """The share of the squared error of the monthly means that those predictions save."""
+    far_years: list[int]
+    """Those predicted from an anomaly beyond the fitted ones by over half of their range."""
 
 
 def without_breaks(series: Series, breaks: list[Break]) -> Series:
@@ -73,7 +75,10 @@ def extend(target: Series, proxy: Series) -> Extension:
             "anomaly": (joined.values - normals(target.values))[has_value],
         }
     ).fill_nan(None)
-    return Extension(table, slope, slope_se, rmse, float(1 - rmse**2 / np.nanmean(plain_errors**2)))
+    skill = float(1 - rmse**2 / np.nanmean(plain_errors**2))
+    far = np.abs(long - normals(predictor) - (x.min() + x.max()) / 2) > np.ptp(x)
+    far_years = first + np.flatnonzero((far & np.isnan(observed)).any(axis=1))
+    return Extension(table, slope, slope_se, rmse, skill, far_years.tolist())
 
 
 def _predict(target: Array, proxy: Array, new_proxy: Array) -> Array:

@@ -14,8 +14,11 @@ _MAX_FILE_SPLICES = 5  # more files than this are a filing habit, such as one a 
 
 
 def read_records(
-    climate: pl.DataFrame, settings: ClimateProxySettings, parts: set[tuple[str, str]]
-) -> tuple[list[Series], Series | None, list[str]]:
+    climate: pl.DataFrame,
+    settings: ClimateProxySettings,
+    parts: set[tuple[str, str]],
+    warnings: list[str],
+) -> tuple[list[Series], Series | None]:
     """The series in order of name, but the target last: it is then each pair's reference."""
     known = climate["series"].unique()
     if known.is_empty():
@@ -33,8 +36,8 @@ def read_records(
             "Check its source."
         )
     records = [record for record in records if record.name not in flat]
-    warnings = [f"{name} is left out: it is {cause}." for name in flat]
-    return records, records[-1] if target else None, warnings
+    warnings += [f"{name} is left out: it is {cause}." for name in flat]
+    return records, records[-1] if target else None
 
 
 def comparable_pairs(

@@ -6,15 +6,17 @@ import numpy as np
 import polars as pl
 
 from ..climate.series import Series
+from ..climate.zeros import without_false_zeros
 from ..contract import AnalysisError, Result, match_code, parameter_table, with_optional
 from ..likelihood import wald
+from ..wording import year_ranges
 from . import tables
 from .breaks import Break, assign_breaks, compare
 from .extension import extend, without_breaks
 from .pairs import MIN_CORRELATION, Pair, comparative_sums, cumulative_sums, months_of
 from .records import comparable_pairs, find_splices, read_records
 from .settings import ClimateProxySettings
-from .wording import describe_break, splice_warnings, unchecked_warnings, verdict
+from .wording import coverage_of_tests, describe_break, splice_warnings, unchecked_warnings, verdict
 
 
 def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataFrame) -> Result:
@@ -26,7 +28,8 @@ def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataF
     climate = with_optional(climate, month=pl.Int64, station=pl.String, source_file=pl.String)
     spliced_from = climate.filter(pl.col("station") != pl.col("series")).select("series", "station")
     parts = set(spliced_from.iter_rows())
-    records, target, warnings = read_records(climate, settings, parts)
+    climate, warnings = without_false_zeros(climate)
+    records, target = read_records(climate, settings, parts, warnings)
     target_name = target.name if target else None
     pairs = comparable_pairs(records, parts, settings.min_overlap_years, warnings)
     spliced = find_splices(records, climate, settings)
@@ -52,9 +55,11 @@ def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataF
     units = {record.name: record.unit for record in records}
     findings = [describe_break(one, spliced, units[one.series]) for one in breaks]
     if not breaks:
+        any_tested = any(comparison.tested for comparison in comparisons)
         findings.append(
-            "No break was found." if comparisons else "No series is long enough to test."
+            "No break was found." if any_tested else "No series is long enough to test."
         )
+    findings += coverage_of_tests(records, comparisons, results["climate_splices"])
     parameters = [row for one in breaks for row in _break_parameters(one)]
     parameters.append({"parameter": "n_breaks", "estimate": len(breaks)})
     found = Result(results, findings, warnings)
@@ -72,7 +77,21 @@ def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataF
         if proxy := _proxy(settings, target, records, ranking):
             parameters += _add_extension(found, settings, target, proxy, breaks)
             warnings += unchecked_warnings(results["climate_extended"], proxy, comparisons)
+    warnings += _unused_settings(settings, results)
     return Result({"parameters": parameter_table(parameters), **results}, findings, warnings)
+
+
+def _unused_settings(settings: ClimateProxySettings, results: dict[str, pl.DataFrame]) -> list[str]:
+    warnings = []
+    ranking = [n for n in ("target", "first_year", "last_year") if getattr(settings, n) is not None]
+    if ranking and "climate_proxy_ranking" not in results:
+        warnings.append(
+            f"These settings are not used: {', '.join(ranking)}. Ranking proxies needs a target "
+            "and at least one other series."
+        )
+    if not settings.adjust_breaks and "climate_extended" not in results:
+        warnings.append("adjust_breaks is not used, as no series is extended.")
+    return warnings
 
 
 def _proxy(
@@ -112,6 +131,16 @@ def _add_extension(
     if len(own) > len(removed) or any(one.series == target.name for one in breaks):
         found.warnings.append(
             f"The extension of {target.name} still holds a break in it or in {proxy.name}."
+        )
+    if extension.skill <= 0:
+        found.warnings.append(
+            f"In years left out of the fit, {proxy.name} predicts {target.name} no better than its "
+            "usual values do, so the extension says nothing of single years."
+        )
+    if extension.far_years:
+        found.warnings.append(
+            f"The extension of {target.name} is extrapolated in {year_ranges(extension.far_years)}"
+            f": {proxy.name} is then far outside the range of the years that the two share."
         )
     if proxy.annual and not target.annual:
         found.warnings.append(f"{proxy.name} is annual, so the extension of {target.name} is too.")

@@ -5,9 +5,10 @@ from typing import Any
 import polars as pl
 
 from ..climate.series import Series, month_name
-from ..wording import year_ranges
+from ..wording import listed, year_ranges
 from . import tables
 from .breaks import Break, Comparison
+from .pairs import months_of
 
 
 def verdict(best: dict[str, Any], years: tuple[int, int]) -> str:
@@ -42,6 +43,36 @@ def describe_break(one: Break, splices: dict[str, list[int]], unit: str | None) 
     )
 
 
+def coverage_of_tests(
+    records: list[Series], comparisons: list[Comparison], splices: pl.DataFrame
+) -> list[str]:
+    """What the search for breaks could not look at, which it must not seem to have cleared."""
+    short, unchecked = [], []
+    for record in records:
+        if not any(c.tested and record.name in c.names for c in comparisons):
+            short.append(record.name)
+        elif years := _unchecked(record, comparisons):
+            unchecked.append(f"{record.name} in {year_ranges(years)}")
+    unmeasured = [
+        f"{row['series']} in {month_name(row['year'], row['month'])}"
+        for row in splices.filter(pl.col("shift").is_null()).iter_rows(named=True)
+    ]
+    gaps = {
+        "Too short to be tested for breaks": short,
+        "Not tested against another series, so only a large shift would show": unchecked,
+        "Splices at which no reference could measure a shift": unmeasured,
+    }
+    return [f"{what}: {listed(names)}." for what, names in gaps.items() if names]
+
+
+def _unchecked(series: Series, comparisons: list[Comparison]) -> set[int]:
+    """The years of a series that no test against another spans."""
+    years = set((months_of(series) // 12).tolist())
+    for comparison in (c for c in comparisons if c.checks(series.name)):
+        years -= set(range(comparison.months[0] // 12, comparison.months[-1] // 12 + 1))
+    return years
+
+
 def splice_warnings(splices: pl.DataFrame, breaks: list[Break]) -> list[str]:
     """A test at a known date can see a shift that the search over all dates misses."""
     warnings = []
@@ -60,9 +91,7 @@ def unchecked_warnings(
     extended: pl.DataFrame, proxy: Series, comparisons: list[Comparison]
 ) -> list[str]:
     """The target checks its proxy only where they overlap, which is where nothing is predicted."""
-    years = set(extended.filter(~pl.col("observed"))["year"])
-    for comparison in (c for c in comparisons if c.checks(proxy.name)):
-        years -= set(range(comparison.months[0] // 12, comparison.months[-1] // 12 + 1))
+    years = set(extended.filter(~pl.col("observed"))["year"]) & _unchecked(proxy, comparisons)
     if not years:
         return []
     return [

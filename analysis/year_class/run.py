@@ -6,12 +6,13 @@ import numpy as np
 import polars as pl
 
 from ..climate.series import read_series
+from ..climate.zeros import without_false_zeros
 from ..contract import Result, with_optional
 from ..wording import year_ranges
 from . import tables, wording
 from .candidates import candidate_windows
 from .diagnostics import fit_table
-from .samples import commonest_age, gather_samples, tidy_compositions
+from .samples import Samples, commonest_age, gather_samples, tidy_compositions
 from .settings import YearClassSettings
 from .study import Study, make_study
 
@@ -28,6 +29,7 @@ def fit_year_class(
     rows = tidy_compositions(age_compositions, settings)
     samples = gather_samples(rows, settings)
     min_age = commonest_age(rows) + 1 if settings.min_age is None else settings.min_age
+    climate, zero_warnings = without_false_zeros(climate)
     study = make_study(samples, candidate_windows(climate, settings), min_age, settings)
 
     by_sample = tables.sample_table(study, samples, settings.max_age)
@@ -47,12 +49,38 @@ def fit_year_class(
         results["year_class_forecasts"] = study.skill.forecasts
     lacking = samples.within(min_age, settings.max_age) & np.isnan(study.final.climate[0])
     warnings = [
+        *zero_warnings,
         *wording.left_out_warnings(study, by_sample, samples.year_classes[lacking.any(axis=0)]),
         *_interpolation_warnings(study, climate, predictions["year_class"].to_numpy()),
         *study.warnings,
         *wording.model_warnings(study, fit, predictions),
+        *_unused_settings(settings, samples, study, climate),
     ]
     return Result(results, wording.findings(study, predictions), warnings)
+
+
+def _unused_settings(
+    settings: YearClassSettings, samples: Samples, study: Study, climate: pl.DataFrame
+) -> list[str]:
+    warnings, sources = [], set(samples.about["effective_n_from"])
+    for name, source in (
+        ("sample_size_divisor", "sample_size"),
+        ("default_effective_n", "default_effective_n"),
+    ):
+        changed = getattr(settings, name) != YearClassSettings.model_fields[name].default
+        if changed and source not in sources:
+            warnings.append(
+                f"{name} is not used, as the samples take their effective sizes from "
+                f"{' and '.join(sorted(sources))}. See `effective_n_from`."
+            )
+    extended = with_optional(climate, extended=pl.lit(False)).filter("extended")["series"]
+    scanned = {window.series.name for window in study.search.scan.windows}
+    if settings.climate_proxy is not None and scanned.isdisjoint(extended):
+        warnings.append(
+            f"climate_proxy is not used, as {settings.climate_proxy} extends none of the series "
+            f"scanned ({', '.join(sorted(scanned))}). Name its target in `series`."
+        )
+    return warnings
 
 
 def _interpolation_warnings(study: Study, climate: pl.DataFrame, years: np.ndarray) -> list[str]:

@@ -162,6 +162,8 @@ def _effective_n(sample: pl.DataFrame, settings: YearClassSettings) -> tuple[flo
         if given.is_empty():
             continue
         if source == "cv":
+            # No share of a sample is known exactly: a c.v. of 0 was not worked out.
+            given = given.filter(pl.col("cv") > 0)
             size = effective_n_from_cvs(*given.select("age", "proportion", "cv").to_numpy().T)
             if size is None:
                 continue

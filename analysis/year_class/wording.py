@@ -3,12 +3,14 @@
 import numpy as np
 import polars as pl
 
-from ..wording import year_ranges
+from ..wording import listed, year_ranges
 from .study import Study
 
 _LEVEL = 0.05
 _SHORTFALL_Z = -3.0
 _SURPLUS_Z = 5.0
+# About 16 effective fish expected, and none found.
+_ABSENCE_Z = -4.0
 
 
 def findings(study: Study, predictions: pl.DataFrame) -> list[str]:
@@ -38,7 +40,8 @@ def findings(study: Study, predictions: pl.DataFrame) -> list[str]:
     )
     if study.skill:
         said.append(
-            "For year classes left out of the fit, forecasts from climate have "
+            f"For the {study.skill.forecasts.height} of {study.final.model.samples.present.sum()} "
+            "year classes sampled well enough to be left out in turn, forecasts from climate have "
             f"{abs(study.skill.value):.0%} {'less' if study.skill.value > 0 else 'more'} squared "
             "error than assuming average recruitment."
         )
@@ -49,6 +52,10 @@ def findings(study: Study, predictions: pl.DataFrame) -> list[str]:
             f"{'If the link were real, the' if _doubts(study) else 'The'} "
             f"{row['year_class']} year class, too young to have been sampled, would be "
             f"{row['strength']:.2f} times the average ({row['lower']:.2f} to {row['upper']:.2f})."
+            + (
+                f" That is an extrapolation: {_beyond(young[-1], predictions)}."
+                * row["extrapolated"]
+            )
         )
     return said
 
@@ -143,7 +150,25 @@ def model_warnings(study: Study, fit: pl.DataFrame, predictions: pl.DataFrame) -
     beyond = predictions.filter(pl.col("extrapolated"), pl.col("status") == "too young")
     if beyond.height:
         warnings.append(
-            f"The predictions for {year_ranges(beyond['year_class'])} are extrapolations: no "
-            "fitted year class had so extreme a climate."
+            f"The predictions for {year_ranges(beyond['year_class'])} are extrapolations: "
+            f"{_beyond(beyond, predictions)}."
+        )
+    absent = fit.filter(pl.col("observed") == 0, pl.col("residual_process") < _ABSENCE_Z)
+    if places := [f"age {age} of {label}" for label, age in absent.select("label", "age").rows()]:
+        warnings.append(
+            f"These have no fish where many are expected, and are fitted as true zeros: "
+            f"{listed(places)}. If such an age was not sampled, leave it out with `min_age` or "
+            "`max_age`, or give the ages on each side of it as separate samples."
         )
     return warnings
+
+
+def _beyond(rows: pl.DataFrame, predictions: pl.DataFrame) -> str:
+    fitted = predictions.filter(status="fitted")["climate"]
+    values = [
+        f"{value:.4g} for {year}" for year, value in rows.select("year_class", "climate").rows()
+    ]
+    return (
+        f"{rows['series'][0]} is {listed(values)}, outside the {fitted.min():.4g} to "
+        f"{fitted.max():.4g} of the fitted year classes"
+    )

@@ -42,7 +42,13 @@ def _climate(settings: YearClassSettings, feed: Feed) -> pl.DataFrame:
     rows = climate_rows(feed, [target, *(settings.series_names or ())])
     unit = rows.filter(pl.col("series") == target)["unit"].min()
     extended = extended.select(
-        "series", "year", "month", "value", unit=pl.lit(unit, pl.String), filled=~pl.col("observed")
+        "series",
+        "year",
+        "month",
+        "value",
+        unit=pl.lit(unit, pl.String),
+        filled=~pl.col("observed"),
+        extended=pl.lit(True),
     )
     return pl.concat([rows.filter(pl.col("series") != target), extended], how="diagonal_relaxed")
 
