@@ -30,7 +30,7 @@ def run_simulation_study(settings: SimulationStudySettings) -> Result:
     return Result(
         {name: table for name, table in tables.items() if not table.is_empty()},
         _findings(summary, coverage, fits),
-        _warnings(summary, coverage),
+        _warnings(summary, coverage) + _untested(settings, fits),
     )
 
 
@@ -158,4 +158,21 @@ def _warnings(summary: pl.DataFrame, coverage: pl.DataFrame) -> list[str]:
         warnings.append(
             f"Profiles that reached no limit, and are not in the coverage: {not_found}."
         )
+    return warnings
+
+
+def _untested(settings: SimulationStudySettings, fits: pl.DataFrame) -> list[str]:
+    undecided = fits.filter(pl.col("failed_surrogates") > 0, pl.col("beats_surrogates").is_null())
+    warnings = [
+        f"In scenario {name}, failed fits to surrogate series leave the calibrated test undecided "
+        f"for {count} of {settings.replicates} data sets, which are left out of its percentage."
+        for name, count in undecided.group_by("scenario", maintain_order=True).len().iter_rows()
+    ]
+    of_profiles = {"mean_lower", "mean_upper", "percent_within"}
+    for name, scenario in settings.scenarios.items():
+        if not scenario.profile and any(of_profiles & set(s) for s in scenario.published.values()):
+            warnings.append(
+                f"The published intervals of scenario {name} are compared with nothing. Set its "
+                "profile = true."
+            )
     return warnings

@@ -53,7 +53,7 @@ def run_scenario(settings: SimulationStudySettings, name: str) -> pl.DataFrame:
         fitted = fits[model]
         seen = objective.report(_status, fitted.x)
         reasons = failures(fitted, seen)
-        beta = p_value = calibrated = lower = upper = nothing
+        beta = p_value = calibrated = failed = lower = upper = nothing
         if has_effects and simpler:
             reasons = [
                 own or _null_failure(simpler, fits[simpler], replicate)
@@ -64,7 +64,9 @@ def run_scenario(settings: SimulationStudySettings, name: str) -> pl.DataFrame:
             beta = fitted.x[parameters.in_blocks(f"beta.{NAME}")][0]
             p_value = stats.chi2.sf(2 * (fits[simpler].nll - fitted.nll), 1)
             if not has_deviations:
-                calibrated = _beats_surrogates(settings, problem, data, fits, start, usable, rng)
+                calibrated, failed = _beats_surrogates(
+                    settings, problem, data, fits, start, usable, rng
+                )
         elif has_deviations:
             deviations = fitted.x[parameters.in_blocks("deviation.recruitment")]
             beta, p_value = regression(deviations, data.covariate)
@@ -75,6 +77,7 @@ def run_scenario(settings: SimulationStudySettings, name: str) -> pl.DataFrame:
             "beta": beta,
             "p_value": p_value,
             "beats_surrogates": calibrated,
+            "failed_surrogates": failed,
             "r0": np.exp(fitted.x[parameters.in_blocks("mean_recruits")][0]),
             "r0_lower": lower,
             "r0_upper": upper,
@@ -88,7 +91,8 @@ def run_scenario(settings: SimulationStudySettings, name: str) -> pl.DataFrame:
                 "failure": pl.Series(reasons, dtype=pl.String),
             }
         )
-        tables.append(table.fill_nan(None).cast({"beats_surrogates": pl.Boolean}))
+        table = table.fill_nan(None)
+        tables.append(table.cast({"beats_surrogates": pl.Boolean, "failed_surrogates": pl.Int64}))
     return pl.concat(tables)
 
 
@@ -112,15 +116,15 @@ def _beats_surrogates(
     start: np.ndarray,
     usable: np.ndarray,
     rng: np.random.Generator,
-) -> np.ndarray:
-    """Whether the environmental model's calibrated test (Appendix III) is significant.
+) -> tuple[np.ndarray, np.ndarray]:
+    """Whether the calibrated test (Appendix III) is significant, and the surrogates that failed.
 
-    A replicate stops once enough surrogates have matched it to settle the answer. A surrogate whose
-    fit fails counts as a match.
+    A replicate stops once enough surrogates have matched it to settle the answer. The answer is NaN
+    if it depends on surrogates whose fits failed.
     """
     real, null = fits["environmental"], fits["constant"]
     allowed = int(SIGNIFICANCE * (settings.surrogates + 1)) - 1
-    matched = np.zeros(settings.replicates, int)
+    matched, failed = np.zeros((2, settings.replicates), int)
     hold = held_in(problem, "environmental")
     start = np.where(null.converged, null.x, start)
     for drawn in surrogates(data.covariate, settings.surrogates, rng):
@@ -138,8 +142,12 @@ def _beats_surrogates(
             check_hessian=False,
             tolerance=1e-2,
         )
-        matched[unsettled] += ~refits.verdicts.peaked | (refits.nll <= real.nll[unsettled])
-    return matched <= allowed
+        # A search that stopped early still shows a match if it had already done as well.
+        as_good = refits.nll <= real.nll[unsettled]
+        matched[unsettled] += as_good
+        failed[unsettled] += ~as_good & ~refits.verdicts.peaked
+    undecided = (matched <= allowed) & (matched + failed > allowed)
+    return np.where(undecided, np.nan, matched <= allowed), failed
 
 
 def _typical_curvature(fits: Fits, usable: np.ndarray) -> np.ndarray:

@@ -1,5 +1,7 @@
 """A small run of the example. benchmarks/environment_study.py judges the whole one."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
@@ -84,3 +86,22 @@ def test_a_stock_size_that_runs_away_is_a_counted_failure():
     fits = result.tables["simulation_fits"]
     assert fits["failure"].str.contains("do not determine mean_recruits").sum() > 20
     assert "left out of the averages" in result.warnings[0]
+
+
+@pytest.mark.validate
+def test_failed_surrogates_decide_no_test(monkeypatch):
+    def failing(*args, **options):
+        fits = fit_many(*args, **options)
+        stopped = replace(fits.verdicts, peaked=np.zeros_like(fits.verdicts.peaked))
+        return replace(fits, nll=np.full_like(fits.nll, np.nan), verdicts=stopped)
+
+    monkeypatch.setattr("tamure.analysis.simulation_study.scenario.fit_many", failing)
+    scenario = {"beta": 0, "published": {"traditional": {"percent_within": 91}}}
+    settings = SimulationStudySettings(
+        replicates=REPLICATES, surrogates=19, scenarios={"none": scenario}
+    )
+    result = run_simulation_study(settings)
+    assert result.tables["simulation_summary"]["percent_significant_calibrated"].is_null().all()
+    assert "Surrogate series bring" not in result.findings[0]
+    assert "leave the calibrated test undecided" in result.warnings[-2]
+    assert "compared with nothing" in result.warnings[-1]
