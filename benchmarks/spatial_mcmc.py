@@ -1,5 +1,7 @@
 """The full-size MCMC, as a user runs it: the example with MCMC on, and two Dask workers.
 
+The time holds for simulated data and informative priors.
+
 The time is the wall time of the whole `tamure run`, with loading, compiling, the fit, the closures
 and the report. Memory is the most that it and its workers held together. Name a folder to keep the
 project.

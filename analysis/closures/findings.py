@@ -6,9 +6,10 @@ import numpy as np
 import polars as pl
 
 from ..projection.results import SHORTFALL
-from ..wording import listed
+from ..spatial.inputs.stock import Setup
+from ..wording import listed, year_ranges
 from .futures import Projector
-from .settings import STATUS_QUO, ClosuresSettings
+from .settings import STATUS_QUO, ClosureSettings, ClosuresSettings
 
 Tables = dict[str, pl.DataFrame]
 MAX_DESCRIBED = 4
@@ -81,6 +82,36 @@ def _closure(scenario: dict[str, Any], of: dict[tuple[str, str], dict[str, Any]]
         f"The closure {name} changes biomass by {gain[0]:+z.1f}% of B0 ({gain[1]:+z.1f} to "
         f"{gain[2]:+z.1f}){like}, with a risk of {risk}; {', '.join(costs)}."
     )
+
+
+def input_cautions(settings: ClosuresSettings, setup: Setup) -> list[str]:
+    """Settings that cannot have their effect, and a recent catch that may lack some years."""
+    warnings, years = [], setup.calendar.years[-settings.recent_years :]
+    if len(years) < settings.recent_years:
+        warnings.append(
+            f"recent_years is {settings.recent_years}, but the model has only {len(years)} years, "
+            "so the recent catch is the mean of those."
+        )
+    by_fleet_t = setup.stock.catch_t[-len(years) :].sum((1, 3)).T
+    for fleet, catch_t in zip(setup.fleets, by_fleet_t, strict=True):
+        if catch_t.any() and not catch_t.all():
+            warnings.append(
+                f"{fleet} has no catch in {year_ranges(years[catch_t == 0])}, which counts as 0 in "
+                "the recent catch that is projected. If it did fish, add those catches."
+            )
+    usual_cover = ClosureSettings.model_fields["min_cover"].default
+    warnings += [
+        f"closures.{name}.min_cover is not used, as the closure has no polygons."
+        for name, closure in settings.closures.items()
+        if closure.polygons is None and closure.min_cover != usual_cover
+    ]
+    warnings += [
+        f"The max_catch_loss of {name} is not checked over all futures, as its catch_multiplier is "
+        "not among catch_multipliers. Add it there."
+        for name, search in settings.searches.items()
+        if settings.searched_at(search) not in settings.catch_multipliers
+    ]
+    return warnings
 
 
 def cautions(settings: ClosuresSettings, projector: Projector, tables: Tables) -> list[str]:

@@ -12,7 +12,7 @@ from ..spatial.inputs.stock import Setup, build_setup
 from ..spatial.model.habitat import Values
 from ..spatial.settings import SpatialSettings
 from .best import Quest, find_best
-from .findings import cautions, findings
+from .findings import cautions, findings, input_cautions
 from .futures import Projector, parameter_draws
 from .outcomes import project_scenario
 from .results import result_tables
@@ -42,6 +42,7 @@ def evaluate_closures(
         spatial = SpatialSettings.model_validate_json(spatial.item())
     setup, warnings = build_setup(spatial, tidy(frames)), []
     scenarios = given_scenarios(settings, setup, polygons, warnings)
+    warnings += input_cautions(settings, setup)
     draws, spare = _set_aside(settings, parameter_draws(setup, spatial_draws), warnings)
     for_futures, for_searches = np.random.default_rng(settings.seed).spawn(2)
     multipliers = sorted({float(multiplier) for multiplier in settings.catch_multipliers})

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 import shapely
+from scipy.spatial import KDTree
 
 from ..contract import AnalysisError, Result, where
 from ..frames import refuse
@@ -16,6 +17,8 @@ from .settings import GridSettings
 MARGIN_DEGREES = 1.0
 # A port this far from the water earns a warning, and one this far is a mistake.
 FAR_PORT_NMI, LOST_PORT_NMI = 3.0, 500.0
+# A depth of 0 with water this deep on every side stands for no sounding, and not for land.
+OPEN_WATER_M = 10.0
 _SIGN = "Check the sign: a depth is positive at sea, and an elevation or z is negative."
 
 
@@ -125,8 +128,26 @@ def _points(bathymetry: pl.DataFrame, warnings: list[str]) -> tuple[np.ndarray, 
         warnings.append(f"{dry:.0%} of the bathymetry is above sea level. {_SIGN}")
     east = np.radians(rows["longitude"].to_numpy())
     centre = float(np.degrees(np.arctan2(np.sin(east).mean(), np.cos(east).mean())).round())
+    rows = _without_false_zeros(rows, centre, warnings)
     points = rows.sort("depth_m").group_by(_near(centre), "latitude").agg(pl.col("depth_m").mean())
     return points.sort("longitude", "latitude").to_numpy(), centre
+
+
+def _without_false_zeros(rows: pl.DataFrame, centre: float, warnings: list[str]) -> pl.DataFrame:
+    depth_m, neighbours = rows["depth_m"].to_numpy(), 8
+    zeros = np.flatnonzero(depth_m == 0)
+    if not zeros.size or rows.height <= neighbours:
+        return rows
+    positions = rows.select(_near(centre), "latitude").to_numpy()
+    nearest = np.asarray(KDTree(positions).query(positions[zeros], neighbours + 1)[1])
+    alone = zeros[(depth_m[nearest] > OPEN_WATER_M).sum(1) == neighbours]
+    if alone.size:
+        warnings.append(
+            f"{alone.size:,} points have a depth of 0 in open water, and are left out as not "
+            f"measured. The first is {where(rows.row(int(alone[0]), named=True))}. If one is a "
+            "rock, give it a negative depth."
+        )
+    return rows.filter(~np.isin(np.arange(rows.height), alone))
 
 
 def _area_of_nodes(

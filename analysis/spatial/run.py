@@ -4,7 +4,7 @@ import polars as pl
 
 from ..contract import Result
 from . import diagnostics, estimation
-from .findings import findings, misfits
+from .findings import findings, misfits, refuse_impossible
 from .problem import build_problem
 from .results import result_tables
 from .settings import SpatialSettings
@@ -55,6 +55,7 @@ def fit_spatial(
     diagnostics.profiled(problem)
     mode = estimation.find_mode(problem)
     tables = result_tables(problem, mode)
+    refuse_impossible(tables)
     if settings.diagnostics.slices:
         tables["likelihood_slices"] = estimation.likelihood_slices(problem, mode)
     tables["spatial_information"] = estimation.information(

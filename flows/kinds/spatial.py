@@ -15,6 +15,13 @@ _OF_THE_STOCK = {
     "catch_shares": "fleet, part_of, year, season, area, share",
     "at_age": "quantity, fleet, year, age, plus_group, value",
 }
+# Fish that were counted but not measured have no ages, so their tow is left out with a warning.
+_MEASURED_FISH = """
+    case when fish = 0 or station_id in (
+        select sample_id from curated.sample_grades
+        where stock = $stock and scale_factor is not null
+    ) then fish end as fish
+"""
 
 
 def _rows(feed: Feed, stock: str | None, table: str, columns: str) -> pl.DataFrame:
@@ -55,8 +62,8 @@ def _inputs(settings: SpatialSettings, feed: Feed) -> dict[str, pl.DataFrame]:
         frames["indices"] = named(indices, "series", list(settings.cpue))
     if settings.eggs or settings.juveniles:
         refuse_unplaced_catches(feed, stock)
-        columns = "survey, station_id, date, latitude, longitude, eggs, fish, swept_km2, minutes"
-        tows = _rows(feed, stock, "survey_densities", columns)
+        columns = "survey, station_id, date, latitude, longitude, eggs, swept_km2, minutes"
+        tows = _rows(feed, stock, "survey_densities", f"{columns}, {_MEASURED_FISH}")
         frames["tows"] = named(tows, "survey", [*settings.eggs, *settings.juveniles])
     if settings.juveniles:
         names = {"sample_id": "station_id", "count": "fish"}

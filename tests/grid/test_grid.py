@@ -237,3 +237,12 @@ def test_the_north_east_coast_gives_a_grid_like_the_papers_and_the_model_runs_on
     history = jax.jit(run, compiler_options=COMPILER_OPTIONS)(values, setup.stock)
     assert np.asarray(taken_t(setup.stock, history)) == pytest.approx(setup.stock.catch_t, rel=1e-8)
     assert history.ssb_t == pytest.approx(plain_model.run(values, setup.stock).ssb_t, rel=1e-6)
+
+
+def test_a_depth_of_zero_in_open_water_is_not_land():
+    unsounded = pl.int_range(pl.len()).is_in([610, 1230, 2445])
+    result = build(bathymetry=seabed().with_columns(pl.col("depth_m") * ~unsounded))
+    assert result.tables["cells"].equals(build().tables["cells"])
+    assert any("3 points have a depth of 0 in open water" in text for text in result.warnings)
+    coast = build(bathymetry=seabed(lambda east, north: 30.0 * (east > 0.3)))
+    assert not any("open water" in text for text in coast.warnings)

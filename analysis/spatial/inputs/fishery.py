@@ -6,7 +6,7 @@ import polars as pl
 from ...contract import AnalysisError, match_code, where
 from ...frames import refuse
 from ..model.observations import CatchRates, Compositions
-from ..settings import CpueSettings
+from ..settings import CpueSettings, SampleSettings
 from .frames import Frames
 from .observed import Observed, lognormal
 from .stock import Setup
@@ -18,10 +18,21 @@ def catch_rates(setup: Setup, frames: Frames, series: str, settings: CpueSetting
     rows = frames["indices"].filter(pl.col("series") == series)
     rows = setup.calendar.with_seasons(setup.calendar.inside(rows, series, setup.ledger))
     fleet = match_code(settings.fleet, setup.fleets, "fleet")
+    for first in (zeros := rows.filter(pl.col("value") <= 0)).head(1).to_dicts():
+        setup.ledger.note(
+            f"{where(first)}: {zeros.height} of the values of {series} are left out, as they are "
+            "not above 0. A fleet that took a catch cannot have had a catch rate of 0."
+        )
+    rows = rows.filter(pl.col("value") > 0).with_columns(pl.col("cv").replace(0, None))
+    if settings.cv is not None and not rows["cv"].has_nulls():
+        setup.ledger.note(
+            f"The cv set for {series} is not used, as every value has its own. To change those, "
+            "set cv_multiplier."
+        )
     rows = rows.with_columns(
         pl.col("cv").fill_null(pl.lit(settings.cv, pl.Float64)),
         observed="value",
-        limit=pl.col("value").filter(pl.col("value") > 0).min().fill_null(1),
+        limit=pl.lit(0.0),
         fleet=pl.lit(fleet),
     )
     refuse(rows.filter(pl.col("age").is_not_null()), "{series} is by age, which cpue cannot fit.")
@@ -76,6 +87,9 @@ def compositions(setup: Setup, frames: Frames) -> dict[str, Observed]:
     refuse(rows.filter(pl.col("limit").is_null()), "every proportion of this sample is 0.")
     places = _places(setup, rows)
     levels = [places[key][0] for key in rows.select("area", "cell").iter_rows()]
+    for level in sorted({"region", "zone", "cell"} - set(levels)):
+        if getattr(setup.settings.compositions, level) != SampleSettings():
+            setup.ledger.note(f"compositions.{level} is not used, as no sample is of a {level}.")
     return {
         level: _level(setup, rows.filter(pl.Series(levels) == level), level, reach)
         for level in sorted(set(levels))
@@ -89,6 +103,8 @@ def _in_age_groups(setup: Setup, rows: pl.DataFrame) -> pl.DataFrame:
         rows.filter(pl.col("age") < 1, pl.col("proportion") > 0),
         "the spatial model catches no fish of age 0. Remove the row.",
     )
+    # A group takes the rule's c.v., marked by 0, unless each of its ages with fish has its own.
+    has_cvs = ((pl.col("cv").fill_null(0) > 0) | (pl.col("proportion") == 0)).all()
     return (
         rows.filter(pl.col("age") >= 1)
         .group_by(*_SAMPLE, pl.col("age").clip(upper_bound=oldest), maintain_order=True)
@@ -96,7 +112,7 @@ def _in_age_groups(setup: Setup, rows: pl.DataFrame) -> pl.DataFrame:
             pl.col("source_file", "source_line").first(),
             pl.col("plus_group").fill_null(False).any(),
             observed=pl.col("proportion").sum(),
-            variance=((pl.col("cv") * pl.col("proportion")) ** 2).sum(),
+            variance=((pl.col("cv") * pl.col("proportion")) ** 2).sum() * has_cvs,
         )
         .with_columns(
             cv=(pl.col("variance").sqrt() / pl.col("observed")).fill_nan(0),

@@ -23,7 +23,10 @@ COLUMNS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         {"cell": _TEXT, "year": _WHOLE, "month": _WHOLE},
         {"temperature_c": _REAL},
     ),
-    "climate": ({"series": _TEXT, "year": _WHOLE}, {"month": _WHOLE, "value": _REAL}),
+    "climate": (
+        {"series": _TEXT, "year": _WHOLE},
+        {"month": _WHOLE, "value": _REAL, "unit": _TEXT},
+    ),
     "catches": ({"fleet": _TEXT, "year": _WHOLE, "catch_t": _REAL}, _WHEN_WHERE),
     "catch_shares": (
         {"fleet": _TEXT, **_WHEN_WHERE, "share": _REAL},
@@ -80,4 +83,8 @@ def _tidy(name: str, frame: pl.DataFrame | None) -> pl.DataFrame:
         if column in columns:
             outside = ~pl.col(column).is_between(least, most)
             refuse(frame.filter(outside), f"in {name}, {column} {rule}.")
+    if "length_cm" in required:
+        refuse(frame.filter(pl.col("length_cm") <= 0), f"in {name}, length_cm must be above 0.")
+    if name == "cells":
+        refuse(frame.filter(pl.col("depth_m") <= 0), "cell {cell} needs a depth_m above 0.")
     return frame.sort(list(columns))

@@ -1,10 +1,13 @@
 """Temperature, depth, substrate and exposure by cell."""
 
+import re
+
 import numpy as np
 import polars as pl
 
-from ...climate.series import read_series
-from ...contract import AnalysisError
+from ...climate.series import Series, read_series
+from ...climate.zeros import is_false_zero, without_false_zeros
+from ...contract import AnalysisError, where
 from ...frames import refuse
 from ...sampling.ledger import Ledger
 from ...wording import listed, year_ranges
@@ -47,6 +50,8 @@ def build_habitat(
         # The same in every cell, it can move no fish, though it still sets survival at age 0.
         used["temperature"] = None
     if temperature_c is None:
+        if settings.survival_season is not None:
+            ledger.note("survival_season is not used, as the model has no temperatures.")
         temperature_c = np.zeros((len(calendar.years), count, len(grid)))
     return Habitat(
         temperature_c=temperature_c,
@@ -88,11 +93,33 @@ def _log_exposure(settings: SpatialSettings, grid: Grid, ledger: Ledger) -> np.n
     return np.log(factors[:, rank.astype(int) - 1])
 
 
+def _filling_series(climate: pl.DataFrame, name: str, ledger: Ledger) -> Series:
+    climate, warnings = without_false_zeros(climate)
+    for warning in warnings:
+        ledger.note(warning)
+    series = read_series(climate, name)
+    if series.annual:
+        raise AnalysisError(f"temperature_series must be monthly, and {series.name} is annual.")
+    if series.unit is not None and not re.search(r"(\b|deg)c\b|celsius", series.unit.lower()):
+        ledger.note(
+            f"{series.name} is in {series.unit}, but as temperature_series it is taken to be in "
+            "°C. Convert it, or name another series."
+        )
+    return series
+
+
 def _temperature(
     settings: SpatialSettings, frames: Frames, grid: Grid, calendar: Calendar, ledger: Ledger
 ) -> np.ndarray | None:
     """(year, season, cell). Gaps are filled as in section 2.2.2, but season by season."""
     rows = frames["cell_temperatures"].drop_nulls("temperature_c")
+    false_zero = is_false_zero("temperature_c", "month")
+    for row in (zeros := rows.filter(false_zero)).head(1).to_dicts():
+        ledger.note(
+            f"{where(row)}: cell {row['cell']} is at 0 °C, far from all other temperatures of its "
+            f"month. Such a 0 is taken as not measured ({zeros.height:,} in all)."
+        )
+    rows = rows.filter(~false_zero)
     if rows.is_empty() and settings.temperature_series is None:
         return None
     refuse(rows.filter(~pl.col("cell").is_in(grid.ids)), "cell {cell} is not in cells.")
@@ -116,9 +143,7 @@ def _temperature(
     gaps = np.isnan(by_cell[wanted])
     advice = "Add every month, or name a temperature_series in climate to fill the gaps."
     if settings.temperature_series is not None and gaps.any():
-        series = read_series(frames["climate"], settings.temperature_series)
-        if series.annual:
-            raise AnalysisError(f"temperature_series must be monthly, and {series.name} is annual.")
+        series = _filling_series(frames["climate"], settings.temperature_series, ledger)
         reference = seasonal(series.between(first, last)[..., None])
         difference = np.ma.masked_invalid(by_cell - reference).mean(0).filled(np.nan)
         by_cell = np.where(

@@ -8,6 +8,7 @@ import polars as pl
 from ...abundance.keys import note_filled_classes
 from ...contract import AnalysisError
 from ...sampling.key import build_key, length_class
+from ...tag_growth.records import class_width_cm
 from ..model.likelihood import DataSet
 from ..model.observations import Lognormal
 from .stock import Setup
@@ -15,6 +16,7 @@ from .stock import Setup
 LENGTH_CLASS_CM = 1.0
 # Fewer make a worse key than the otoliths of a longer period do.
 MIN_OTOLITHS = 100
+MINOR_UNSAMPLED = 0.005
 PADDING = 256
 
 
@@ -49,6 +51,12 @@ def shares_at_age(
     if (young := otoliths.filter(pl.col("plus_group"), pl.col("age") < oldest)).height:
         age = young["age"].min()
         raise AnalysisError(f"Some otoliths are aged only as {age}+. Set oldest_age = {age}.")
+    if (width_cm := class_width_cm(fish)) != (own_cm := class_width_cm(otoliths)):
+        setup.ledger.note(
+            f"The lengths of {what} are in classes of {width_cm or LENGTH_CLASS_CM:g} cm, and "
+            f"those of the otoliths in classes of {own_cm or LENGTH_CLASS_CM:g} cm, which biases "
+            "the ages. Record both in the same classes."
+        )
     # An otolith's own `year` is the stock's, which may start in another month.
     dated = calendar.step_of(pl.col("date")) // len(calendar.seasons) + int(calendar.years[0])
     otoliths = otoliths.with_columns(year=pl.coalesce(dated, "year"))
@@ -67,9 +75,31 @@ def shares_at_age(
                 f"{what} in {year}",
             )
         here = steps == step
+        aged = _with_unsampled_lengths(
+            setup, aged, otoliths, fish.filter(here), f"{what} in {year}"
+        )
         key = build_key(aged, classes[here], np.arange(oldest + 1))
         at = np.searchsorted(key.classes_cm, classes[here])
         at_length = np.bincount(at, fish["count"].to_numpy()[here], len(key.classes_cm))
         note_filled_classes(key, at_length.astype(float), f"{what} in {year}", setup.ledger)
         shares[here] = key.proportions[at, 1:]
     return shares
+
+
+def _with_unsampled_lengths(
+    setup: Setup, aged: pl.DataFrame, otoliths: pl.DataFrame, fish: pl.DataFrame, place: str
+) -> pl.DataFrame:
+    """The key's otoliths, and those of all years where many fish lie beyond their lengths.
+
+    The nearest class's ages would leave no fish at an age that was merely not sampled.
+    """
+    beyond = ~pl.col("class_cm").is_between(aged["class_cm"].min(), aged["class_cm"].max())
+    fish, lent = fish.with_columns(length_class(LENGTH_CLASS_CM)), otoliths.filter(beyond)
+    share = fish.select(pl.col("count").filter(beyond).sum() / pl.col("count").sum()).item()
+    if lent.is_empty() or not share > MINOR_UNSAMPLED:
+        return aged
+    setup.ledger.note(
+        "Fish beyond the range of a key's otoliths take their ages from those of all years.",
+        f"{place} ({share:.1%} of the fish)",
+    )
+    return pl.concat([aged, lent])

@@ -6,8 +6,11 @@ import numpy as np
 import polars as pl
 
 from ...assessment.inputs import frames as assessment_frames
+from ...assessment.inputs.codes import find_code
 from ...assessment.inputs.context import Context
-from ...assessment.inputs.schedules import schedule
+from ...assessment.inputs.plus_group import NEGLIGIBLE_CHANGE
+from ...assessment.inputs.schedules import rows_of, schedule
+from ...assessment.inputs.zeros import unmeasured, warn_of_zeros
 from ...assessment.settings import AssessmentSettings
 from ...contract import AnalysisError
 from ...frames import refuse
@@ -54,6 +57,12 @@ def build_setup(settings: SpatialSettings, frames: Frames) -> Setup:
         frames["catches"], frames["catch_shares"], settings.fleets, grid, calendar, ledger
     )
     is_open, area = grid.open_to(fleets), grid.index("area")
+    named_all = grid.cells["closed_to"].str.contains(r"(?i)(^|[;,])\s*all\s*([;,]|$)").any()
+    if named_all and len(fleets) > 1 and (fleet := find_code("all", fleets)):
+        ledger.note(
+            f'"all" in closed_to shuts out only the fleet called {fleet}. To shut out every fleet, '
+            "list them, or rename that fleet."
+        )
     for fleet, at in np.argwhere(catch_t.any((0, 1))):
         if not is_open[fleet, area == at].any():
             raise AnalysisError(
@@ -62,7 +71,7 @@ def build_setup(settings: SpatialSettings, frames: Frames) -> Setup:
             )
 
     def at_age(quantity: str, fleet: str | None = None, youngest: int = 1) -> np.ndarray:
-        return _schedule(frames["at_age"], quantity, fleet, youngest, settings.oldest_age)
+        return _schedule(frames["at_age"], quantity, fleet, youngest, settings.oldest_age, ledger)
 
     mortality, weight_t = at_age("natural_mortality", youngest=0), at_age("weight_kg") / 1000
     spawning_t = at_age("maturity") * weight_t
@@ -116,7 +125,12 @@ def build_setup(settings: SpatialSettings, frames: Frames) -> Setup:
 
 
 def _schedule(
-    at_age: pl.DataFrame, quantity: str, fleet: str | None, youngest: int, oldest: int
+    at_age: pl.DataFrame,
+    quantity: str,
+    fleet: str | None,
+    youngest: int,
+    oldest: int,
+    ledger: Ledger,
 ) -> np.ndarray:
     """One quantity of `at_age`, read as an assessment reads it."""
     refuse(
@@ -133,4 +147,17 @@ def _schedule(
             f"at_age has no {quantity}{whose}. Add it for ages {youngest} to {oldest}; an age such "
             "as 5+ covers all older fish."
         )
+    rows = rows_of(frames, quantity, fleet)
+    if fleet is None:
+        warn_of_zeros(context, rows, unmeasured(context, quantity, table), "It is used as given.")
+    older = rows.filter(pl.col("age") > oldest)
+    if not np.allclose(older["value"], table[0, -1], rtol=NEGLIGIBLE_CHANGE):
+        ledger.note(
+            f"at_age runs beyond the model's last age, {oldest}+, which takes the values of age "
+            f"{oldest} alone. Raise oldest_age to {older['age'].max()}, or give one mean value for "
+            f"{oldest}+.",
+            f"{quantity} of {fleet}" if fleet else quantity,
+        )
+    for warning in context.warnings:
+        ledger.note(warning)
     return table[0]

@@ -28,7 +28,9 @@ def juvenile_survey(
     lengths = frames["tow_lengths"].rename({"fish": "count"})
     lengths = lengths.join(tows.select("station_id", "step"), "station_id", maintain_order="left")
     refuse(
-        tows.filter(pl.col("fish") > 0).join(lengths, "station_id", how="anti"),
+        tows.filter(pl.col("fish") > 0).join(
+            lengths.filter(pl.col("count") > 0), "station_id", how="anti"
+        ),
         "station {station_id} caught fish, but has no lengths.",
     )
     shares = shares_at_age(setup, lengths, otoliths, pl.col("survey") == survey, survey)
