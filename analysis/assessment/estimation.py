@@ -9,7 +9,9 @@ from ..contract import AnalysisError
 from ..fitting.convergence import ConvergenceError
 from ..fitting.fit import Fit, Fits, accept, fit_many
 from .catch_checks import check_outlier, check_taken
-from .inputs.codes import by_code
+from .failed_selectivity import check_selectivity
+from .impossible import check_possible
+from .inputs.codes import by_code, setting
 from .model.likelihood import outputs
 from .model.observations import Composition
 from .problem import Problem, seen_at
@@ -69,6 +71,7 @@ def estimate(problem: Problem) -> Assessment:
                 "refits. Set francis = false and choose effective_n, or use the "
                 "Dirichlet-multinomial."
             )
+    warnings += check_possible(problem, fit.x)
     problem, fit = _scale_unfitted_indices(problem, fit)
     return Assessment(problem, fit, weights, warnings + fit.warnings)
 
@@ -78,7 +81,7 @@ def francis_factor(composition: Composition, predicted: np.ndarray) -> float:
     if len(set(composition.years)) < 2:
         raise AnalysisError(
             f"Francis weighting needs two or more years of ages, and {composition.name} has one. "
-            f"Set compositions.{composition.name}.francis = false."
+            f"Set {setting('compositions', composition.name, 'francis')} = false."
         )
     ages = np.arange(predicted.shape[1])
     expected = predicted @ ages
@@ -107,6 +110,7 @@ def _accept(problem: Problem, fits: Fits) -> Fit:
     # A search cut short may be anywhere, so its catches prove nothing.
     if fits.converged[0] or fits.search.evaluations[0] < problem.settings.max_iterations:
         check_taken(problem, fits.x[:, 0])
+        check_selectivity(problem, fits)
     return accept(fits)
 
 

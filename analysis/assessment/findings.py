@@ -1,14 +1,19 @@
 """An assessment's conclusions, in sentences."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
 from ..wording import year_ranges
 from .estimation import Assessment
-from .problem import seen_at
+from .model.observations import TINY
+from .problem import Problem, seen_at
 
 # The share of the last spawning biomass that may be assumed without a warning.
 MAX_SHARE_ASSUMED = 0.1
+# And the share that may be older than any fleet or survey selects.
+MAX_SHARE_UNSEEN = 0.25
 
 
 def findings(assessment: Assessment, tables: dict[str, pl.DataFrame]) -> list[str]:
@@ -80,6 +85,44 @@ def assumed_spawners(assessment: Assessment, tables: dict[str, pl.DataFrame]) ->
         f"({year_ranges(classes[guessed])}), but taken to be as strong as expected. Its interval "
         "leaves out their variation, and is too narrow. A projection allows for it."
     ]
+
+
+def unseen_spawners(problem: Problem, x: np.ndarray) -> list[str]:
+    """A warning if domed selectivity hides much of the last spawning biomass from all the data.
+
+    Of each age, the share seen is the most that any gear selects, relative to that gear's peak.
+    Ages younger than a peak count as seen, since they will be.
+    """
+    seen, year = seen_at(problem, x), problem.reported_years[-1]
+    curves = np.vstack(list(_selected(problem, x, seen)))
+    beyond = np.maximum.accumulate(curves[:, ::-1], axis=1)[:, ::-1]
+    visible = (beyond / (beyond[:, :1] + TINY)).max(0)
+    by_age_t = seen["latest_ssb_at_age_t"][year - problem.years[-2]]
+    share = by_age_t @ (1 - visible) / by_age_t.sum()
+    if share <= MAX_SHARE_UNSEEN:
+        return []
+    return [
+        f"{share:.0%} of the spawning biomass in {year} is unseen by any fleet or survey: "
+        f"selectivity is domed, and falls to {visible[-1]:.0%} of its peak by age "
+        f"{problem.ages[-1]}. These cryptic fish follow from natural mortality and the shape of "
+        "the curves, and may not exist. Compare a variant in which one fleet or survey has form = "
+        '"logistic", or add data on the old fish.'
+    ]
+
+
+def _selected(problem: Problem, x: np.ndarray, seen: dict[str, np.ndarray]) -> Iterator[np.ndarray]:
+    """Each fleet's and fitted survey's selectivity by (year, age), in the years that it worked."""
+    model, values = problem.model, problem.parameters.natural(x)
+    for fleet, curve in enumerate(model.stock.fleet_curves):
+        yield seen[f"selectivity.{curve}"][model.stock.fishery.catch_t[:, fleet, 0] > 0]
+    for composition in model.compositions.values():
+        if composition.weight.any():
+            yield seen[f"selectivity.{composition.curve}"][list(composition.years)]
+    for name, index in model.indices.items():
+        if index.weight.any():
+            q = values[problem.parameters.in_blocks(f"q.{name}")][list(index.q_of_row), None]
+            selected = seen[f"selectivity.{index.curve}"][list(index.years)]
+            yield (q * selected * (index.per_fish[..., 0] > 0)).max(0)
 
 
 def three_figures(value: float) -> str:

@@ -11,12 +11,14 @@ from ..fitting.parameters import Parameters
 from .inputs.catches import build_fishery, with_catch_at_age, with_owned_selectivity
 from .inputs.compositions import build_compositions
 from .inputs.context import Context
-from .inputs.curves import SELECTIVITY_PARAMETERS
+from .inputs.curve_parameters import curves_without_ages
 from .inputs.frames import Frames
 from .inputs.indices import build_index
+from .inputs.missing_covariates import missing_covariate_warnings
+from .inputs.parameter_choices import choose_parameters
 from .inputs.plus_group import older_ages, pooling_warnings
 from .inputs.schedules import pooled_growth, rows_of
-from .inputs.series import Series, abundance_series, year_class_series
+from .inputs.series import abundance_series, year_class_series
 from .inputs.stock import build_stock
 from .inputs.unused import unused_schedules, unused_settings
 from .inputs.upstream import upstream_warnings
@@ -77,7 +79,8 @@ def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -
         name: build_index(context, stock, curves, scalings, name, own)
         for name, own in series.items()
     }
-    compositions = build_compositions(context, stock, curves, indices)
+    surveys = {name: (index, series[name].rows) for name, index in indices.items()}
+    compositions = build_compositions(context, stock, curves, surveys)
     curves.check_all_used()
     for covariate in settings.covariates.values():
         if covariate.index is not None:
@@ -87,11 +90,16 @@ def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -
         raise AnalysisError(
             "There is nothing to fit. Add indices or age_compositions for the stock."
         )
-    parameters = Parameters.from_blocks(context.blocks).with_settings(settings.parameters)
-    _check_spreads(model, parameters)
-    context.warnings += [*unused_settings(settings), *unused_schedules(tidy.at_age, model)]
-    context.warnings += [*upstream_warnings(tidy), *pooling_warnings(context)]
-    context.warnings += _curves_without_ages(model, parameters, series)
+    parameters = choose_parameters(context, model)
+    aged = [name for name, own in series.items() if own.rows["age"].count()]
+    context.warnings += [
+        *pooling_warnings(context),
+        *upstream_warnings(tidy),
+        *unused_settings(context, model),
+        *unused_schedules(context, model),
+        *missing_covariate_warnings(settings, model, parameters, scalings),
+        *curves_without_ages(context, model, parameters, aged),
+    ]
     return Problem(
         settings,
         tidy,
@@ -143,45 +151,3 @@ def _ages(settings: AssessmentSettings, frames: Frames) -> np.ndarray:
             "Change min_age or oldest_age."
         )
     return np.arange(settings.min_age, oldest + 1)
-
-
-def _curves_without_ages(
-    model: Model, parameters: Parameters, series: dict[str, Series]
-) -> list[str]:
-    """Such a fit may well converge, on a curve chosen to suit the noise in an index."""
-    at_age = [model.indices[name] for name, own in series.items() if own.rows["age"].count()]
-    aged = {part.curve for part in (*at_age, *model.compositions.values()) if part.weight.any()}
-    loose = {
-        p.of["fleet"]
-        for p in parameters.each
-        if p.free and not p.prior and p.name in SELECTIVITY_PARAMETERS
-    }
-    return [
-        f"No ages are fitted for the selectivity of {name}, so its estimate rests on biomass "
-        "alone. Give its curve in at_age, borrow another, or fix its parameters."
-        for name in sorted(loose - aged)
-    ]
-
-
-def _check_spreads(model: Model, parameters: Parameters) -> None:
-    """Refuse the choices for which the likelihood has no maximum."""
-    treatments = {v.sigma_key: v.deviations for v in model.variations}
-    treatments["sigma.initial"] = model.stock.start.deviations
-    for block in parameters.blocks:
-        first = parameters.each[block.start]
-        if treatments.get(block.key) == "penalised" and first.free:
-            raise AnalysisError(
-                f"{first.label} cannot be estimated while its deviations are penalised. Set "
-                'deviations = "integrated", or fix it at a number.'
-            )
-        index = model.indices.get(block.key.removeprefix("index_sigma."))
-        may_be_zero = index is not None and index.sampling_variance.all()
-        is_spread = first.name.endswith("sigma") or first.name == "theta"
-        if is_spread and not first.free and first.start == 0 and not may_be_zero:
-            raise AnalysisError(f"{first.label} is fixed at 0, but must be above it.")
-    if model.stock.recruitment.curve != "constant":
-        steepness = parameters.each[parameters.find("steepness")[0]]
-        highest = 1 if model.stock.recruitment.curve == "beverton_holt" else np.inf
-        reach = (steepness.lower, steepness.upper) if steepness.free else (steepness.start,) * 2
-        if reach[0] < 0.2 or steepness.start == 0.2 or reach[1] > highest:
-            raise AnalysisError("steepness must be above 0.2, and at most 1 for Beverton-Holt.")

@@ -7,7 +7,7 @@ from .comparison import compare_models
 from .diagnostics.misfit import misfits
 from .diagnostics.run import diagnose
 from .estimation import estimate
-from .findings import assumed_spawners, findings
+from .findings import assumed_spawners, findings, unseen_spawners
 from .problem import build_problem
 from .results import result_tables
 from .settings import AssessmentSettings
@@ -47,6 +47,7 @@ def fit_assessment(
         + misfits(assessment.problem, tables)
         + assumed_spawners(assessment, tables)
     )
+    warnings += unseen_spawners(problem, assessment.fit.x)
     result = Result(tables, findings(assessment, tables), warnings)
     extras = [compare_models(assessment)] if settings.compare_models else []
     for extra in (*extras, *diagnose(assessment)):

@@ -120,6 +120,11 @@ class IndexSettings(Settings):
     selectivity: str | None = Field(
         default=None, description="The curve of a fleet or survey, or `all` or `mature`."
     )
+    plus_group: bool | None = Field(
+        default=None,
+        description="For an index at age: whether its last age holds all older fish. The default "
+        "is as in the data.",
+    )
     unit: Literal["t", "fish"] | None = Field(
         default=None,
         description="Whether it follows biomass or numbers. The default is `fish` at age.",
@@ -254,7 +259,9 @@ class AssessmentSettings(AnalysisSettings):
     last_year: int | None = Field(default=None, description="The default is the last with a catch.")
     min_age: Age = Field(default=1, description="The age at which fish recruit to the model.")
     oldest_age: Age | None = Field(
-        default=None, description="The model's last age. The default is the oldest with a weight."
+        default=None,
+        description="The model's last age; older ages' schedules are pooled into it. The default "
+        "is the oldest with a weight.",
     )
     plus_group: bool = Field(default=True, description="Whether the last age holds all older fish.")
     growth: str | None = Field(

@@ -2,25 +2,27 @@
 
 import numpy as np
 import polars as pl
-from scipy.special import ndtr
 
-from ...contract import AnalysisError, where, with_optional
+from ...contract import AnalysisError, where
 from ...fitting.parameters import Parameter
 from ...frames import SOURCE, refuse
 from ...wording import year_ranges
 from ..model.observations import Composition, Index
 from ..model.population import Stock
 from ..settings import CompositionSettings
-from .codes import by_code, find_code
+from .ageing import class_chances
+from .codes import by_code, find_code, setting
 from .context import Context
-from .curves import Curves
+from .curves import FLAT, Curves
 from .series import MID_YEAR
 
 SAMPLE = ["year", "sample", "season", "area"]
+Survey = tuple[Index, pl.DataFrame]
+"""An index, and its rows."""
 
 
 def build_compositions(
-    context: Context, stock: Stock, curves: Curves, indices: dict[str, Index]
+    context: Context, stock: Stock, curves: Curves, surveys: dict[str, Survey]
 ) -> dict[str, tuple[Composition, pl.DataFrame]]:
     """Each fleet's or survey's compositions, with a row for every sample and age class fitted."""
     frame = context.frames.age_compositions
@@ -31,16 +33,29 @@ def build_compositions(
         settings = tables.get(name, CompositionSettings())
         rows = frame.filter(pl.col("fleet") == name)
         rows = context.observed_in_years(rows, f"The age composition of {name}", context.last_year)
+        rows = _with_fish(context, rows)
         if rows.is_empty():
             continue
         classes = _classes(context, name, settings, rows)
         cells = _cells(context, name, settings, rows, classes)
-        index = indices.get(find_code(name, indices) or "")
-        built[name] = _composition(context, stock, curves, name, settings, cells, index), cells
+        survey = surveys.get(find_code(name, surveys) or "")
+        built[name] = _composition(context, stock, curves, name, settings, cells, survey), cells
     fitted = [cells for composition, cells in built.values() if composition.weight.any()]
     if fitted:
         context.warnings += _shared_keys(pl.concat(fitted, how="diagonal_relaxed"))
     return built
+
+
+def _with_fish(context: Context, rows: pl.DataFrame) -> pl.DataFrame:
+    """A sample of nothing but zeros was not taken."""
+    empty = pl.col("proportion").sum().over(SAMPLE) == 0
+    if (lost := rows.filter(empty)).height:
+        context.warnings.append(
+            f"{where(lost.row(0, named=True))}: a sample of {lost['fleet'][0]} in "
+            f"{year_ranges(lost['year'])} is 0 at every age. It is taken as not sampled, and left "
+            "out."
+        )
+    return rows.filter(~empty)
 
 
 def _shared_keys(cells: pl.DataFrame) -> list[str]:
@@ -68,16 +83,23 @@ def _classes(
     oldest = min(ages.max(), limit) if settings.max_age is None else settings.max_age
     if not context.ages[0] <= youngest < oldest <= limit:
         raise AnalysisError(
-            f"compositions.{name} would run from age {youngest} to {oldest}, but the data and the "
-            f"model allow two or more of the ages {context.ages[0]} to {limit}. Change its min_age "
-            "or max_age."
+            f"{setting('compositions', name)} would run from age {youngest} to {oldest}, but the "
+            f"data and the model allow two or more of the ages {context.ages[0]} to {limit}. "
+            "Change its min_age or max_age."
         )
     young = rows.filter(pl.col("age") < youngest, pl.col("proportion") > 0)
     if settings.min_age is None and not young.is_empty():
         context.warnings.append(
             f"Fish of {name} below age {youngest}, the model's first, are left out."
         )
-    return np.arange(youngest, oldest + 1)
+    classes = np.arange(youngest, oldest + 1)
+    if (unlisted := classes[(classes < ages.min()) | (classes > ages.max())]).size:
+        context.warnings.append(
+            f"No sample of {name} lists age {year_ranges(unlisted)}, so the fit takes it that none "
+            f"was caught. If those fish were not counted, change min_age or max_age under "
+            f"{setting('compositions', name)}."
+        )
+    return classes
 
 
 def _cells(
@@ -88,7 +110,9 @@ def _cells(
     classes: np.ndarray,
 ) -> pl.DataFrame:
     """An age that a sample does not list has a proportion of 0."""
-    size = pl.coalesce("effective_n", "sample_size").max()
+    size = pl.coalesce(pl.col("effective_n").max(), pl.col("sample_size").max())
+    if settings.effective_n is None and settings.likelihood != "lognormal":
+        _check_sizes(context, name, rows)
     samples = (
         rows.group_by(SAMPLE, maintain_order=True)
         .agg(
@@ -127,11 +151,26 @@ def _cells(
         cells = _without_zeros(context, name, settings, cells)
     else:
         refuse(
-            cells.filter(~(pl.col("effective_n") > 0).fill_null(False)),
-            "this sample of {fleet} has no effective_n or sample_size. Add one, or set "
-            "compositions.{fleet}.effective_n.",
+            cells.filter(pl.col("effective_n").fill_null(0) == 0).with_columns(
+                key=pl.lit(setting("compositions", name, "effective_n"))
+            ),
+            "this sample of {fleet} has no effective_n or sample_size above 0. Add one, or set "
+            "{key}.",
         )
     return cells.with_columns(share / total) if settings.rescale else cells
+
+
+def _check_sizes(context: Context, name: str, rows: pl.DataFrame) -> None:
+    has_effective = pl.col("effective_n").is_not_null().any().over(SAMPLE)
+    sized = rows.with_columns(n=pl.when(has_effective).then("effective_n").otherwise("sample_size"))
+    n = pl.col("n")
+    uneven = sized.filter(n > 0, n < 0.99 * n.max().over(SAMPLE))
+    if uneven.height:
+        context.warnings.append(
+            f"{where(uneven.row(0, named=True))}: the effective_n or sample_size of {name} differs "
+            f"between the ages of one sample in {year_ranges(uneven['year'])}, and the largest is "
+            "used. Give the size of the whole sample on every row."
+        )
 
 
 def _without_zeros(
@@ -160,7 +199,7 @@ def _composition(
     name: str,
     settings: CompositionSettings,
     cells: pl.DataFrame,
-    index: Index | None,
+    survey: Survey | None,
 ) -> Composition:
     classes = cells["age"].unique().sort().to_numpy()
 
@@ -171,30 +210,27 @@ def _composition(
     fleets = stock.fishery.fleets
     fleet = fleets.index(code) if (code := find_code(name, fleets)) else None
     if fleet is not None:
-        if settings.year_fraction is not None:
-            raise AnalysisError(
-                f"compositions.{name}.year_fraction is for a survey. Set it under fleets.{name}."
-            )
+        _check_fleet(context, name, settings, cells, stock.fishery.catch_t[:, fleet, 0])
         curve, times = stock.fleet_curves[fleet], ()
     else:
-        if index is None and not curves.is_described(name):
+        if survey is None and not curves.is_described(name):
             raise AnalysisError(
                 f"{where(cells.row(0, named=True))}: {name} has ages but no catches and no index. "
                 f"The fleets are {', '.join(fleets)}. Correct the name; or if it is a survey, "
-                f'set selectivity.{name}.form, such as "logistic".'
+                f'set {setting("selectivity", name, "form")}, such as "logistic".'
             )
-        curve = index.curve if index and index.curve != "all" else curves.get(name)
-        known = dict(zip(index.years, index.times, strict=True)) if index and index.times else {}
-        usual = float(np.mean(list(known.values()))) if known else MID_YEAR
-        chosen = settings.year_fraction
-        times = tuple(known.get(y, round(usual, 9)) if chosen is None else chosen for y in years)
+        shared = survey and survey[0].curve != curves.standard_key(FLAT)
+        curve = survey[0].curve if survey and shared else curves.get(name)
+        times = _times(context, name, settings, cells.filter(age=classes[0]), survey)
 
-    to_classes = _to_classes(context, settings, classes)
+    to_classes = class_chances(context, settings, classes)
     possible = stock.curves[curve].given[years, :, 0] @ to_classes.T > 0
     refuse(
-        cells.filter(~pl.Series(possible.ravel()) & (pl.col("proportion") > 0)),
-        "{fleet} has fish of an age at which its selectivity is 0. Raise "
-        "compositions.{fleet}.min_age, or change the selectivity.",
+        cells.with_columns(key=pl.lit(setting("compositions", name))).filter(
+            ~pl.Series(possible.ravel()), pl.col("proportion") > 0
+        ),
+        "{fleet} has fish of age {age}, an age at which its selectivity is 0. Change the "
+        "selectivity, or leave that age out with min_age or max_age under {key}.",
     )
     fitted, of = settings.weight > 0, {"fleet": name}
     if settings.likelihood == "lognormal":
@@ -222,41 +258,48 @@ def _composition(
     )
 
 
-def _to_classes(context: Context, settings: CompositionSettings, classes: np.ndarray) -> np.ndarray:
-    """The chance that a fish of each true age is counted in each class."""
-    errors = None
-    if settings.ageing_error:
-        errors = _reading_errors(context, settings.ageing_error)
-    elif settings.ageing_cv:
-        errors = {age: _normal_errors(age, settings.ageing_cv) for age in context.ages.tolist()}
-    matrix = np.zeros((len(classes), len(context.ages)))
-    for column, age in enumerate(context.ages):
-        offsets, chances = np.zeros(1, int), np.ones(1)
-        if errors:
-            # Beyond the ages that were read, errors are those of the nearest age that was.
-            offsets, chances = errors[min(errors, key=lambda known: abs(known - age))]
-        read = np.minimum(age + offsets, classes[-1]) if settings.plus_group else age + offsets
-        matrix[:, column] = (classes[:, None] == read) @ chances
-    return matrix
-
-
-def _normal_errors(age: int, cv: float) -> tuple[np.ndarray, np.ndarray]:
-    """Readings are rounded to whole years, and none is below 0."""
-    offsets = np.arange(-age, np.ceil(6 * cv * age) + 1, dtype=int)
-    return offsets, np.diff(ndtr((offsets[:-1] + 0.5) / (cv * age)), prepend=0, append=1)
-
-
-def _reading_errors(context: Context, analysis: str) -> dict[int, tuple[np.ndarray, np.ndarray]]:
-    """By true age, the errors that a reading can have, and their probabilities."""
-    if context.frames.ageing_error is None:
-        raise AnalysisError(f"The ageing-error matrix of {analysis} was not given.")
-    rows = with_optional(context.frames.ageing_error, reader=pl.String, analysis=pl.lit(analysis))
-    rows = rows.filter(pl.col("reader").is_null(), pl.col("analysis") == analysis)
-    if rows.is_empty():
-        raise AnalysisError(f"{analysis} has no ageing-error matrix. See its warnings.")
-    return {
-        age: (own["read_age"].to_numpy() - age, own["probability"].to_numpy())
-        for (age,), own in rows.sort("true_age", "read_age").group_by(
-            "true_age", maintain_order=True
+def _check_fleet(
+    context: Context,
+    name: str,
+    settings: CompositionSettings,
+    cells: pl.DataFrame,
+    catch_t: np.ndarray,
+) -> None:
+    if settings.year_fraction is not None:
+        raise AnalysisError(
+            f"{setting('compositions', name, 'year_fraction')} is for a survey. Set it under "
+            f"{setting('fleets', name)}."
         )
-    }
+    idle = cells.filter(pl.col("year").is_in(context.years[catch_t == 0].tolist()))
+    if idle.height:
+        context.warnings.append(
+            f"{where(idle.row(0, named=True))}: fish of {name} were aged in "
+            f"{year_ranges(idle['year'])}, but its catch is 0 then. If that catch is unknown, give "
+            "an estimate, as the model takes it that nothing was caught."
+        )
+
+
+def _times(
+    context: Context,
+    name: str,
+    settings: CompositionSettings,
+    samples: pl.DataFrame,
+    survey: Survey | None,
+) -> tuple[float, ...]:
+    """When a survey took each sample: as its index did in that year and season, or usually does."""
+    if settings.year_fraction is not None:
+        return (settings.year_fraction,) * samples.height
+    columns = ["year", "season", "year_fraction"]
+    known = survey[1].select(columns).unique().rows() if survey and survey[0].times else []
+    if samples["season"].n_unique() > 1 and set(samples["season"]) - {row[1] for row in known}:
+        context.warnings.append(
+            f"The ages of {name} are from several seasons, but are all fitted at one time of year. "
+            "To time them, give each season its own name, and set its year_fraction."
+        )
+
+    def time(year: int, season: str | None) -> float:
+        alike = [row for row in known if row[1] == season] or known
+        times = [row[2] for row in alike if row[0] == year] or [row[2] for row in alike]
+        return round(float(np.mean(sorted(times))), 9) if times else MID_YEAR
+
+    return tuple(time(*sample) for sample in samples.select("year", "season").rows())

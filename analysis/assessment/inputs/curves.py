@@ -1,30 +1,21 @@
-"""Selectivity curves, and their parameters."""
-
-from typing import Any
+"""Selectivity curves, and which fleet or survey takes each."""
 
 import numpy as np
 import polars as pl
 from scipy.stats import norm
 
 from ...contract import AnalysisError, match_code
-from ...fitting.parameters import Parameter
 from ..model.selectivity import Curve
 from ..settings import SelectivitySettings
 from . import biology, schedules
 from .catches import fleet_settings
-from .codes import by_code, find_code
+from .codes import by_code, find_code, setting
 from .context import Context
+from .curve_parameters import declare_curve
 from .plus_group import pooled
 
 DEFAULT = "default"
-SELECTIVITY_PARAMETERS = (
-    "selectivity",
-    "a50",
-    "a50_to_95",
-    "peak_age",
-    "left_width",
-    "right_width",
-)
+FLAT = "all"
 
 
 class Curves:
@@ -32,8 +23,10 @@ class Curves:
 
     def __init__(self, context: Context, maturity: np.ndarray) -> None:
         self._context = context
-        self._ready_made = {"all": np.ones_like(maturity), "mature": maturity}
+        self._standard = {FLAT: np.ones_like(maturity), "mature": maturity}
         frames, settings = context.frames, context.settings
+        self._gears = {*frames.catches["fleet"], *frames.age_compositions["fleet"]}
+        self._taken = self._gears | {*frames.indices["series"]}
         given = frames.at_age.filter(pl.col("quantity") == "selectivity")["fleet"].drop_nulls()
         names = [*frames.catches["fleet"], *frames.age_compositions["fleet"], *given]
         self._names: list[str] = []
@@ -47,6 +40,9 @@ class Curves:
             for fleet, own in fleet_settings(context).items()
             if own.selectivity and not find_code(own.selectivity, [fleet])
         }
+        for fleet, lender in self._lenders.items():
+            self._warn_if_ambiguous(setting("fleets", fleet, "selectivity"), lender)
+        self._defaults_used: set[str] = set()
         self.built: dict[str, Curve] = {}
 
     def has(self, name: str) -> bool:
@@ -63,19 +59,49 @@ class Curves:
 
     def get(self, name: str) -> str:
         """The key of a curve in `built`. A fleet that borrows a curve stands for that curve."""
-        known, borrowers = [*self._names, *self._ready_made], []
+        standard = [word for word in self._standard if not self.has(word)]
+        known, borrowers = [*self._names, *standard], []
         while (key := match_code(name, known, "selectivity curve")) in self._lenders:
             if key in borrowers:
                 raise AnalysisError(
                     f"{', '.join(borrowers)} borrow their selectivity in a circle. Remove "
-                    f"fleets.{key}.selectivity."
+                    f"{setting('fleets', key, 'selectivity')}."
                 )
             borrowers.append(key)
             name = self._lenders[key]
+        if key in standard:
+            return self.standard(key)
         if key not in self.built:
-            ready = key in self._ready_made and key not in self._names
-            self.built[key] = self._fixed(key, self._ready_made[key]) if ready else self._build(key)
+            self.built[key] = self._build(key)
         return key
+
+    def standard(self, word: str) -> str:
+        """The curve `all` or `mature`, even if a fleet or series has that name."""
+        key = self.standard_key(word)
+        if self.has(key):  # The settings or `at_age` reshape it.
+            return self.get(key)
+        self.built.setdefault(key, self._fixed(key, self._standard[word]))
+        return key
+
+    def standard_key(self, word: str) -> str:
+        while find_code(word, self._taken):
+            word += " fish"
+        return word
+
+    def chosen(self, series: str, name: str, *, at_age: bool) -> str:
+        """The curve that an index's setting names."""
+        flat = at_age and find_code(name, [FLAT]) is not None
+        self._warn_if_ambiguous(setting("indices", series, "selectivity"), name, flat=flat)
+        return self.standard(FLAT) if flat else self.get(name)
+
+    def _warn_if_ambiguous(self, key: str, name: str, *, flat: bool = False) -> None:
+        if (word := find_code(name, self._standard)) and (gear := find_code(name, self._gears)):
+            self._context.warnings.append(
+                f'{key} = "{name}" can mean {word} fish, or the curve of the fleet or survey named '
+                f"{gear}. It is taken as {'all fish' if flat else 'that curve'}. To remove the "
+                f"doubt, give {gear} another name in the data (for Lowestoft files, with "
+                "constants.fleet)."
+            )
 
     def above_length(self, name: str, min_length_cm: float, *, by_weight: bool) -> str:
         """The share of each age longer than a length, which is normal about the growth curve."""
@@ -94,10 +120,27 @@ class Curves:
         return name
 
     def check_all_used(self) -> None:
-        if unused := [name for name in self._tables if name not in self.built]:
+        context = self._context
+        for name in (name for name in self._tables if name not in self.built):
+            cause = "belongs to no fleet or survey"
+            if find_code(name, self._taken):
+                cause = f"is not used, as {name} has no data in the model or takes another's curve"
             raise AnalysisError(
-                f"selectivity.{unused[0]} belongs to no fleet or survey. The curves in use are "
+                f"{setting('selectivity', name)} {cause}. The curves in use are "
                 f"{', '.join(self.built)}. Correct its name, or remove it."
+            )
+        default = context.settings.selectivity.get(DEFAULT, SelectivitySettings())
+        keys = default.model_dump(exclude_none=True)
+        context.warnings += [
+            f"selectivity.default.{key} has no effect, as each curve has its own or a form that "
+            "needs none."
+            for key in keys
+            if key not in self._defaults_used
+        ]
+        if keys and (gear := find_code(DEFAULT, self._gears)) and len(self._gears) > 1:
+            context.warnings.append(
+                f"selectivity.default applies to every curve, and not only to that of {gear}. To "
+                f"set its curve alone, give {gear} another name in the data."
             )
 
     def _fixed(self, name: str, table: np.ndarray) -> Curve:
@@ -110,16 +153,12 @@ class Curves:
         settings = default.model_copy(update=own)
         has_data = not schedules.rows_of(context.frames, "selectivity", name).is_empty()
         form = settings.form or ("given" if has_data else "logistic")
-        if settings.blocks and form in ("given", "flat") and "blocks" in own:
-            raise AnalysisError(f"selectivity.{name} is {form}, so it cannot have blocks.")
-        context.warnings += [
-            f'selectivity.{name}.{key} has no effect, as the form is {form}, not "by_age".'
-            for key in ("max_age", "full_age")
-            if key in own and form != "by_age"
-        ]
+        self._check_keys(name, form, set(own))
         caught = np.tile(context.ages >= (settings.min_age or 0), (len(context.years), 1))
         if not caught.any():
-            raise AnalysisError(f"selectivity.{name}.min_age is above the model's last age.")
+            raise AnalysisError(
+                f"{setting('selectivity', name, 'min_age')} is above the model's last age."
+            )
         if form == "flat":
             return self._fixed(name, caught.astype(float))
         if form == "given":
@@ -132,7 +171,7 @@ class Curves:
 
         starts = sorted({context.first_year, *self._blocks(name, settings)})
         owners = [{"fleet": name} | ({"year": year} if len(starts) > 1 else {}) for year in starts]
-        slots = self._declare(name, form, settings, owners)
+        slots = declare_curve(context, name, form, settings, owners)
         return Curve(
             caught[..., None].astype(float),
             name,
@@ -141,6 +180,25 @@ class Curves:
             tuple((np.searchsorted(starts, context.years, side="right") - 1).tolist()),
             slots,
         )
+
+    def _check_keys(self, name: str, form: str, own: set[str]) -> None:
+        fixed = form in ("given", "flat")
+        if fixed and "blocks" in own and self._tables[name].blocks:
+            raise AnalysisError(
+                f"{setting('selectivity', name)} is {form}, so it cannot have blocks."
+            )
+        idle = [] if form == "by_age" else ["max_age", "full_age"]
+        self._context.warnings += [
+            f"{setting('selectivity', name, key)} has no effect, as the form is {form}, not "
+            '"by_age".'
+            for key in idle
+            if key in own
+        ]
+        self._defaults_used |= {*SelectivitySettings.model_fields} - {
+            *own,
+            *idle,
+            *["blocks"] * fixed,
+        }
 
     def _blocks(self, name: str, settings: SelectivitySettings) -> list[int]:
         context, starts = self._context, settings.blocks or []
@@ -151,66 +209,3 @@ class Curves:
                 f"{context.last_year} are not used."
             )
         return inside
-
-    def _declare(
-        self, name: str, form: str, settings: SelectivitySettings, owners: list[dict[str, Any]]
-    ) -> tuple[int, ...]:
-        context = self._context
-        youngest = max(settings.min_age or 0, int(context.ages[0]))
-        oldest = int(context.ages[-1])
-        commonest = int(np.clip(self._commonest_age(name), youngest, oldest))
-        cure = (
-            f"Selectivity is estimated from age compositions: add some for {name}, give its curve "
-            f'in at_age, or borrow another, as in fleets.{name}.selectivity = "other".'
-        )
-        if form == "by_age":
-            last = (
-                oldest if settings.max_age is None else min(max(settings.max_age, youngest), oldest)
-            )
-            full = min(commonest, last) if settings.full_age is None else settings.full_age
-            if not youngest <= full <= last:
-                raise AnalysisError(f"selectivity.{name}.full_age must be {youngest} to {last}.")
-            context.blocks[f"selectivity.{name}"] = [
-                Parameter(
-                    "selectivity",
-                    1.0 if age >= full else 0.4 ** min(full - age, 5),
-                    1e-4,
-                    20,
-                    log=True,
-                    free=age != full,
-                    of=of | {"age": age},
-                    cure=f"Let the oldest ages share a value with selectivity.{name}.max_age.",
-                )
-                for of in owners
-                for age in range(youngest, last + 1)
-            ]
-            return tuple((np.clip(context.ages, youngest, last) - youngest).tolist())
-
-        rise = max(0.3 * commonest, 1.0)
-        shapes = {
-            "logistic": {
-                "a50": (commonest - rise / 2, 0, oldest, False),
-                "a50_to_95": (rise, 0.1, 2 * oldest, True),
-            },
-            "double_normal": {
-                "peak_age": (commonest + 0.5, 0, oldest + 1, False),
-                "left_width": (1.5 * rise, 0.2, 10 * oldest, True),
-                "right_width": (max(oldest / 2, 2), 0.2, 10 * oldest, True),
-            },
-        }
-        for parameter, (start, lower, upper, log) in shapes[form].items():
-            context.blocks[f"{parameter}.{name}"] = [
-                Parameter(parameter, max(start, lower), lower, upper, log, of=of, cure=cure)
-                for of in owners
-            ]
-        return ()
-
-    def _commonest_age(self, name: str) -> int:
-        samples = self._context.frames.age_compositions.filter(~pl.col("plus_group"))
-        own = samples.filter(pl.col("fleet") == (find_code(name, samples["fleet"].unique()) or ""))
-        if samples.is_empty():
-            return round(float(np.quantile(self._context.ages, 0.25)))
-        totals = (
-            (samples if own.is_empty() else own).group_by("age").agg(pl.col("proportion").sum())
-        )
-        return totals.sort(pl.col("proportion").round(9), "age")["age"][-1]

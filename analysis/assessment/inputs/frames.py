@@ -1,6 +1,7 @@
 """The input frames, with their optional columns filled in and in a fixed order."""
 
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any, Self
 
 import polars as pl
@@ -8,6 +9,7 @@ import polars as pl
 from ...contract import AnalysisError, match_code
 from ...frames import SOURCE, refuse, typed
 from ..settings import AssessmentSettings
+from .codes import find_code
 
 _PLACE = {"season": pl.String, "area": pl.String}
 COLUMNS: dict[str, dict[str, Any]] = {
@@ -63,6 +65,12 @@ _REQUIRED = {
     "indices": ("series", "year", "value"),
     "age_compositions": ("fleet", "year", "age", "proportion"),
 }
+# The highest that each may be. None may be negative.
+_LIMITS = {
+    "at_age": {"value": inf},
+    "indices": {"cv": inf, "year_fraction": 1},
+    "age_compositions": {"proportion": inf, "cv": inf, "effective_n": inf, "sample_size": inf},
+}
 _KEY = ("quantity", "series", "fleet", "year", "sample", "season", "area", "age")
 
 
@@ -98,7 +106,7 @@ def _of_one_stock(tables: dict[str, pl.DataFrame], stock: str | None) -> dict[st
     """A row that names no stock is of this one."""
     named = {name: rows for name, rows in tables.items() if "stock" in rows.columns}
     stocks = {code for rows in named.values() for code in rows["stock"].drop_nulls().unique()}
-    if len(stocks) < 2:
+    if len(stocks) < (2 if stock is None else 1):
         return tables
     if stock is None:
         raise AnalysisError("The tables hold several stocks. Choose one with the setting stock.")
@@ -112,6 +120,8 @@ def _tidy(name: str, frame: pl.DataFrame | None) -> pl.DataFrame:
     frame = typed(None if frame is None or frame.is_empty() else frame, columns, **defaults)
     for column in _REQUIRED[name]:
         refuse(frame.filter(pl.col(column).is_null()), f"every row of {name} needs a {column}.")
+    _check_numbers(name, frame)
+    frame = _spelt_one_way(frame, "series" if "series" in columns else "fleet")
     if "cell" in columns:
         # The model has no cells, so the fish of each are a sample of their own.
         label = pl.concat_str("sample", "cell " + pl.col("cell"), separator=", ", ignore_nulls=True)
@@ -122,3 +132,26 @@ def _tidy(name: str, frame: pl.DataFrame | None) -> pl.DataFrame:
     shared = ", ".join(f"{column} {{{column}}}" for column in key if repeats[column].count())
     refuse(repeats, f"{name} has more than one row for {shared}. Keep one, or combine them.")
     return frame
+
+
+def _check_numbers(name: str, frame: pl.DataFrame) -> None:
+    """The load checks files, but a program can pass frames of its own."""
+    for column, highest in _LIMITS.get(name, {}).items():
+        sound = pl.col(column).is_finite() & pl.col(column).is_between(0, highest)
+        allowed = "0 or more" if highest == inf else f"from 0 to {highest}"
+        refuse(frame.filter(~sound), f"{column} in {name} is {{{column}}}. It must be {allowed}.")
+    if name == "at_age":
+        share = pl.col("quantity").str.contains("^maturity$|_before_spawning$")
+        refuse(
+            frame.filter(share, pl.col("value") > 1),
+            "{quantity} is {value}, and cannot be above 1.",
+        )
+
+
+def _spelt_one_way(frame: pl.DataFrame, column: str) -> pl.DataFrame:
+    """As in the warehouse, names that differ only in case or spacing are one name."""
+    names = frame[column].drop_nulls().unique().to_list()
+    spellings = {name: code for name in names if (code := find_code(name, names)) != name}
+    return (
+        frame.with_columns(pl.col(column).replace(spellings)).sort(pl.all()) if spellings else frame
+    )

@@ -82,7 +82,19 @@ def build_stock(
         fleet_curves=tuple(map(curves.get, fishery.fleets)),
         plus_group=settings.plus_group,
     )
+    _check_selected(context, stock)
     return stock, curves
+
+
+def _check_selected(context: Context, stock: Stock) -> None:
+    for f, (fleet, curve) in enumerate(zip(stock.fishery.fleets, stock.fleet_curves, strict=True)):
+        caught = stock.fishery.catch_t[:, f, 0] > 0
+        selected = (stock.curves[curve].given * stock.catch_weight_t[:, f]).any((1, 2))
+        if (years := context.years[caught & ~selected]).size:
+            raise AnalysisError(
+                f"{fleet} has a catch in {year_ranges(years)}, but its selectivity in at_age is 0 "
+                "at every age then. Give its curve for those years."
+            )
 
 
 def _first_shares(context: Context, fishery: Fishery) -> np.ndarray:
@@ -198,13 +210,17 @@ def _known_strengths(context: Context, classes: np.ndarray, wanted: np.ndarray) 
     if not name:
         return np.zeros(len(classes))
     strengths = year_class_series(context, name)[1]
-    mean = np.mean(list(strengths.values()))
+    mean = np.mean([strength for strength in strengths.values() if strength > 0] or 0)
     if not 1 / MAX_MEAN_STRENGTH <= mean <= MAX_MEAN_STRENGTH:
         context.warnings.append(
             f"{name} averages {mean:.3g}, and known_strengths are taken as they are, as multiples "
             "of mean recruitment. If it is in other units, rescale it."
         )
     known = np.array([strengths.get(year, 0.0) for year in classes.tolist()]) * wanted
+    if not wanted.any():
+        context.warnings.append(
+            "recruitment.known_strengths has no effect, as every year class is estimated."
+        )
     if (lacking := classes[wanted & (known <= 0)]).size:
         context.warnings.append(
             f"{name} has no strength for {year_ranges(lacking)}, which are taken as average."

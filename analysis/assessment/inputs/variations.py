@@ -13,7 +13,7 @@ from ...fitting.parameters import Parameter
 from ...wording import year_ranges
 from ..model.variation import Covariate, Variation
 from ..settings import CovariateSettings
-from .codes import find_code
+from .codes import find_code, setting
 from .context import Context
 
 DEFAULT_SIGMA = {"recruitment": 0.6, "initial": 0.6, "catchability": 0.2, "natural_mortality": 0.2}
@@ -78,6 +78,11 @@ def build_variation(
     return Variation(tuple(covariates), key, deviations, len(years), first, stop)
 
 
+def describe_covariate(name: str, settings: CovariateSettings) -> str:
+    window = window_name(settings.start_month, settings.months)
+    return f"{setting('covariates', name)} ({settings.series or name}, {window})"
+
+
 def _covariate(
     context: Context, name: str, settings: CovariateSettings, years: np.ndarray, estimated: slice
 ) -> tuple[Covariate, Scaling]:
@@ -89,7 +94,7 @@ def _covariate(
     values = means["value"].to_numpy()
     missing = np.isnan(values)
     known = values[estimated][~missing[estimated]]
-    described = f"covariates.{name} ({series}, {window_name(start, months)})"
+    described = describe_covariate(name, settings)
     if len(known) < MIN_KNOWN_YEARS or np.ptp(known) == 0:
         raise AnalysisError(
             f"{described} has {len(np.unique(known))} different values in "
@@ -105,10 +110,6 @@ def _covariate(
             "variance. Its effect is understated by about that share."
         )
     if missing.any():
-        context.warnings.append(
-            f"{described} has no value for {year_ranges(years[missing])}. The model estimates "
-            "each, as a draw from the distribution of the other years."
-        )
         integrated = "integrated" in _treatments(context)
         context.blocks[f"missing_covariate.{name}"] = [
             Parameter("missing_covariate", 0.0, random=integrated, of=of | {"year": int(year)})
