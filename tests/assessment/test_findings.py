@@ -28,7 +28,7 @@ def at_start(settings=None, recruits=R0, **frames):
 
 def test_spawners_beyond_a_dome_are_said_to_be_unseen():
     domed = pl.concat([BIOLOGY, at_age(selectivity_net=DOME)])
-    problem, x = at_start(at_age=domed)
+    problem, x = at_start(recruits=3 * R0, at_age=domed)
     spawners = seen_at(problem, x)["numbers"][-1] * WEIGHT_KG * MATURITY
     share = spawners[1:] @ (1 - DOME[1:]) / spawners.sum()
     (warning,) = unseen_spawners(problem, x)
@@ -40,7 +40,7 @@ def test_spawners_beyond_a_dome_are_said_to_be_unseen():
 def test_a_survey_of_spawners_sees_them_only_if_it_is_fitted(weight, warned):
     domed = pl.concat([BIOLOGY, at_age(selectivity_net=DOME)])
     settings = {"indices": {"cpue": {"selectivity": "mature", "weight": weight}}}
-    assert bool(unseen_spawners(*at_start(settings, at_age=domed))) == warned
+    assert bool(unseen_spawners(*at_start(settings, 3 * R0, at_age=domed))) == warned
 
 
 def test_a_catch_above_the_whole_stock_is_refused_whatever_its_cv():

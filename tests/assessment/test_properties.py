@@ -471,6 +471,16 @@ def test_a_warnings_advice_silences_it(changes, frames, warning, cure):
             with_schedules(at_age(weight_kg=1).with_columns(fleet=pl.lit("survey"))),
             "weight_kg of survey is not used, as none of its data are in tonnes",
         ),
+        (
+            {"start state": "given"},
+            with_schedules(at_age(initial_numbers=1e5 * (AGES != 1))),
+            "initial_numbers is 0 at age 1, though older fish are common",
+        ),
+        (
+            {"covariates sst months": 3},
+            {"climate": FRAMES["climate"].filter(month=1).drop("month")},
+            "the choice of months has no effect",
+        ),
         ({"spawning_year_fraction": 0.3}, with_schedules(SHARES), "spawning_year_fraction has no"),
         (
             {"catch_year_fraction": 0.3, "fleets net year_fraction": 0.1},

@@ -15,9 +15,12 @@ from .context import Context
 from .curves import Curves
 from .series import Series, year_class_series
 from .variations import Scaling, build_variation, declare_deviations
+from .zeros import describe_zeros
 
 # Known strengths whose mean is further than this factor from 1 are probably in units of their own.
 MAX_MEAN_STRENGTH = 2.0
+# An initial age with no fish is suspect if more than this share of the fish are older.
+MAX_SHARE_BEYOND_ZERO = 0.1
 
 
 def build_stock(
@@ -138,6 +141,16 @@ def _initial_numbers(context: Context, weight_kg: np.ndarray) -> tuple[np.ndarra
         )
     positions = np.minimum(listed, ages[-1]) - ages[0]
     given = np.bincount(positions, rows["value"].to_numpy(), len(ages))
+    older = given.sum() - given.cumsum()
+    missed = (given == 0) & (older > MAX_SHARE_BEYOND_ZERO * given.sum())
+    cells = np.outer(
+        context.years == context.first_year, np.isin(context.schedule_ages, ages[missed])
+    )
+    if opening := describe_zeros(context, rows, cells):
+        context.warnings.append(
+            f"{opening}, though older fish are common, so that year class stays empty. If it was "
+            "not measured, give an estimate; if it is the youngest, you can remove the row instead."
+        )
     if quantity == "initial_proportion":
         if "initial_biomass_t" not in settings.parameters:
             raise AnalysisError(

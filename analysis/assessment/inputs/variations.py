@@ -101,6 +101,12 @@ def _covariate(
             f"{year_ranges(years[estimated])}, too few to estimate an effect. Choose another "
             "series or window."
         )
+    record = read_series(context.frames.climate, series)
+    if record.per_year == 1 and months < 12 and (start - 1) % 12 + months <= 12:
+        context.warnings.append(
+            f"{described} has one value a year, so the choice of months has no effect. Give "
+            "monthly values, or remove the window."
+        )
     centre, sd = float(known.mean()), float(known.std(ddof=1))
     unit = sd if settings.standardise else 1.0
     of = {"series": name}
@@ -133,7 +139,7 @@ def _covariate(
         form=settings.form,
         missing=tuple(np.flatnonzero(missing).tolist()),
     )
-    return covariate, Scaling(years, centre, unit, read_series(context.frames.climate, series).unit)
+    return covariate, Scaling(years, centre, unit, record.unit)
 
 
 def _error_variance(
