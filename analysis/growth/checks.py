@@ -9,8 +9,6 @@ from .settings import GrowthSettings
 
 # If this share of the fish of age 0 are as long as old fish, 0 must stand for "not aged".
 CODED_SHARE = 0.1
-# Lengths that are all multiples of this or more are taken for classes, given enough of them.
-COARSE_CM, MIN_CLASSES, MIN_FISH = 2, 4, 30
 # A gap between the aged and the measured fish of a class must be past chance, and worth a warning.
 MAX_Z, MIN_GAP_CM, MIN_GAP_SHARE = 3.5, 0.5, 0.02
 # Season and place change the condition of a stock's fish by less than this factor.
@@ -30,19 +28,6 @@ def truly_aged(otoliths: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
         "age 2 and over. Leave an unknown age blank"
     )
     return ledger.keep(otoliths, "otoliths", ~doubtful, reason)
-
-
-def check_length_classes(otoliths: pl.DataFrame, ledger: Ledger) -> None:
-    hundredths = np.unique(np.rint(otoliths["length_cm"].to_numpy() * 100).astype(int))
-    if len(hundredths) < MIN_CLASSES or otoliths["count"].sum() < MIN_FISH:
-        return
-    step = np.gcd.reduce(np.diff(hundredths))
-    if (step_cm := step / 100) >= COARSE_CM and hundredths[0] % step == 0:
-        ledger.note(
-            f"The otoliths' lengths are all multiples of {step_cm:g} cm, and are taken as exact. "
-            f"If they are the lower bounds of classes, every mean length is {step_cm / 2:g} cm too "
-            "low, and the weights with it. Give the middle of each class instead."
-        )
 
 
 def check_within_classes(otoliths: pl.DataFrame, lengths: pl.DataFrame, ledger: Ledger) -> None:

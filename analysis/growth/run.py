@@ -9,6 +9,8 @@ import polars as pl
 from ..contract import AnalysisError, Result, parameter_table
 from ..frames import Columns, groups
 from ..sampling.ages import age_range
+from ..sampling.raising import CUBE_LAW
+from ..sampling.recording import check_length_classes, check_weights_of_classes
 from ..sampling.samples import Samples, prepare_samples
 from ..sampling.tidy import stacked
 from ..wording import label
@@ -46,7 +48,7 @@ def estimate_growth(
     if aged.is_empty():
         raise AnalysisError(f"No otoliths have both an age and a length.{ledger.left_out}")
     aged = checks.truly_aged(aged, ledger)
-    checks.check_length_classes(aged, ledger)
+    check_weights_of_classes(aged, samples.curve or CUBE_LAW, ledger)
     checks.check_length_weight(samples.curve, aged, ledger)
     oldest = int(aged["age"].to_numpy().max())
     whole, has_plus_group = age_range(aged, settings.plus_age)
@@ -63,6 +65,8 @@ def estimate_growth(
     weigher = make_weigher(settings, samples, stations)
     checks.check_settings_used(settings, set(weigher.sources), ledger)
     if weigher.sources:
+        measured = {"lengths": samples.lengths, "otoliths": aged}
+        check_length_classes(measured, settings.length_class_cm, ledger)
         checks.check_within_classes(aged, samples.lengths, ledger)
     tables = stacked(list(_estimates(summariser, weigher, aged)))
     weigher.account_for_lengths()

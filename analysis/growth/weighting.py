@@ -17,6 +17,8 @@ from .sums import distinct_fish, equal_weights, frequency_weights
 
 # Under this share of the population, fish beyond the aged lengths are counted without a warning.
 MUCH_BEYOND = 0.01
+# Not a literal, by which polars fails to filter a large frame.
+EVERY_FISH = pl.col("age").is_not_null()
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,13 @@ class Weigher:
         rng = generator(self.settings.seed, cell)
         weights = {False: equal_weights(fish, rng, self.settings.bootstraps)}
         if not self.sources:
-            return Weights(fish, weights, None, pl.lit(True))
+            return Weights(fish, weights, None, EVERY_FISH)
         classes_cm = fish["class_cm"].to_numpy()
         frequency = population_frequency(self.settings, cell, self.sources, classes_cm, rng, ledger)
         key = frequency and build_key(fish, frequency.classes_cm)
         if not frequency or not key or not frequency.shares[0, ~key.extrapolated].any():
             reason = "no lengths of their year and area to weight them, so only an unweighted curve"
-            return Weights(fish, weights, None, pl.lit(False), reason)
+            return Weights(fish, weights, None, ~EVERY_FISH, reason)
 
         weights[True] = frequency_weights(fish, key, frequency.shares, rng)
         within = pl.col("class_cm").is_between(classes_cm[0], classes_cm[-1])

@@ -130,8 +130,8 @@ LENGTHS = suite(
         "grades_weighed",
         "Every grade of a graded landing has a weight",
         one_of("grades_weighed", True),
-        "a grade of sample {sample_id} has no grade_weight_kg, so its grades are scaled as one "
-        "random sample. Enter the weights.",
+        "a grade of sample {sample_id} has no grade_weight_kg. Such grades share the rest of the "
+        "landing's weight, as one random sample. Enter the weights.",
         "grade_weight_kg",
         "warn",
     ),

@@ -107,8 +107,13 @@ def test_otolith_lengths_in_coarse_classes_are_named_and_their_middles_are_not(s
         frames = {name: rows.with_columns(length) for name, rows in stratified.items()}
         return estimate(frames, length_class_cm=5, **CURVE)
 
-    assert warns(in_classes(0), "multiples of 5 cm", "2.5 cm too low")
+    assert warns(in_classes(0), "steps of 5 cm", "add 2.5 cm")
     assert in_classes(2.5).warnings == []
+
+
+def test_lengths_coarser_than_the_classes_are_named(stratified):
+    coarse = stratified["lengths"].with_columns(pl.col("length_cm") // 5 * 5)
+    assert warns(estimate(stratified | {"lengths": coarse}, **CURVE), "length_class_cm", "5 cm")
 
 
 def test_classes_wider_than_those_of_the_collection_are_named(stratified):
