@@ -53,6 +53,21 @@ PLANTED = [
         "sampled_fraction_in_range",
         {"station_id": "spoilt", "sampled_fraction": 50},
     ),
+    *(
+        planted
+        for check, catch in {
+            "weight_not_zero": {"catch_kg": 0},
+            "weight_not_too_light": {"catch_kg": 0.1},
+            "weight_not_too_heavy": {"catch_kg": 4000},
+            "subsample_declared": {"catch_kg": 4000, "sampled_fraction": None},
+            "numbers_possible": {"catch_kg": 12, "catch_numbers": 2},
+        }.items()
+        for planted in (
+            ("stations", None, {"station_id": check}),
+            ("station_catches", check, {"station_id": check, **catch}),
+            ("lengths", None, {"sample_id": check, "length_cm": 30, "count": 10}),
+        )
+    ),
     ("lengths", None, {}),
     ("lengths", None, {"sample_id": "a label", "year": 1970}),
     ("lengths", "length_not_too_long", {"length_cm": 315}),
@@ -121,10 +136,12 @@ PLANTED = [
     ("tag_recaptures", "release_found", {"tag_id": "1"}),
     ("tag_recaptures", "after_release", {"tag_id": "040", "date": "1993-11-30", "length_cm": None}),
     ("tag_recaptures", "not_shrunk", {"tag_id": "041", "length_cm": 15}),
+    ("tag_releases", "depth_m_not_zero", {"tag_id": "deep", "depth_m": 0}),
+    ("tag_releases", "shot_kg_not_zero", {"tag_id": "shot", "shot_kg": 0}),
     ("tag_scans", "count_not_negative", {"count": -3}),
     ("climate", "not_a_filler", {"date": "1992-01-01", "value": 999}),
     ("climate", "temperature_possible", {"date": "1992-01-02", "value": 68}),
-    ("climate", "one_unit", {"date": "1992-01-03", "unit": "K"}),
+    ("climate", "one_unit", {"date": "1992-01-03", "unit": "mm"}),
     ("climate", "year_known", {"date": None}),
     ("climate", "unique", {}),
     ("climate", "no_missing_year", {"series": "air", "date": "1997-01-01", "value": 20}),
@@ -132,6 +149,7 @@ PLANTED = [
     ("cell_temperatures", "parent_accepted", {"cell": "land"}),
     ("cell_temperatures", "cell_found", {"cell": "nowhere"}),
     ("cell_temperatures", "temperature_c_in_range", {"year": 1991, "temperature_c": 290}),
+    ("cell_temperatures", "no_stray_zero", {"year": 1992, "temperature_c": 0}),
     ("catch_shares", "share_not_negative", {"area": "coast", "share": -1}),
     ("catches", "catch_t_not_negative", {"fleet": "trawl", "catch_t": -5}),
     ("catches", "catch_t_given", {"fleet": "seine", "catch_t": None}),
@@ -142,6 +160,8 @@ PLANTED = [
     ("catches", "not_a_total", {"fleet": "dredge", "catch_t": 100}),
     ("catches", None, {"fleet": "dredge", "area": "gulf", "season": "spring", "catch_t": 60}),
     ("catches", None, {"fleet": "dredge", "area": "coast", "season": "winter", "catch_t": 40}),
+    ("catches", "fish_have_weight", {"fleet": "jig", "catch_t": 0, "catch_numbers": 500}),
+    ("catches", "mean_weight_possible", {"fleet": "trap", "catch_t": 9000, "catch_numbers": 4500}),
     ("indices", "readable", {"series": "starred", "year": "1992*", "value": "0.6*"}),
     ("landings", None, {"landing_id": "twice"}),
     ("landings", "unique", {"landing_id": "twice", "fleet": "trawl"}),
@@ -157,6 +177,17 @@ PLANTED = [
     ("age_compositions", "sums_to_one", {"year": 1996, "proportion": 0.93}),
     ("age_compositions", "proportion_in_range", {"year": 1997, "proportion": 25}),
     ("age_compositions", "plus_group_last", {"age": 8, "proportion": 0}),
+    ("age_compositions", "one_size", {"year": 1998, "proportion": 0.5, "effective_n": 20}),
+    ("age_compositions", None, {"year": 1998, "age": 5, "proportion": 0.5, "effective_n": 60}),
+    ("indices", None, {"series": "timed", "year_fraction": 0.1}),
+    ("indices", "timed_like_its_series", {"series": "timed", "year": 1991}),
+    ("at_age", "zero_possible", {"quantity": "natural_mortality", "age": 2, "value": 0}),
+    ("at_age", "mortality_possible", {"quantity": "natural_mortality", "year": 1990, "value": 20}),
+    ("at_age", "weights_in_kilograms", {"quantity": "weight_kg", "value": 1500}),
+    ("at_age", None, {"quantity": "catch_weight_kg", "age": 3, "value": 0.01}),
+    ("at_age", "weights_in_one_unit", {"quantity": "landing_weight_kg", "age": 3, "value": 10}),
+    ("at_age", "no_blank_age", {"quantity": "catch_numbers", "value": 100}),
+    ("at_age", None, {"quantity": "catch_numbers", "age": 2, "value": None}),
     ("at_age", "quantity_known", {"quantity": "fecundity"}),
     ("at_age", "fraction_at_most_one", {"age": 8, "value": 100}),
     ("at_age", "sums_to_one", {"quantity": "Initial Proportion", "value": 0.5}),
@@ -272,7 +303,7 @@ def test_reasons_give_cause_and_cure(planted):
 
 def test_the_gate_names_files_and_lines(planted):
     _, message, _ = planted
-    assert "catches: 5 of 16 rows were rejected, and this table must be whole." in message
+    assert "catches: 5 of 18 rows were rejected, and this table must be whole." in message
     assert "data/catches.csv line 8: catch_t is -5, and cannot be negative." in message
     assert "data/catches.csv line 9: catch_t is missing. Enter it, or 0" in message
     assert "climate:" not in message

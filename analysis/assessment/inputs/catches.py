@@ -11,76 +11,20 @@ from ...frames import refuse
 from ...wording import year_ranges
 from ..model.mortality import Fishery
 from ..settings import FleetSettings
-from .codes import by_code
+from .catch_at_age import catch_at_age_warnings, owner
+from .catch_at_age import with_catch_at_age as with_catch_at_age
+from .codes import by_code, setting
 from .context import Context
 from .frames import Frames
 
-UNNAMED_FLEET = "fishery"
 MAX_FISHING_MORTALITY = 5.0
-
-
-def with_catch_at_age(frames: Frames) -> Frames:
-    """Turn `catch_numbers` in at_age into catches and compositions, for fleets that have none."""
-    at_age = frames.at_age
-    numbers = at_age.filter(pl.col("quantity") == "catch_numbers")
-    if numbers.is_empty():
-        return frames
-    refuse(numbers.filter(pl.col("year").is_null()), "catch_numbers needs a year.")
-    fleets, fleet = frames.catches["fleet"].unique(), _owner(frames, numbers)
-    oldest = int(numbers["age"].to_numpy().max())
-    weights = {
-        (r["quantity"], r["fleet"], r["year"], age): r["value"]
-        for r in at_age.filter(pl.col("quantity").str.ends_with("weight_kg")).iter_rows(named=True)
-        for age in range(r["age"], max(r["age"], oldest if r["plus_group"] else 0) + 1)
-    }
-
-    def weight_kg(row: dict) -> float:
-        for quantity in ("catch_weight_kg", "weight_kg"):
-            for fleet in (row["fleet"], None):
-                for year in (row["year"], None):
-                    if (key := (quantity, fleet, year, row["age"])) in weights:
-                        return weights[key]
-        raise AnalysisError(f"{where(row)}: these fish have no catch_weight_kg. Add it to at_age.")
-
-    unweighed = numbers.filter(~fleet.is_in(fleets.to_list()))
-    weighed_kg = pl.Series(
-        [weight_kg(r) for r in unweighed.iter_rows(named=True)], dtype=pl.Float64
-    )
-    catches = (
-        unweighed.with_columns(fleet, catch_t=pl.col("value") * weighed_kg / 1000)
-        .group_by("fleet", "year", maintain_order=True)
-        .agg(pl.col("catch_t").sum(), pl.col("source_file", "source_line").first())
-    )
-    total = pl.col("value").sum().over("fleet", "year")
-    compositions = (
-        numbers.with_columns(fleet)
-        .filter(total > 0, ~pl.col("fleet").is_in(frames.age_compositions["fleet"].to_list()))
-        .with_columns(proportion=pl.col("value") / total)
-        .drop("quantity", "value")
-    )
-    return replace(
-        frames,
-        catches=pl.concat([frames.catches, catches], how="diagonal"),
-        age_compositions=pl.concat([frames.age_compositions, compositions], how="diagonal"),
-    )
 
 
 def with_owned_selectivity(frames: Frames) -> Frames:
     """A selectivity that names no fleet is the only fleet's."""
     curve = pl.col("quantity") == "selectivity"
-    owner = pl.when(curve).then(_owner(frames, frames.at_age.filter(curve))).otherwise("fleet")
-    return replace(frames, at_age=frames.at_age.with_columns(fleet=owner))
-
-
-def _owner(frames: Frames, rows: pl.DataFrame) -> pl.Expr:
-    """The fleet of rows of at_age that need one."""
-    fleets = frames.catches["fleet"].unique()
-    if len(fleets) > 1:
-        refuse(
-            rows.filter(pl.col("fleet").is_null()),
-            "catches has several fleets, so {quantity} needs one.",
-        )
-    return pl.col("fleet").fill_null(fleets[0] if len(fleets) == 1 else UNNAMED_FLEET)
+    fleet = pl.when(curve).then(owner(frames, frames.at_age.filter(curve))).otherwise("fleet")
+    return replace(frames, at_age=frames.at_age.with_columns(fleet=fleet))
 
 
 def fleet_settings(context: Context) -> dict[str, FleetSettings]:
@@ -94,6 +38,7 @@ def build_fishery(context: Context) -> Fishery:
     catch_t = np.stack([_by_year(context, name, own) for name, own in fleets.items()], axis=1)
     if not catch_t.any():
         raise AnalysisError("Every catch is 0, so nothing gives the stock a size. Check catches.")
+    context.warnings += catch_at_age_warnings(context)
     caught = context.frames.catches.filter(pl.col("catch_t") > 0)
     context.observed_in_years(caught, "The catch", context.last_year)
     return Fishery(
@@ -140,8 +85,8 @@ def _by_year(context: Context, fleet: str, settings: FleetSettings) -> np.ndarra
         raise AnalysisError(
             f"{where(nearest)}: {fleet} has a catch for {nearest['year']} but none for "
             f"{year_ranges(missing)}. Add a row for every year, with catch_t 0 if nothing was "
-            f"caught. For a fleet that began late or ended early, set fleets.{fleet}.first_year "
-            "or last_year."
+            f"caught. For a fleet that began late or ended early, set "
+            f"{setting('fleets', fleet, 'first_year')} or last_year."
         )
     for column in ("area", "season"):
         for (part,), own in rows.drop_nulls(column).group_by(column, maintain_order=True):

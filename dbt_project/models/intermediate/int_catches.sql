@@ -16,6 +16,8 @@ parts as (
 select
     catches.*,
     {{ years_skipped('stock, fleet') }},
+    catch_t = 0 and catch_numbers > 0 as weightless,
+    1000 * catch_t / nullif(catch_numbers, 0) as mean_weight_kg,
     parts.row_id is not null as beside_its_parts,
     catch_t > 0 and abs(parts_t - catch_t) <= 0.001 * catch_t as sum_of_its_parts
 from catches
