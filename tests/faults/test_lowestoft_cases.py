@@ -115,7 +115,7 @@ def test_an_unsampled_year_takes_its_total_and_has_no_composition(project):
     )
     problem = build_problem(settings, **frames(project, "gap"))
     assert problem.model.stock.fishery.catch_t[2, 0, 0] == 300
-    assert set(range(2001, 2021)) - set(problem.composition_rows["all"]["year"]) == {2003}
+    assert set(range(2001, 2021)) - set(problem.composition_rows["trawl"]["year"]) == {2003}
 
 
 def test_the_last_age_of_a_survey_can_be_marked_as_a_plus_group(project):
