@@ -24,10 +24,14 @@ def check_selectivity(problem: Problem, fits: Fits) -> None:
         return
     for searched in (fits.verdicts.culprit[0], fits.verdicts.partner[0]):
         parameter = problem.parameters.each[fits.searched[searched]]
-        if parameter.name in SELECTIVITY_PARAMETERS and (
-            cure := _lack_of_ages(problem, parameter) or _shape(problem, parameter, fits.x[:, 0])
-        ):
+        if cure := selectivity_cure(problem, parameter, fits.x[:, 0]):
             raise ConvergenceError(f"The fit did not converge. {fits.cause(0)} {cure}")
+
+
+def selectivity_cure(problem: Problem, parameter: Parameter, x: np.ndarray) -> str | None:
+    if parameter.name not in SELECTIVITY_PARAMETERS:
+        return None
+    return _lack_of_ages(problem, parameter) or _shape(problem, parameter, x)
 
 
 def _lack_of_ages(problem: Problem, parameter: Parameter) -> str | None:
@@ -99,5 +103,5 @@ def _by_age(name: str, parameter: Parameter, ages: np.ndarray, values: np.ndarra
         )
     if age > ages[values.argmax()] or age == ages[-1]:
         key = setting("selectivity", name, "max_age")
-        return f"Let the oldest ages share a value, by setting {key} to {age - 1} or less."
+        return f"Let the oldest ages share a value: set {key} = {age - 1}, or less."
     return None

@@ -1,10 +1,11 @@
 """One assessment, ready to fit: the model, its parameters and the input rows behind it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
+from ..climate.zeros import without_false_zeros
 from ..contract import AnalysisError, match_code
 from ..fitting.objective import Objective
 from ..fitting.parameters import Parameters
@@ -68,9 +69,13 @@ def seen_at(problem: Problem, x: np.ndarray) -> dict[str, np.ndarray]:
 def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -> Problem:
     """Takes the frames of `fit_assessment`."""
     tidy = with_owned_selectivity(with_catch_at_age(Frames.tidy(settings, **frames)))
+    warnings = []
+    if settings.covariates and tidy.climate is not None:
+        climate, warnings = without_false_zeros(tidy.climate)
+        tidy = replace(tidy, climate=climate)
     years, ages = _years(settings, tidy), _ages(settings, tidy)
     older = older_ages(settings, tidy.at_age, pooled_growth(tidy), ages[-1])
-    context = Context(settings, tidy, years, ages, older_ages=older)
+    context = Context(settings, tidy, years, ages, warnings=warnings, older_ages=older)
     scalings: dict[str, Scaling] = {}
     fishery = build_fishery(context)
     series = abundance_series(context, fishery)

@@ -10,6 +10,7 @@ from advice import small_stock
 from advice.small_stock import AGES, MATURITY, R0, SETTINGS, WEIGHT_KG, YEARS, M, at_age
 
 from tamure.analysis import AnalysisError, AssessmentSettings, fit_assessment
+from tamure.analysis.assessment.failed_selectivity import selectivity_cure
 from tamure.analysis.assessment.findings import unseen_spawners
 from tamure.analysis.assessment.impossible import check_possible
 from tamure.analysis.assessment.problem import build_problem, seen_at
@@ -89,16 +90,46 @@ def survey_of(selectivity):
         ("double_normal", [0.1, 0.5, 1, 1.1, 1.2, 1.3]),
     ],
 )
-def test_an_extreme_curve_fits_or_its_advice_makes_it(form, selectivity):
+def test_an_extreme_curve_fits(form, selectivity):
     frames = FRAMES | {"age_compositions": survey_of(np.array(selectivity))}
-    settings = SETTINGS | {"selectivity": {"survey": {"form": form}}}
-    try:
-        result = fit_assessment(AssessmentSettings(**settings), **frames)
-    except AnalysisError as error:
-        print(error)
-        cure = tomllib.loads(re.search(r'\S+ = ("\w+"|\d+(\.\d+)?)', str(error))[0])
-        if "selectivity" not in cure:
-            cure = {"parameters": settings["parameters"] | cure}
-        result = fit_assessment(AssessmentSettings(**settings | cure), **frames)
-    curve = result.tables["selectivity_at_age"].filter(curve="survey")["selectivity"]
+    settings = AssessmentSettings(**SETTINGS, selectivity={"survey": {"form": form}})
+    curves = fit_assessment(settings, **frames).tables["selectivity_at_age"]
+    curve = curves.filter(curve="survey")["selectivity"]
     assert np.sign(np.round(curve[3] - curve[0], 1)) == (selectivity[0] < 1)
+
+
+NO_YOUNG = {"age_compositions": FRAMES["age_compositions"].filter(pl.col("age") > 1)}
+
+
+@pytest.mark.parametrize(
+    ("form", "stopped_at", "culprit", "frames", "cause"),
+    [
+        ("logistic", {"a50": 0, "a50_to_95": 0.2}, "a50.net", {}, "every age fully"),
+        ("logistic", {"a50": 2.5, "a50_to_95": 0.1}, "a50_to_95.net", {}, "within one age"),
+        ("logistic", {}, "a50.net", {"age_compositions": None}, "No ages are fitted"),
+        ("double_normal", {"peak_age": 6.5}, "right_width.net", {}, "No age lies right"),
+        ("by_age", {"selectivity.1": 1e-4}, "selectivity.net.1", NO_YOUNG, "hardly any fish"),
+        ("by_age", {"selectivity.6": 0.5}, "selectivity.net.6", {}, "share a value"),
+    ],
+)
+def test_a_failed_curves_advice_removes_the_parameter(form, stopped_at, culprit, frames, cause):
+    def build(curve, parameters, **others):
+        settings = SETTINGS | {
+            "selectivity": curve,
+            "parameters": SETTINGS["parameters"] | parameters,
+        }
+        return build_problem(AssessmentSettings(**settings | others), **FRAMES | frames)
+
+    own = {"form": form} | ({"full_age": 3} if form == "by_age" else {})
+    problem = build({"net": own}, {key: {"start": value} for key, value in stopped_at.items()})
+    parameter = problem.parameters.each[problem.parameters.find(culprit)[0]]
+    advice = selectivity_cure(problem, parameter, problem.parameters.start)
+    assert cause in advice
+    cure = tomllib.loads(re.search(r'\S+ = ("\w+"|\d+(\.\d+)?)', advice)[0].replace("other", "all"))
+    if "fleets" in cure:
+        cured = build({}, {}, **cure)
+    elif "selectivity" in cure:
+        cured = build({"net": own | cure["selectivity"]["net"]}, {})
+    else:
+        cured = build({"net": own}, cure)
+    assert culprit not in [p.label for p in cured.parameters.each if p.free]

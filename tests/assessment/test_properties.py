@@ -481,6 +481,15 @@ def test_a_warnings_advice_silences_it(changes, frames, warning, cure):
             {"climate": FRAMES["climate"].filter(month=1).drop("month")},
             "the choice of months has no effect",
         ),
+        (
+            {},
+            {
+                "climate": FRAMES["climate"].with_columns(
+                    (pl.col("value") + 9) * (pl.col("year") != 2000)
+                )
+            },
+            "has no value for 2000",
+        ),
         ({"spawning_year_fraction": 0.3}, with_schedules(SHARES), "spawning_year_fraction has no"),
         (
             {"catch_year_fraction": 0.3, "fleets net year_fraction": 0.1},

@@ -152,8 +152,8 @@ class Curves:
         default = context.settings.selectivity.get(DEFAULT, SelectivitySettings())
         own = self._tables.get(name, SelectivitySettings()).model_dump(exclude_none=True)
         settings = default.model_copy(update=own)
-        has_data = not schedules.rows_of(context.frames, "selectivity", name).is_empty()
-        form = settings.form or ("given" if has_data else "logistic")
+        given = schedules.rows_of(context.frames, "selectivity", name)
+        form = settings.form or ("given" if given.height else "logistic")
         self._check_keys(name, form, set(own))
         caught = np.tile(context.ages >= (settings.min_age or 0), (len(context.years), 1))
         if not caught.any():
@@ -161,6 +161,8 @@ class Curves:
                 f"{setting('selectivity', name, 'min_age')} is above the model's last age."
             )
         if form == "flat":
+            # Whoever asks for a flat curve means to set the given one aside.
+            context.read |= {("selectivity", fleet) for fleet in given["fleet"]}
             return self._fixed(name, caught.astype(float))
         if form == "given":
             table = biology.at_age(context, "selectivity", name)
