@@ -9,7 +9,8 @@ from ..climate.zeros import without_false_zeros
 from ..contract import AnalysisError, match_code
 from ..fitting.objective import Objective
 from ..fitting.parameters import Parameters
-from .inputs.catches import build_fishery, with_catch_at_age, with_owned_selectivity
+from .inputs.catch_at_age import with_catch_at_age
+from .inputs.catches import build_fishery, with_owned_selectivity
 from .inputs.compositions import build_compositions
 from .inputs.context import Context
 from .inputs.curve_parameters import curves_without_ages
