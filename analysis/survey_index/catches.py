@@ -104,7 +104,7 @@ def tow_catches(
     fish = np.zeros((tows.height, len(classes_cm)))
     np.add.at(fish, (lengths["index"].to_numpy(), at_class), lengths["count"].to_numpy())
 
-    measured = fish.any(axis=1)
+    measured = fish.sum(axis=1) > 0
     kg = _weights(tows, all_tows, has_curve, place, ledger)
     numbers = np.where(measured, fish.sum(axis=1), tows["catch_numbers"].to_numpy())
     numbers[np.isnan(numbers) & (kg == 0)] = 0
@@ -152,7 +152,7 @@ def _fill_totals(tows: pl.DataFrame, kg: Array, numbers: Array, ledger: Ledger) 
 
 def _fill_lengths(tows: pl.DataFrame, numbers: Array, fish: Array, ledger: Ledger) -> None:
     """In place: the lengths of the fish that were not measured."""
-    measured = fish.any(axis=1)
+    measured = fish.sum(axis=1) > 0
     for gap in np.flatnonzero(~measured & (numbers > 0)) if measured.any() else ():
         at_length = fish[_donors(measured, tows, gap)].sum(axis=0)
         fish[gap] = numbers[gap] * at_length / at_length.sum()

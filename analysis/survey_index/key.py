@@ -8,6 +8,7 @@ from ..arrays import Array
 from ..sampling.ages import age_range
 from ..sampling.key import AgeLengthKey, build_key
 from ..sampling.ledger import Ledger
+from ..sampling.recording import check_length_classes
 from .catches import Catches
 from .settings import SurveyIndexSettings
 
@@ -20,6 +21,7 @@ def year_key(
     tows: pl.DataFrame,
     series_tows: pl.DataFrame,
     otoliths: pl.DataFrame,
+    lengths: pl.DataFrame,
     catches: Catches,
     ledger: Ledger,
 ) -> tuple[AgeLengthKey, bool] | None:
@@ -57,6 +59,8 @@ def year_key(
         own = pooled
     elif (lent := _lent(own, pooled, catches, place, ledger)).height:
         own = pl.concat([own, lent])
+    aged = own.select("length_cm", "count", survey=pl.lit(place))
+    check_length_classes({"lengths": lengths, "otoliths": aged}, settings.length_class_cm, ledger)
     ages, plus = age_range(pooled, settings.plus_age)
     return build_key(own, catches.classes_cm, ages), plus
 

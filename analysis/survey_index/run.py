@@ -11,6 +11,7 @@ from ..abundance.keys import typed_otoliths
 from ..contract import Result, parameter_table
 from ..frames import groups
 from ..sampling.ledger import Ledger
+from ..sampling.recording import check_weights_of_classes
 from ..sampling.weight import length_weight
 from .catches import measured_fish, raised_to_tows, tow_catches
 from .findings import findings, per_effort
@@ -92,9 +93,13 @@ def estimate_survey_index(
     for when, year_tows in groups(all_tows, ["series", "year"]):
         year_tows, areas = stratum_weights(settings, year_tows, strata, ledger)
         covered_km2[when["series"]][when["year"]] = float(areas["area_km2"].sum())
-        caught = tow_catches(year_tows, lengths, all_tows, curve is not None, ledger)
+        year_lengths = _lengths_of(year_tows, lengths)
+        if curve is not None and not curve.n_fish:
+            unweighed = year_tows.filter(pl.col("catch_kg").is_null())
+            check_weights_of_classes(_lengths_of(unweighed, lengths), curve, ledger)
+        caught = tow_catches(year_tows, year_lengths, all_tows, curve is not None, ledger)
         series_tows = all_tows.filter(series=when["series"])
-        key = year_key(settings, year_tows, series_tows, otoliths, caught, ledger)
+        key = year_key(settings, year_tows, series_tows, otoliths, year_lengths, caught, ledger)
         middle_year, fraction = middle_of(year_tows["date"], settings.year_start_month)
         when["year_fraction"] = min(max(fraction + (middle_year - when["year"]), 0.0), 1.0)
         for table, found in estimate_year(settings, year_tows, areas, caught, key, ledger).items():
@@ -112,3 +117,8 @@ def estimate_survey_index(
         for row in totals
     )
     return Result(tables, findings(settings, tables["survey_totals"]), ledger.warnings)
+
+
+def _lengths_of(tows: pl.DataFrame, lengths: pl.DataFrame) -> pl.DataFrame:
+    places = tows.select("year", "survey", sample_id="station_id")
+    return lengths.join(places, on="sample_id", maintain_order="left")

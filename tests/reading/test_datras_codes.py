@@ -134,3 +134,9 @@ def test_each_setting_has_its_effect_or_a_warning(folder):
     assert "NO, which is no HaulVal" in read(folder, codes={"valid": {"NO": True}})
     with pytest.raises(InputError, match="Write true or false"):
         read(folder, codes={"valid": {"N": "V"}})
+
+
+def test_fish_with_a_missing_or_mistyped_species_are_not_lost(folder):
+    warned = read(folder, fish=[{}, {"SpecCode": -9}, {"SpecCode": "12643b"}])
+    assert folder.rows("station_catches", "stock") == [(str(COD),), (None,), ("12643b",)]
+    assert "not a whole number on line 6" in warned

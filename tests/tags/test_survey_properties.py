@@ -161,3 +161,11 @@ def test_a_gap_between_a_years_otoliths_is_no_missing_age(frames):
     )
     assert found == pytest.approx(whole, rel=0.1)
     assert warned(result, "from the other years")
+
+
+def test_a_year_measured_in_wider_classes_warns_until_the_classes_match(frames):
+    later = pl.col("sample_id").str.starts_with("2002")
+    coarse = change(frames, "lengths", later, length_cm=pl.col("length_cm") // 5 * 5)
+    assert analyse(frames).warnings == []
+    assert warned(analyse(coarse), "Set length_class_cm = 5")
+    assert not warned(analyse(coarse, length_class_cm=5), "length_class_cm")

@@ -46,6 +46,7 @@ def read_datras(files: list[InputFile]) -> list[Delivery]:
             *(records["HL"].select(columns) for records in placed if "HL" in records),
         ]
     ).unique()
+    caught = caught.drop_nulls("stock")
     unknown = unrecorded(source, hauls, caught)
 
     deliveries = []

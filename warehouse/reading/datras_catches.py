@@ -13,7 +13,7 @@ from .datras_fields import (
     type_faults,
     with_faults,
 )
-from .delivery import Delivery, describe_lines
+from .delivery import Delivery, describe_lines, quote
 from .discover import InputFile
 
 _CATCH = ["station_id", "stock"]
@@ -95,22 +95,37 @@ def station_catches(file: InputFile, records: pl.DataFrame) -> Delivery:
         garbled("CatCatchWgt", "catch_kg"),
         garbled("TotalNo", "catch_numbers"),
     ]
-    named = with_faults(records.filter(pl.col("stock").is_not_null()), faults)
+    # Fish of no species stay, to be rejected: their haul must not pass for an empty one.
+    has_fish = pl.any_horizontal(number(f) > 0 for f in ("HLNoAtLngt", "TotalNo", "CatCatchWgt"))
+    is_catch = pl.col("stock").is_not_null() | has_fish.fill_null(False)
+    named = with_faults(records.filter(is_catch), faults)
     parts = _parts(named)
     firsts = named.group_by(_CATCH, maintain_order=True).agg(
         pl.col("line").first(),
         pl.col("^fault_.*$").filter(pl.col("fault_reason").is_not_null()).first(),
     )
-    rows = firsts.join(_totals(named, parts), on=_CATCH, maintain_order="left")
+    rows = firsts.join(_totals(named, parts), on=_CATCH, nulls_equal=True, maintain_order="left")
 
     notes = [
         "catch_kg is the sum of CatCatchWgt over categories, and catch_numbers that of the raised "
         "lengths, or of TotalNo where fish were not measured. Each is blank if a part is missing."
     ]
-    if (unnamed := records.filter(pl.col("stock").is_null())["line"]).len():
+    if (unnamed := records.filter(~is_catch)["line"]).len():
         notes.append(f"HL records with no species mark an empty haul: {describe_lines(unnamed)}.")
     warnings = _doubts(_of_interest(file, named), _of_interest(file, parts))
+    warnings += _odd_codes(named)
     return Delivery(file, "station_catches", [rows], notes + warnings, {}, warnings)
+
+
+def _odd_codes(records: pl.DataFrame) -> list[str]:
+    numeric = pl.col("SpecCode").str.contains(r"^[0-9]+$")
+    own_stock = (pl.col("stock") == pl.col("SpecCode")) & numeric.any()
+    if (odd := records.filter(~numeric, own_stock)).is_empty():
+        return []
+    return [
+        f"SpecCode is not a whole number on {describe_lines(odd['line'])}, so "
+        f"{quote(odd['SpecCode'][0])} is loaded as a stock of its own. Correct the code."
+    ]
 
 
 def _parts(records: pl.DataFrame) -> pl.DataFrame:
@@ -183,7 +198,7 @@ def _totals(records: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
         .when(~pl.col("doubtful"))
         .then(1.0)
     )
-    return weights.join(numbers, on=_CATCH).select(
+    return weights.join(numbers, on=_CATCH, nulls_equal=True).select(
         *_CATCH,
         catch_kg=text(pl.col("kg")),
         catch_numbers=text(pl.col("fish")),

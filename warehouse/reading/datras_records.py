@@ -80,7 +80,7 @@ _WHOLE = {
     "BycSpecRecCode",
 }
 # A longitude of 9 degrees west is real, so a position is missing only if its latitude is.
-_MISSING = r"^(-9([.,]0*)?|NA|)$"
+_MISSING = r"^([-−]9([.,]0*)?|NA|)$"
 _UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError)
 _CELLS = pl.col(r"^c\d+$")
 

@@ -61,7 +61,8 @@ scaled as (
                 nullif(catches.catch_kg, 0) / rest_weighed_kg,
                 1
             )
-        end as scale_factor
+        end as by_weight,
+        case when sample_type = 'station' then catches.catch_numbers end as catch_numbers
     from rests
     left join on_file on rests.sample_id = on_file.sample_id and rests.stock = on_file.stock
     left join {{ ref('landings') }} as landings
@@ -70,8 +71,12 @@ scaled as (
         on rests.sample_id = catches.station_id and rests.stock = catches.stock
 )
 
+-- A tow that was counted is raised to its count.
 select
-    stock, sample_id, sample_type, grade, fish_measured, sample_weight_kg, scale_factor,
+    stock, sample_id, sample_type, grade, fish_measured, sample_weight_kg,
+    by_weight * coalesce(
+        catch_numbers / sum(fish_measured * by_weight) over (partition by sample_id, stock), 1
+    ) as scale_factor,
     scale_factor * sample_weight_kg as represented_kg
 from scaled
 order by stock, sample_id, grade
