@@ -9,8 +9,8 @@ def _no_stray_zero(column: str) -> Check:
         "no_stray_zero",
         "No 0 lies far below all other values",
         one_of("stray_zero", False),
-        f"{column} is 0, far below all other values, and is used as a true 0. If it means not "
-        "measured, leave it blank, or add missing = [0] to its [[source]].",
+        f"{column} is 0, far below all other values. If it means not measured, leave it blank, or "
+        "add missing = [0] to its [[source]].",
         column,
         "warn",
     )

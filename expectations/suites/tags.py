@@ -9,7 +9,7 @@ def _not_zero(column: str) -> Check:
         f"{column}_not_zero",
         f"{column} is not 0",
         between(column, 0, strict_low=True),
-        f"{column} is 0, and is used as a true 0. If it was not measured, leave it blank.",
+        f"{column} is 0, which the analyses take as not measured. Leave it blank.",
         column,
         "warn",
     )

@@ -45,6 +45,7 @@ def loaded(tmp_path_factory):
         settings,
         cells="cell,latitude,longitude,depth_m,area\na,-36,175,20,Gulf\n",
         cell_temperatures="cell,year,month,temperature_c\na,2001,1,20\na,2001,2,0\na,2001,3,18\n",
+        tag_recaptures="tag_id,date,length_cm\n1,2001-06-01,0\n",
         tag_releases="tag_id,stock,date,length_cm,depth_m,shot_kg\n1,SNA,2001-01-01,30,0,0\n",
     )
     (project / "data" / "climate").mkdir()
@@ -80,6 +81,9 @@ class TestLoaded:
 
     def test_only_readers_give_final_ages(self, loaded):
         assert rows(loaded, "select age from curated.final_ages order by age") == [(2,), (3,), (5,)]
+
+    def test_a_recapture_with_a_length_of_0_is_kept(self, loaded):
+        assert rows(loaded, "select length_cm from curated.tag_recaptures") == [(None,)]
 
     def test_zeros_that_look_like_gaps_are_named(self, loaded):
         query = "select source_file, source_line, column_name from quality.warnings"

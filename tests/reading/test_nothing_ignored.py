@@ -151,6 +151,13 @@ WARNED = {
         STOCK,
         '"kg" on line 3',
     ),
+    "ages in months": ("otoliths", "year,age,age_unit\n1990,14,months\n", {}, "ages in years"),
+    "a standard error for a cv": (
+        "indices",
+        "series,year,value,se\ns,1990,5,0.5\n",
+        STOCK | {"columns": {"cv": "se"}},
+        "names no cv",
+    ),
     "a provisional year": ("catches", "fleet,1990,1991,1992p\nx,1,2,3\n", STOCK, '"1992p"'),
     "a quota among fleets": (
         "catches",
@@ -183,6 +190,11 @@ def test_warned_of(folder, case):
 QUIET = {
     "99 among like counts": ("lengths", "year,length_cm,count\n1990,99,99\n1990,60,40\n", {}),
     "years of a simulation": ("catches", "year,catch_t\n1,5\n2,6\n11,7\n", FLEET),
+    "a title about a rate": (
+        "stations",
+        "Tows for catch per hour\nstation_id,survey,date,time\n1,s,1990-01-01,30\n",
+        {"columns": {"minutes": "time"}},
+    ),
     "one species": ("lengths", "year,species,length_cm\n1990,cod,30\n1990,cod,31\n", STOCK),
     "a unit for each series": (
         "indices",

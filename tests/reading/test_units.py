@@ -164,6 +164,36 @@ CONVERTED = {
         FLEET,
         [5],
     ),
+    "percent signs in cells": (
+        ("age_compositions", "year;1;2\n1990;12,5%;87,5 %\n", "proportion"),
+        FLEET,
+        [0.125, 0.875],
+    ),
+    "percent signs under a heading in percent": (
+        ("age_compositions", "year,age,proportion\n,,%\n1990,1,25%\n1990,2,75\n", "proportion"),
+        FLEET,
+        [0.25, 0.75],
+    ),
+    "a heading that starts like ours": (
+        ("catches", "year,catch_total_kg\n1990,500\n", "catch_t"),
+        FLEET | {"columns": {"catch_t": 2}},
+        [0.5],
+    ),
+    "hours under minutes": (
+        ("stations", "station_id,survey,date,minutes\n,,,hours\n1,s,2020-01-01,0.5\n", "minutes"),
+        {},
+        [30],
+    ),
+    "units run on to names": (
+        ("station_catches", "station_id,cod_g,lingKg\n1,500,6\n", "catch_kg"),
+        {"wide": "stock"},
+        [0.5, 6],
+    ),
+    "lengths as headings": (
+        ("lengths", "year,300 mm,305 mm\n1990,1,2\n", "length_cm"),
+        {"wide": "length_cm"},
+        [30, 30.5],
+    ),
     "the unit of something else": (
         ("lengths", "year,len,dep,depth_units\n1990,30,80,m\n", "length_cm"),
         {"columns": {"length_cm": "len"}},
@@ -189,6 +219,26 @@ NAMED = {
         ("catches", "Landings (kg)\nfleet,1990,1991\nx,500,600\n", "catch_t"),
         (STOCK, "Line 1 says kg"),
         ({"units": {"catch_t": "kg"}}, [0.5, 0.6]),
+    ),
+    "a footnote": (
+        ("catches", "fleet,1990,1991\nx,500,600\n\nNote: all are in kg\n", "catch_t"),
+        (STOCK, "Line 4 says kg"),
+        ({"units": {"catch_t": "kg"}}, [0.5, 0.6]),
+    ),
+    "a title over lengths as headings": (
+        ("lengths", "Length (mm)\nyear,300,310\n1990,1,2\n", "length_cm"),
+        ({"wide": "length_cm"}, "Line 1 says mm"),
+        ({"units": {"length_cm": "mm"}}, [30, 31]),
+    ),
+    "a title in thousands": (
+        ("at_age", "Catch numbers ('000)\nyear,1,2\n1990,5,7\n", "value"),
+        ({"constants": {"stock": "A", "quantity": "catch_numbers"}}, "says thousand fish"),
+        ({"units": {"value": "thousand fish"}}, [5000, 7000]),
+    ),
+    "an unknown unit in a row of units": (
+        ("lengths", "year,len\nyr,half-cm\n1990,60\n", "length_cm"),
+        ({"columns": {"length_cm": "len"}}, '"half-cm" under length_cm'),
+        ({"units": {"length_cm": "cm"}}, [60]),
     ),
     "a rate": (
         ("catches", "year,kg per tow\n1990,500\n", "catch_t"),
@@ -261,3 +311,24 @@ def test_a_climate_unit_that_is_contradicted_or_only_in_a_title_is_named(folder)
     assert "says degF" in folder.warnings
     folder.read("climate", "Mean air temperature (°F)\nyear,Jan,Feb\n1990,60,61\n", "unit")
     assert 'constants = { unit = "degF" }' in folder.warnings
+
+
+@pytest.mark.parametrize(
+    ("content", "units"),
+    [
+        ("year,temp\n,K\n1990,290\n", ["K"]),
+        ("year,temp,temp_unit\n1990,60,F\n1991,15,C\n", ["F", "C"]),
+        ("year,Temp anomaly (°F)\n1990,2\n", ["degF anomaly"]),
+    ],
+)
+def test_the_unit_of_a_climate_series(folder, content, units):
+    found = folder.read("climate", content, "unit", columns={"value": 2})
+    assert [unit for (unit,) in found] == units
+    assert not folder.warnings
+
+
+def test_elapsed_days_in_a_heading_are_not_excel_days(folder):
+    content = "tag_id,date\n,days since 1970-01-01 00:00:00\n1,18262\n"
+    assert folder.read("tag_recaptures", content, "date") == [("2020-01-01",)]
+    folder.read("tag_recaptures", content, "date", date_unit="days since 1980-01-01")
+    assert "differs from `date_unit`" in folder.warnings

@@ -94,6 +94,8 @@ class CellCleaner:
     def settle(self) -> list[str]:
         """Decide the clean form of every odd value. Returns notes."""
         source = self.file.source
+        if self.layout.date_unit:
+            source = source.model_copy(update={"date_unit": self.layout.date_unit})
         tidied = [self._tidy_field(field) for field in range(len(self.fields))]
         lines = [
             {text: odd[value] for value, text in reversed(texts.items())}
@@ -127,8 +129,11 @@ class CellCleaner:
         unit = self.layout.units.get(name) or (measure.unit if measure else "")
         if name in self.layout.unit_columns:
             unit = ""  # it differs from row to row
-        sign = "%" if unit.startswith(("perc", "pct")) else re.escape(unit)
-        suffix = re.compile(rf"(?<=\d) ?{sign}$", re.I)
+        own = [c.unit for c in self.layout.wide if c.index == self.fields[field][0] and c.unit]
+        suffix = re.compile(rf"(?<=\d) ?{[*own, unit][0]}$", re.I)
+        is_fraction = any("percent" in kind.sizes for kind in self.layout.measures_of(name))
+        scales_percent = is_fraction and not self.layout.is_in_percent(self.fields[field][0])
+        is_fraction &= name not in self.layout.unit_columns
         rest = {}
         for value in self.odd[field]:
             text = value
@@ -141,6 +146,8 @@ class CellCleaner:
                 self.changes[field][value] = None if blank else code
             elif not text or text.lower() in self.markers:
                 self.changes[field][value] = None
+            elif is_fraction and re.fullmatch(r"[\d.,]+ ?%", text):
+                rest[value] = text.rstrip("% ") + "e-2" * scales_percent
             else:
                 rest[value] = suffix.sub("", text) if unit else text
         return rest

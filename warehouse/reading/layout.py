@@ -40,6 +40,8 @@ class Layout:
     """Our column: the position of the column that gives its unit, row by row."""
     checked_units: dict[int, str] = field(default_factory=dict)
     """The position of a column of units that is not followed: our column that it is about."""
+    date_unit: str | None = None
+    """As the setting, where the heading of the dates gives it."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -132,7 +134,7 @@ def _is_second_header(header: Row, row: Row) -> bool:
     # A lone m or f is more likely a sex than a unit.
     if any(is_unit(cell) and cell.lower() not in ("m", "f", "c", "k", "y", "n") for cell in filled):
         return True
-    return not row.cells[0] and (len(filled) > 1 or is_unit(filled[0]))
+    return not row.cells[0] and (len(filled) > 1 or is_unit(filled[0]) or " since " in filled[0])
 
 
 def _positions(names: list[list[str]], heading: str) -> list[int]:
@@ -231,10 +233,11 @@ def _map_bare_names(
         bare = [index for index in _positions(names, kind.stem) if index not in layout.used]
         if len(bare) != 1:
             continue
-        headings = (f"{stem} {unit}" for stem in (kind.stem, "") for unit in ("unit", "units"))
-        beside = [index for heading in headings for index in _positions(names, heading)]
-        cells = (row.cells[i] for row in below for i in beside if i < len(row.cells))
-        if ours in source.units or any(map(kind.unit_of, cells)):
+        own = [f"{kind.stem} unit", f"{kind.stem} units", *["LngtCode"] * (ours == "length_cm")]
+        general = [index for heading in ("unit", "units") for index in _positions(names, heading)]
+        cells = (row.cells[i] for row in below for i in general if i < len(row.cells))
+        is_told = ours in source.units or any(_positions(names, heading) for heading in own)
+        if is_told or any(map(kind.unit_of, cells)):
             layout.columns[ours] = bare[0]
 
 

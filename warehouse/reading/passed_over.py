@@ -29,6 +29,7 @@ _MULTIPLIER = re.compile(
     r"(raising|raise|expansion|sub|subsampling|scaling|scale|conversion)factor|multiplier"
 )
 _NOT_A_NAME = {"total", "totals", "subtotal", "sum", "tac", "tacc", "quota", "effort", "cv", "se"}
+_AGE_UNITS = ("ageunit", "ageunits")
 _MOST_VALUES = 20
 
 
@@ -118,6 +119,8 @@ class MixtureWatcher:
         layout = self.layout
         if re.fullmatch(_SPECIES, key):
             return "stock" in layout.table.column_names and "stock" not in layout.columns
+        if key in _AGE_UNITS:
+            return layout.has("age")
         if key in ("unit", "units"):
             return layout.table.name == "indices"
         return bool(_KINDS_OF_ROW.fullmatch(key) or _MULTIPLIER.fullmatch(key))
@@ -146,7 +149,11 @@ class MixtureWatcher:
             return self._other_unit(name, heading, values)
         start = f"The column {quote(heading)} is not used, but"
         values = {text: line for text, line in values.items() if text.lower() not in MISSING}
-        if _MULTIPLIER.fullmatch(heading_key(heading)):
+        if heading_key(heading) in _AGE_UNITS:
+            for text, line in values.items():
+                if text[0].lower() in "mwd":
+                    return f"{start} it is {quote(text)} on line {line}. Give all ages in years."
+        elif _MULTIPLIER.fullmatch(heading_key(heading)):
             for text, line in values.items():
                 if not re.fullmatch(r"1([.,]0*)?", text):
                     return (

@@ -63,6 +63,9 @@ class RowSifter:
         """The same rows, from what the first reading learnt."""
         return (self._kept(self._filled(batch)) for batch in batches)
 
+    def remarks(self) -> dict[int, str]:
+        return self.passed.get("a remark", {}) | self.passed.get("a comment", {})
+
     def notes(self) -> list[str]:
         notes = [
             f"Passed over {describe_lines(rows)} as {kind}, from {quote(rows[min(rows)])}."

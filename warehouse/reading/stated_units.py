@@ -1,31 +1,36 @@
-"""The unit of each column, from the settings, its heading, a column of units or a title."""
+"""The unit of each column, from the settings, its heading or a column of units."""
 
 import re
+from datetime import date
 
 from ..errors import InputError
+from .climate_units import settle_climate_unit
 from .delivery import quote
 from .discover import InputFile
-from .grid import Grid, Row
+from .grid import Grid
 from .layout import Layout
 from .source import WIDE_VALUES, Source, own_column
-from .unit_columns import UNIT_WORDS, find_unit_columns
+from .unit_columns import find_unit_columns
 from .units import (
     CLIMATE_VALUE,
     NOT_CONVERTED,
+    Measure,
     bracketed,
     heading_key,
+    is_any_unit,
     is_unit,
     measure,
     spellings,
-    temperature_unit,
     terms,
+    words,
 )
 
+_SPREADS = {"se", "sd", "stderr", "var", "variance"}
+_LAST_WORD = re.compile(r"%|[_ ]\w\w+$|_[gt]$|[a-z][A-Z]\w+$")
 _RATE = re.compile(
     r"(?i)cpue|lpue|(?:/|(?<![a-z])per[ _]?)\s*\d*\s*"
     r"(h|hrs?|hours?|min|days?|trips?|tows?|hauls?|sets?|hooks?|pots?|k?m[2²]?|nmi?[2²]?|ha)(?![a-z])"
 )
-_DIFFERENCE = re.compile(r"(?i)anom|departure|diff")
 
 
 def settle_units(file: InputFile, grid: Grid, layout: Layout) -> None:
@@ -40,12 +45,12 @@ def settle_units(file: InputFile, grid: Grid, layout: Layout) -> None:
     for name, text in source.units.items():
         kind = layout.measure_of(name)
         layout.units[name] = (kind and kind.unit_of(text)) or text
+    if "date" in layout.columns:
+        _from_date_heading(layout, source)
     if layout.table.name == "climate":
-        _settle_climate(layout, _titles(grid, layout))
-        return
-    find_unit_columns(layout, source, below)
-    unstated = {*layout.used.values()} - layout.headed - {*source.units, *layout.unit_columns}
-    _check_titles(layout, unstated, _titles(grid, layout))
+        settle_climate_unit(layout)
+    else:
+        find_unit_columns(layout, source, below)
 
 
 def _from_heading(layout: Layout, source: Source, name: str, index: int) -> str | None:
@@ -58,11 +63,10 @@ def _from_heading(layout: Layout, source: Source, name: str, index: int) -> str 
         return None
     kind = next((kind for kind in kinds if kind.unit_in(heading)), kinds[0])
     mapped = spellings(name)[heading_key(given)] if given and given != name else None
-    own = heading_key(heading).startswith(heading_key(name)) and name != kind.stem
     said = kind.unit_in(heading, mapped) or spellings(name).get(heading_key(heading))
     if unit := said or mapped:
         layout.units[name] = unit
-    if said and (name != kind.stem or heading_key(heading) != heading_key(name)):
+    if said and (name == "minutes" or heading_key(heading) != heading_key(kind.stem)):
         layout.headed.add(name)
     if name in source.units:
         return None
@@ -71,10 +75,55 @@ def _from_heading(layout: Layout, source: Source, name: str, index: int) -> str 
             f"`columns` calls {quote(heading)} {given}, but its heading says {said}. Correct one "
             f'of them, or overrule the heading with units = {{ {name} = "{mapped}" }}.'
         )
-    upper = kind.unit if own and name != "value" else kind.unit_in(layout.header.cells[index])
-    if said and upper and not kind.same(said.split()[-1], upper.split()[-1]):
-        return f"the heading {quote(heading)} names two units. Keep the right one."
+    layout.warnings += _doubts_of_unit_row(layout, name, index, kind)
+    if said and name != kind.stem:
+        is_ours = words(heading)[: len(words(name))] == words(name)
+        upper = kind.unit if is_ours else kind.unit_in(layout.header.cells[index], said)
+        if upper and not kind.same(said.split()[-1], upper.split()[-1]):
+            return f"the heading {quote(heading)} names two units. Keep the right one."
     return None
+
+
+def _doubts_of_unit_row(layout: Layout, name: str, index: int, kind: Measure) -> list[str]:
+    """In a row of units, one that is not known would leave its column as it is."""
+    row = layout.second_header
+    if row is None or kind is CLIMATE_VALUE or kind.is_direction or name == "value":
+        return []
+    cell, filled = "".join(row.cells[index : index + 1]), list(filter(None, row.cells))
+    is_known = is_any_unit(cell) or heading_key(cell) in ("", "na")
+    if is_known or kind.unit_in(layout.header.cells[index]) or not any(map(is_unit, filled)):
+        return []
+    taken = layout.units.get(name, kind.unit)
+    return [
+        f"Line {row.line} has {quote(cell)} under {name}, which is not a unit that Tamure knows, "
+        f'so it is read in {taken}. Give its unit in a [[source]]: units = {{ {name} = "..." }}.'
+    ]
+
+
+def _from_date_heading(layout: Layout, source: Source) -> None:
+    heading = layout.heading(layout.columns["date"])
+    said = heading.lower().replace("_", " ")
+    start = f"The heading {quote(heading)}"
+    if elapsed := re.search(r"([a-z]+) since (\d{4})(?:\D(\d\d?)\D(\d\d?))?", said):
+        unit, year, month, day = elapsed.groups("1")
+        stated = f"{unit} since {year}-{month:0>2}-{day:0>2}"
+        if source.date_unit and source.date_unit != stated:
+            layout.warnings.append(f"{start} differs from `date_unit`, which is used. Check both.")
+        elif unit in ("days", "years") and _is_date(stated[-10:]):
+            layout.date_unit = stated
+            layout.notes.append(f"Dates are {stated}, as their heading says.")
+        else:
+            layout.warnings.append(f"{start} is a time that is not converted. Give dates.")
+    shown = re.search(r"\b(d|m|y)\1+\W?(d|m)\2+\W?(d|y)\3+\b", said)
+    if shown and source.date_order not in (None, "".join(shown.groups())):
+        layout.warnings.append(f"{start} differs from `date_order`, which is used. Check both.")
+
+
+def _is_date(text: str) -> bool:
+    try:
+        return bool(date.fromisoformat(text))
+    except ValueError:
+        return False
 
 
 def _doubts_of_mapping(layout: Layout, name: str, heading: str) -> list[str]:
@@ -83,6 +132,11 @@ def _doubts_of_mapping(layout: Layout, name: str, heading: str) -> list[str]:
     start = f"{name} is read from {quote(heading)}, whose heading"
     if name == "age" and {"months", "days", "weeks"} & set(said):
         return [f"{start} is not in years. Give the ages in years."]
+    is_relative = {"cv", "rel", "relative"} & set(said) or _is_log(said)
+    if name == "cv" and _SPREADS & set(said) and not is_relative:
+        return [f"{start} names no cv. Divide a standard error by its value, and head it cv."]
+    if (name, layout.table.name) == ("value", "indices") and _is_log(said):
+        return [f"{start} names a logarithm. Give the index itself."]
     if kind is None:
         return []
     cure = f'If it is in {kind.unit}, say so with units = {{ {name} = "{kind.unit}" }}'
@@ -113,6 +167,10 @@ def _doubts_of_mapping(layout: Layout, name: str, heading: str) -> list[str]:
     return []
 
 
+def _is_log(said: list[str]) -> bool:
+    return any(re.fullmatch(r"ln|log(10)?|(se|sd)log|log(se|sd)", term) for term in said)
+
+
 def _from_wide_headings(layout: Layout, source: Source) -> bool:
     """Whether the headings of the value columns name a unit."""
     name, names = WIDE_VALUES[layout.table.name], layout.names
@@ -125,7 +183,7 @@ def _from_wide_headings(layout: Layout, source: Source) -> bool:
         # Area T is not in tonnes, but a t in brackets or in the row below is.
         under = layout.second_header.cells[column.index :][:1] if layout.second_header else []
         marked = quantity or any(map(is_unit, [*bracketed(heading), *under]))
-        if kind and (marked or kind is CLIMATE_VALUE or re.search(r"%|[_ ]\w\w+$", heading)):
+        if kind and (marked or kind is CLIMATE_VALUE or _LAST_WORD.search(heading)):
             column.unit = kind.unit_in(heading)
     units = {column.unit for column in layout.wide}
     if len(units) == 1 and layout.measure_of(name) and (unit := layout.wide[0].unit):
@@ -140,71 +198,3 @@ def _from_wide_headings(layout: Layout, source: Source) -> bool:
                 f"in {kind.unit}. Put its unit in brackets after its heading."
             )
     return units != {None}
-
-
-def _titles(grid: Grid, layout: Layout) -> list[Row]:
-    return [row for row in grid.head if row.line < layout.header.line]
-
-
-def _check_titles(layout: Layout, unstated: set[str], titles: list[Row]) -> None:
-    """A title may be about anything, so its unit is named, and not taken."""
-    for name in sorted(unstated):
-        kinds = layout.measures_of(name)[:1] if layout.measure_of(name) else []
-        for kind, row in ((kind, row) for kind in kinds for row in titles):
-            title = " ".join(filter(None, row.cells))
-            # A number before it makes it a measurement, as in `100 mm mesh`.
-            text = re.sub(r"(?<![\d.,'])(?!0{3}|10{3})\d[\d.,]* ?(%|[a-z]+\b)", " ", title)
-            said, taken = kind.unit_in(text), layout.units.get(name, kind.unit)
-            if said and not kind.same(said, taken):
-                layout.warnings.append(
-                    f"Line {row.line} says {said} ({quote(title)}), but {name} is read in {taken}. "
-                    f'Say which is right in a [[source]]: units = {{ {name} = "{said}" }} or '
-                    f'"{taken}".'
-                )
-                break
-
-
-def _settle_climate(layout: Layout, titles: list[Row]) -> None:
-    names = layout.names
-    places = [layout.columns["value"]] if "value" in layout.columns else []
-    places += [column.index for column in layout.wide]
-    headed = {index: unit for index in places if (unit := _climate_unit(names[index]))}
-    listed = [i for i, text in layout.unused.items() if heading_key(text) in UNIT_WORDS]
-    if listed and not layout.has("unit"):
-        layout.columns["unit"] = listed[0]
-    elif given := layout.constants.get("unit"):
-        scale = temperature_unit(given, letters=True)
-        for index, unit in list(headed.items()):
-            if scale and temperature_unit(unit, letters=True) not in (None, scale):
-                layout.warnings.append(
-                    f"`constants` gives the unit as {given}, which is used, but the heading "
-                    f"{quote(layout.heading(index))} says {unit}. Correct one of them."
-                )
-    elif not layout.has("unit"):
-        _take_climate_units(layout, headed, titles)
-
-
-def _take_climate_units(layout: Layout, headed: dict[int, str], titles: list[Row]) -> None:
-    if (index := layout.columns.get("value")) in headed:
-        layout.constants["unit"] = headed[index]
-    for column in layout.wide:
-        if column.index in headed:
-            column.labels.setdefault("unit", headed[column.index])
-    for row in [] if headed else titles:
-        title = " ".join(filter(None, row.cells))
-        if (unit := _climate_unit([title])) and unit.startswith(("degF", "K")):
-            layout.warnings.append(
-                f"Line {row.line} says {unit} ({quote(title)}), but the values are stored as they "
-                f'are. Give their unit in a [[source]]: constants = {{ unit = "{unit}" }}.'
-            )
-            return
-
-
-def _climate_unit(names: list[str]) -> str | None:
-    for name in names:
-        if unit := temperature_unit(name):
-            # A difference of 9 °F is one of 5 °C, and not of -12.8.
-            return f"{unit} anomaly" if unit == "degF" and _DIFFERENCE.search(name) else unit
-        if units := list(filter(is_unit, bracketed(name)[-1:])):
-            return units[0]
-    return None

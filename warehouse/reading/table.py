@@ -15,6 +15,7 @@ from .header import find_table
 from .idle_settings import idle_settings
 from .layout import DATE_PARTS, Layout
 from .passed_over import MixtureWatcher, review_columns
+from .remarks import units_in_remarks
 from .row_units import RowConverter, converted_by_row, unit_column
 from .rows import RowSifter
 from .sheet_marks import MarkReader
@@ -71,6 +72,7 @@ def _batches(
             rest = frame.filter(pl.col("line") >= resume_at)
             yield converter.convert(_our_rows(rest, layout, cleaner, origin))
     warnings += [*layout.warnings, *idle_settings(file, grid, layout, cleaner), *marks.warnings]
+    warnings += units_in_remarks(file, grid, layout, sifter.remarks())
     for watcher in (sifter, mixtures, cleaner.gaps, converter):
         warnings += watcher.warnings()
     notes += [*warnings, *sifter.notes(), *settled, *marks.notes, *converter.notes()]

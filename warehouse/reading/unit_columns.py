@@ -7,7 +7,7 @@ from .layout import Layout
 from .source import Source
 from .units import Measure, heading_key, terms
 
-UNIT_WORDS = {"unit", "units", "uom"}
+_UNIT_WORDS = {"unit", "units", "uom"}
 _CODE_HEADINGS = ("lngtcode", "lengthcode")
 # The length codes of DATRAS: classes of 1 mm and 5 mm are written in mm, and wider ones in cm.
 _LENGTH_CODES = {".": "mm", "0": "mm", "1": "cm", "2": "cm", "5": "cm"}
@@ -33,7 +33,7 @@ def find_unit_columns(layout: Layout, source: Source, below: list[Row]) -> None:
     }
     for index, heading in layout.unused.items():
         cells = {row.cells[index] for row in below if index < len(row.cells)} - {""}
-        if subject := _subject(heading):
+        if subject := unit_subject(heading):
             targets, is_plain = _called(layout, subject, measured), True
         elif subject == "" or (cells and {cell.lower() for cell in cells} <= _UNMISTAKABLE):
             targets = [name for name in measured if _fits(layout, name, cells)]
@@ -52,12 +52,12 @@ def find_unit_columns(layout: Layout, source: Source, below: list[Row]) -> None:
             layout.checked_units[index] = (open_ or targets)[0]
 
 
-def _subject(heading: str) -> str | None:
+def unit_subject(heading: str) -> str | None:
     """What a heading calls the unit of: `length` for `length.unit`, and nothing for `units`."""
     if heading_key(heading) in _CODE_HEADINGS:
         return "length"
     said = terms(heading)
-    if not UNIT_WORDS & set(said) and not heading_key(heading).endswith(("unit", "units")):
+    if not _UNIT_WORDS & set(said) and not heading_key(heading).endswith(("unit", "units")):
         return None
     others = (term for term in said if term not in ("of", "measure", "measurement", "code"))
     return re.sub(r"units?|uom", "", "".join(others))

@@ -133,7 +133,7 @@ def is_any_unit(cell: str) -> bool:
 
 
 def bracketed(heading: str) -> list[str]:
-    return re.findall(r"[(\[]([^()\[\]]+)[)\]]", heading)
+    return re.findall(r"[(\[]([^()\[\]]+)[)\]]", unicodedata.normalize("NFKC", heading))
 
 
 @dataclass(frozen=True)

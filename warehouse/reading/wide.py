@@ -24,6 +24,7 @@ _FOUND_UNAIDED = {
 }
 _SUMMARY = {"total", "totals", "sum", "mean", "average", "annual", "all"}
 _SUMMARY |= {"grandtotal", "totalcatch", "totallandings", "allfleets", "allgears", "allareas"}
+_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "unit", "units"}
 
 
 @dataclass
@@ -112,7 +113,7 @@ def _fitting(fills: str, headings: Mapping[int, str]) -> dict[int, str]:
 
 def _label(fills: str, heading: str) -> str | None:
     """What a heading stands for, less any unit in brackets."""
-    match = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", heading)
+    match = re.fullmatch(r"(.+?)\s*[(\[（]([^()\[\]]*)[)\]）]", heading)
     bare = match[1] if match and is_unit(match[2]) else heading
     if fills in ("quantity", "length_cm"):
         return _PARSERS[fills](heading)
@@ -139,8 +140,11 @@ def _age(heading: str) -> str | None:
 
 
 def _length(heading: str) -> str | None:
-    match = re.fullmatch(r"(?:len|l|x)?[ _]?(\d+(?:[.,]\d+)?)(?: ?cm)?", heading, re.I)
-    return match[1].replace(",", ".") if match else None
+    match = re.fullmatch(r"(?:len|l|x)?[ _]?(\d+(?:[.,]\d+)?)(?: ?cm|( ?mm))?", heading, re.I)
+    if not match:
+        return None
+    number = match[1].replace(",", ".")
+    return f"{float(number) / 10:g}" if match[2] else number
 
 
 def _quantity(heading: str) -> str | None:
@@ -148,8 +152,8 @@ def _quantity(heading: str) -> str | None:
 
 
 def _name(heading: str) -> str | None:
-    """A fleet, series or the like. A total is not one."""
-    return None if heading_key(heading) in _SUMMARY else heading
+    """A fleet, series or the like. A total or a remark is not one."""
+    return None if heading_key(heading) in _SUMMARY | _REMARKS else heading
 
 
 _PARSERS: dict[str, Callable[[str], str | None]] = {

@@ -6,4 +6,5 @@
     'fleet': 'code',
 }) }}
 
-select * from typed
+-- A fish that was not measured is still a recapture.
+select * replace (nullif(length_cm, 0) as length_cm) from typed
