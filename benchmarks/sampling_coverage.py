@@ -14,7 +14,7 @@ from pathlib import Path
 os.environ.update(OPENBLAS_NUM_THREADS="1", POLARS_MAX_THREADS="1")
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import polars as pl
-from sampling.studies import SCENARIOS, catch_at_age_study, design_study, growth_study
+from sampling.studies import SCENARIOS, WELL_SAMPLED, catch_at_age_study, design_study, growth_study
 
 COVERAGE = (0.92, 0.98)
 MAX_BIAS = 0.01
@@ -26,11 +26,13 @@ OFTEN = 0.25
 def main(n_fisheries: int) -> None:
     figures, met = {}, True
     for scenario in SCENARIOS:
-        table = catch_at_age_study(scenario, n_fisheries)
+        every = catch_at_age_study(scenario, n_fisheries)
+        table = every.filter(pl.col("truth") >= WELL_SAMPLED)
         by_age = table.group_by("age").agg(pl.col("covered").mean(), pl.len())
         by_age = by_age.filter(pl.col("len") >= OFTEN * n_fisheries)["covered"]
         figures[scenario] = {
             "coverage": round(table["covered"].mean(), 4),
+            "coverage_all_ages": round(every["covered"].mean(), 4),
             "worst_age": round(by_age.min(), 4),
             "best_age": round(by_age.max(), 4),
             "bias": round((table["proportion"] / table["truth"]).mean() - 1, 4),

@@ -38,7 +38,7 @@ def batches(n):
 
 
 def catch_at_age_study(scenario, n_fisheries, *, bootstraps=0, seed=1):
-    """The estimates of the well-sampled ages, each beside its `truth`."""
+    """Every age's `truth` and estimate. An age with no fish in the sample is not `covered`."""
     age_sd, design, options = SCENARIOS[scenario]
     settings = CatchAtAgeSettings(plus_age=PLUS_AGE, bootstraps=bootstraps, **CURVE, **options)
     rng, tables = np.random.default_rng(seed), []
@@ -47,10 +47,11 @@ def catch_at_age_study(scenario, n_fisheries, *, bootstraps=0, seed=1):
         frames = joined([f.sample(rng, design=design, year=year) for year, f in fisheries.items()])
         table = estimate_catch_at_age(settings, **frames).tables["catch_at_age"]
         truth = np.array([each.truth for each in fisheries.values()])
-        at = table["year"].to_numpy() - years[0], table["age"].to_numpy() - fishery.AGES[0]
-        tables.append(table.with_columns(truth=truth[at]))
+        year, age = np.indices(truth.shape).reshape(2, -1)
+        every = {"year": year + years[0], "age": age + fishery.AGES[0], "truth": truth.ravel()}
+        tables.append(pl.DataFrame(every).join(table, on=["year", "age"], how="left"))
     covered = pl.col("truth").is_between("lower", "upper").fill_null(False)
-    return pl.concat(tables).filter(pl.col("truth") >= WELL_SAMPLED).with_columns(covered=covered)
+    return pl.concat(tables).with_columns(pl.col("proportion").fill_null(0), covered=covered)
 
 
 def precision_study(
@@ -87,6 +88,16 @@ def precision_study(
     return figures
 
 
+def precision_ratios(study):
+    """Those figures of a `precision_study` that should be 1."""
+    return {
+        f"{name} at {of}": value
+        for of, row in study.items()
+        for name, value in row.items()
+        if name not in ("real_n", "coverage", "coverage_all_ages")
+    }
+
+
 def _against_scatter(table, column, categories, truth, n_repeats):
     truth = np.array(truth)
     table = table.filter(pl.col(column) >= categories[0])
@@ -113,6 +124,9 @@ def _against_scatter(table, column, categories, truth, n_repeats):
         figures["effective_n"] = (table["effective_n"] / table["real_n"]).mean()
         figures["real_n"] = float(real_n.mean())
         figures["coverage"] = common.select(covered).item()
+        figures["coverage_all_ages"] = (
+            table.select(covered).item() * table.height / truth.size / n_repeats
+        )
     return figures
 
 

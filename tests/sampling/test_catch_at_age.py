@@ -6,7 +6,7 @@ import pytest
 from sampling.checks import assert_free_of_row_order, assert_storable, outcomes, value, warns
 from sampling.fishery import CURVE, Fishery, joined
 from sampling.plain_bootstrap import plain_bootstrap
-from sampling.studies import SCENARIOS, catch_at_age_study
+from sampling.studies import SCENARIOS, WELL_SAMPLED, catch_at_age_study
 from scipy.stats import binomtest
 
 from tamure.analysis import AnalysisError, CatchAtAgeSettings, estimate_catch_at_age
@@ -370,6 +370,6 @@ def test_bootstrap_and_analytic_cvs_agree_as_in_the_paper(frames):
 
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_intervals_cover_the_truth(scenario):
-    table = catch_at_age_study(scenario, 70)
+    table = catch_at_age_study(scenario, 70).filter(pl.col("truth") >= WELL_SAMPLED)
     assert 0.92 <= table["covered"].mean() <= 0.98
     assert (table["proportion"] / table["truth"]).mean() == pytest.approx(1, abs=0.02)
