@@ -24,7 +24,8 @@ class Ledger:
         self, rows: pl.DataFrame, table: str, condition: pl.Expr, reason: str, *, warn: bool = True
     ) -> pl.DataFrame:
         """The rows that meet the condition. The rest are left out for the reason given."""
-        met = condition.fill_null(False)
+        # As a column, so that a condition that is a constant has a value for every row.
+        met = rows.with_columns(condition.fill_null(False).alias("met"))["met"]
         self.leave_out(rows.filter(~met), table, reason, warn=warn)
         return rows.filter(met)
 

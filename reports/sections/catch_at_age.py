@@ -175,5 +175,8 @@ def _histograms(histograms: pl.DataFrame) -> Figure:
             rows["n_replicates"], [*rows["lower"], rows["upper"][-1]], fill=True, color=GREY
         )
         axes.locator_params(axis="x", nbins=2, min_n_ticks=2)
-    caption = f"Bootstrap distributions of the commonest ages and length classes ({name})."
+    caption = (
+        f"Bootstrap distributions of the commonest ages and length classes ({name}), as drawn. "
+        "The c.v.s also allow for schooling and for few landings."
+    )
     return Figure(canvas, caption, histograms.drop("group"))
