@@ -1,10 +1,15 @@
 """Showing what `diff` and `reproduce` found."""
 
+from collections.abc import Iterator
+from itertools import groupby, islice
+from typing import Any
+
 from ..flows.diff import Difference, Movement
 from ..flows.reproduce import TOLERANCE, Reproduction
 from .output import text_table
 
 _SHOWN_LINES = 40
+_SHOWN_RESULTS = 200
 
 
 def show_difference(difference: Difference, first: int, second: int, *, everything: bool) -> None:
@@ -33,9 +38,11 @@ def show_difference(difference: Difference, first: int, second: int, *, everythi
             _rounded(moved.after),
             _change(moved),
         )
-        for moved in difference.results
+        for moved in _shown_results(difference.results, everything)
     ]
     lines = text_table(names, table).splitlines() if table else [quiet]
+    if len(table) < len(difference.results):
+        lines.append(f"and {len(difference.results) - len(table)} more, which --all shows")
     print("Results", *(f"  {line}" for line in lines), sep="\n")
 
 
@@ -66,8 +73,13 @@ def show_reproductions(reproductions: list[Reproduction], run_id: int) -> None:
             )
 
 
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else float(f"{value:.6g}")
+def _shown_results(results: list[Movement], everything: bool) -> Iterator[Movement]:
+    for _, of_one_analysis in groupby(results, lambda moved: moved.label):
+        yield from islice(of_one_analysis, None if everything else _SHOWN_RESULTS)
+
+
+def _rounded(value: Any) -> Any:
+    return float(f"{value:.6g}") if isinstance(value, float) else value
 
 
 def _change(moved: Movement) -> str:
@@ -75,5 +87,7 @@ def _change(moved: Movement) -> str:
         return "none"
     if moved.before is None or moved.after is None:
         return "new" if moved.before is None else "gone"
+    if not {type(moved.before), type(moved.after)} <= {int, float}:
+        return "changed"
     step = moved.after - moved.before
     return f"{step:+.4g}" + (f" ({step / abs(moved.before):+.2%})" if moved.before else "")

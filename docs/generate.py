@@ -44,10 +44,10 @@ def settings_reference() -> str:
             parts += [f"## `{brackets}`\n", _table(model)]
     for name in kind_names():
         kind = find_kind(name)
-        python = f"`tamure.analysis.{kind.function}` and `{kind.settings.__name__}`"
+        python = f" In Python: `tamure.analysis.{kind.function}` and `{kind.settings.__name__}`."
         parts += [
             f'## `kind = "{name}"`\n',
-            f"[Method](methods/{name}.md). In Python: {python}.\n",
+            f"[Method](methods/{name}.md).{python if kind.is_exported else ''}\n",
             _table(kind.settings),
         ]
     return "\n".join(parts)

@@ -14,22 +14,20 @@ from ..warehouse.codes import code_key
 from ..warehouse.database import Connection
 from ..warehouse.history import Standing, record, set_standing, standings
 from ..warehouse.inputs import store_frame
-from ..warehouse.results import append_result
+from ..warehouse.results import SCRIPT_PREFIX, append_result
 from .checkpoints import checkpoint_folder
 from .feed import WarehouseFeed
 from .fingerprints import package_versions
 from .job import Job, jobs_fingerprint
-from .kind import find_kind
+from .kind import SHARED_TABLES, find_kind
+from .ordering import waves, with_feeders
 from .project import BASE, Analysis, Project
 from .steps import Computed, Steps
 from .unused_settings import unknown_stocks
 
 log = logging.getLogger(__name__)
 
-_SHARED_TABLES = {
-    "parameters": "One row per scalar result. Intervals are 95%.",
-    "findings": "One row per conclusion or warning of an analysis, in words.",
-}
+_SCRIPTS_TABLE = "A row of a CSV file that a script wrote."
 # A broken disk or warehouse must stop the run, not pass for one failed analysis.
 _FATAL = (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
 
@@ -58,18 +56,27 @@ class Analyses:
         for position, (name, analysis) in enumerate(self._project.analyses.items(), 1):
             self._standings.setdefault(name, Standing(name, analysis.kind))
             self._set(name, position=position, kind=analysis.kind)
-        for wave in self._project.waves():
+        chosen = with_feeders(self._connection, self._project, chosen)
+        for wave in waves(self._connection, self._project):
             started = {
-                name: self._start(self._project.analyses[name], name in chosen) for name in wave
+                name: self._start(self._project.analyses[name], needed, name in chosen)
+                for name, needed in wave.items()
             }
             for name, running in started.items():
                 if running:
                     self._finish(name, running)
+        for name in self._feed.behind_their_queries():
+            self._leave_behind(name)
+            log.warning(
+                "The inputs of %s changed later in this run. If it reads results that depend on "
+                "its own, leave those out with `where analysis = ...` in its queries.",
+                name,
+            )
 
-    def _start(self, analysis: Analysis, chosen: bool) -> _Started | None:
+    def _start(self, analysis: Analysis, needed: set[str], chosen: bool) -> _Started | None:
         name = analysis.name
         try:
-            for source in analysis.upstream:
+            for source in sorted(needed):
                 if self._standings[source].status != "current":
                     raise AnalysisError(f"It is fed by {source}, which failed. Mend that first.")
             jobs = self._feed.jobs(analysis)
@@ -121,11 +128,12 @@ class Analyses:
 
     def _store(self, job: Job, position: int, computed: Computed) -> None:
         version = {"run_id": self._run_id, "analysis": job.analysis, "variant": job.variant}
-        descriptions = {**find_kind(job.kind).tables, **_SHARED_TABLES}
+        descriptions = {**find_kind(job.kind).tables, **SHARED_TABLES}
         findings = _findings(computed.result, self._stock_warnings(job))
         tables = {**computed.result.tables, "findings": findings}
         for name, frame in tables.items():
-            append_result(self._connection, name, frame, version, descriptions[name])
+            described = _SCRIPTS_TABLE if name.startswith(SCRIPT_PREFIX) else descriptions[name]
+            append_result(self._connection, name, frame, version, described)
         details = {
             "position": position,
             "kind": job.kind,

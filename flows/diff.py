@@ -8,13 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
 from ..analysis.contract import where
 from ..warehouse.database import Connection, open_published
 from ..warehouse.history import caveats_at, find_run, rows, version_inputs, versions_at
 from ..warehouse.inputs import changed_rows
-from ..warehouse.results import read_result
+from ..warehouse.results import read_result, script_outputs
 from .kind import find_kind
 from .project import label_of
+from .scripts.changes import changed_cells
 
 Row = dict[str, Any]
 _SOURCE = ("source_file", "source_line")
@@ -25,8 +28,9 @@ _NOT_A_SPLIT = ("parameter", "estimate", "se", "lower", "upper", "interval_metho
 class Movement:
     label: str
     parameter: str
-    before: float | None
-    after: float | None
+    before: Any
+    after: Any
+    """A number, or any cell of a script's table. None where there was none."""
 
 
 @dataclass(frozen=True)
@@ -114,7 +118,7 @@ def _changes(before: Row, after: Row) -> list[str]:
 
 
 def _shown(value: Any) -> str:
-    return "(none)" if value is None else str(value)
+    return "(none)" if value is None else str(value).rstrip("\r\n")
 
 
 def _input_rows(connection: Connection, before: Row, after: Row) -> Iterator[str]:
@@ -137,23 +141,34 @@ def _input_rows(connection: Connection, before: Row, after: Row) -> Iterator[str
         for place, (removed, added) in lines.items():
             if len(removed) == len(added) == 1:
                 kept = {k: v for k, v in added[0].items() if removed[0].get(k) == v}
-                yield f"{place}: {', '.join(_changes(removed[0], added[0]))} ({_listed(kept)})"
+                context = f" ({_listed(kept)})" if kept else ""
+                yield f"{place}: {', '.join(_changes(removed[0], added[0]))}{context}"
             else:
                 yield from (f"{place}: removed {_listed(row)}" for row in removed)
                 yield from (f"{place}: added {_listed(row)}" for row in added)
 
 
 def _listed(row: Row) -> str:
-    return ", ".join(f"{key} {value}" for key, value in row.items() if value is not None)
+    return ", ".join(f"{key} {_shown(value)}" for key, value in row.items() if value is not None)
 
 
 def _movements(
     connection: Connection, before: Row, after: Row, everything: bool
-) -> Iterator[tuple[str, float | None, float | None]]:
+) -> Iterator[tuple[str, Any, Any]]:
+    if after["kind"] == "script":
+        yield from _script_changes(connection, before, after)
     headline = None if everything else find_kind(after["kind"]).headline
     old, new = (_estimates(connection, version, headline) for version in (before, after))
     for name in new | old:
         yield name, old.get(name), new.get(name)
+
+
+def _script_changes(connection: Connection, *versions: Row) -> Iterator[tuple[str, Any, Any]]:
+    old, new = (
+        script_outputs(connection, v["run_id"], v["analysis"], v["variant"]) for v in versions
+    )
+    for name in new | old:
+        yield from changed_cells(name, old.get(name, pl.DataFrame()), new.get(name, pl.DataFrame()))
 
 
 def _estimates(connection: Connection, version: Row, names: tuple[str, ...] | None) -> Row:

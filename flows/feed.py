@@ -11,10 +11,12 @@ from pydantic import ValidationError
 from ..analysis.contract import AnalysisError, AnalysisSettings, match_code
 from ..warehouse.database import Connection, fetch_frame
 from ..warehouse.history import standings
-from ..warehouse.results import read_result
-from .job import Job
+from ..warehouse.results import read_result, script_outputs
+from .checked_rows import checked_rows
+from .job import Job, jobs_fingerprint
 from .kind import find_kind
 from .project import Analysis, Project, split_reference, with_stock
+from .scripts.queries import rows_of
 from .settings_errors import explain
 
 
@@ -33,6 +35,17 @@ class WarehouseFeed:
             for variant, settings in resolved.items()
         ]
 
+    def behind_their_queries(self) -> list[str]:
+        """Current analyses whose own SQL, which may read anything, now gives other rows."""
+        return [
+            name
+            for name, standing in standings(self._connection).items()
+            if standing.status == "current"
+            and (analysis := self._project.analyses.get(name))
+            and analysis.queries
+            and self._fingerprint(analysis) != standing.fingerprint
+        ]
+
     def sql(self, query: str, **parameters: Any) -> pl.DataFrame:
         used = {
             name: value for name, value in parameters.items() if re.search(rf"\${name}\b", query)
@@ -41,21 +54,29 @@ class WarehouseFeed:
         # DuckDB's sums of integers arrive as decimals.
         return frame.with_columns(pl.selectors.decimal().cast(pl.Float64))
 
+    def users_sql(self, query: str) -> pl.DataFrame:
+        return rows_of(self._connection, query)
+
     def result(self, reference: str, table: str, *, kinds: Iterable[str]) -> pl.DataFrame:
-        name, variant = split_reference(reference)
-        wanted = list(kinds)
+        name, wanted = split_reference(reference)[0], list(kinds)
         if self.kind_of(name) not in wanted:
             raise AnalysisError(
                 f"{name} is of kind {self.kind_of(name)}. Name an analysis of kind "
                 f"{' or '.join(wanted)} there instead."
             )
-        run_id = standings(self._connection)[name].latest_run_id
-        if run_id is None:
-            raise AnalysisError(f"{name} has no results yet.")
-        return read_result(self._connection, table, run_id, name, variant)
+        return read_result(self._connection, table, *self._version(reference))
+
+    def outputs_of(self, reference: str) -> dict[str, pl.DataFrame]:
+        return script_outputs(self._connection, *self._version(reference))
+
+    def checked(self, table: str, rows: pl.DataFrame, label: str) -> tuple[pl.DataFrame, list[str]]:
+        return checked_rows(self._project, table, rows, label)
 
     def file(self, path: str) -> Path:
         return self._project.file(path)
+
+    def files(self, path: str) -> dict[str, Path]:
+        return self._project.files(path)
 
     def kind_of(self, reference: str) -> str:
         return self._project.analyses[split_reference(reference)[0]].kind
@@ -63,6 +84,19 @@ class WarehouseFeed:
     def settings_of(self, reference: str) -> Any:
         name, variant = split_reference(reference)
         return self._settings(self._project.analyses[name], variant)
+
+    def _fingerprint(self, analysis: Analysis) -> str | None:
+        try:
+            return jobs_fingerprint(self.jobs(analysis))
+        except AnalysisError:
+            return None
+
+    def _version(self, reference: str) -> tuple[int, str, str]:
+        name, variant = split_reference(reference)
+        run_id = standings(self._connection)[name].latest_run_id
+        if run_id is None:
+            raise AnalysisError(f"{name} has no results yet.")
+        return run_id, name, variant
 
     def _settings(self, analysis: Analysis, variant: str) -> AnalysisSettings:
         model, written = find_kind(analysis.kind).settings, analysis.written[variant]

@@ -45,13 +45,15 @@ def fingerprint(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:32]
 
 
-def named_files_fingerprint(project: Project) -> str:
-    """Of the files that analyses name. One that cannot be read fails only its own analysis."""
+def named_files(project: Project) -> dict[str, str]:
+    """The hash of each file that an analysis names. One that cannot be read fails only that."""
     digests = {}
     for analysis in project.analyses.values():
         for settings in analysis.variants.values():
-            for path in find_kind(analysis.kind).files(settings):
-                with suppress(OSError):
-                    content = project.file(path).read_bytes()
-                    digests[path] = hashlib.sha256(content).hexdigest()
-    return fingerprint(digests)
+            for named in find_kind(analysis.kind).files(settings):
+                for path in project.files(named).values():
+                    inside = path.is_relative_to(project.directory)
+                    name = (path.relative_to(project.directory) if inside else path).as_posix()
+                    with suppress(OSError):
+                        digests[name] = hashlib.sha256(path.read_bytes()).hexdigest()
+    return digests

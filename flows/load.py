@@ -69,10 +69,10 @@ def load(
 def load_fingerprint(project: Project) -> str:
     """Changes when a load could give another result."""
     files = files_fingerprint(project.directory, project.sources)
-    return fingerprint(files, _rules_fingerprint(project))
+    return fingerprint(files, rules_fingerprint(project))
 
 
-def _rules_fingerprint(project: Project) -> str:
+def rules_fingerprint(project: Project) -> str:
     """All but the files that decides what is curated."""
     modules = map(Path, (__file__, dbt.__file__, load_tables.__file__))
     code = code_fingerprint(PROJECT_DIR, Path(ledger.__file__).parent, *modules)
@@ -149,7 +149,7 @@ class _Load:
 
     def _follow_rules(self, connection: Connection) -> None:
         """Start afresh from `raw` if the settings or the code have changed."""
-        rules, existing = _rules_fingerprint(self.project), _relation_names(connection)
+        rules, existing = rules_fingerprint(self.project), _relation_names(connection)
         if "settings.rules" in existing:
             [(followed,)] = connection.execute("from settings.rules").fetchall()
             if followed == rules:

@@ -14,9 +14,10 @@ from ..warehouse.history import last_run, record, standings
 from ..warehouse.publishing import draft, only_run
 from .analyses import Analyses
 from .checkpoints import clear_checkpoints
+from .feed import WarehouseFeed
 from .fingerprints import (
     fingerprint,
-    named_files_fingerprint,
+    named_files,
     package_versions,
     science_fingerprint,
 )
@@ -43,6 +44,7 @@ class Plan:
     """The analyses to run if they have changed."""
     load_fingerprint: str
     fingerprint: str
+    named_files: dict[str, str]
     last_run: dict[str, Any] | None
     behind: set[str]
     """The analyses that were not current after the last run."""
@@ -96,14 +98,16 @@ def _plan(project: Project, command: str, chosen: set[str]) -> Plan:
     loading = load_fingerprint(project)
     analyses = [(name, a.kind, a.written) for name, a in project.analyses.items()]
     about = (project.stocks, project.title, project.simulated)
-    files = named_files_fingerprint(project)
+    files = named_files(project)
     whole = fingerprint(loading, science_fingerprint(), analyses, files, *about)
     previous, behind = None, set()
     if database_path(project.directory).exists():
         with open_published(project.directory) as connection:
             previous = last_run(connection)
             behind = {name for name, s in standings(connection).items() if s.status != "current"}
-    return Plan(project, command, chosen, loading, whole, previous, behind)
+            if previous and previous["fingerprint"] == whole:
+                behind.update(WarehouseFeed(connection, project).behind_their_queries())
+    return Plan(project, command, chosen, loading, whole, files, previous, behind)
 
 
 def _build(plan: Plan, steps: Steps) -> None:
@@ -179,6 +183,8 @@ def _record_run(
     connection.execute(
         "insert into meta.files select distinct ?, source_file, sha256 from raw.sources", [run_id]
     )
+    for name, sha256 in plan.named_files.items():
+        record(connection, "files", {"run_id": run_id, "source_file": name, "sha256": sha256})
 
 
 def _now() -> datetime:

@@ -59,6 +59,11 @@ class Analysis:
     def upstream(self) -> list[str]:
         return sorted({split_reference(reference)[0] for reference in self.references})
 
+    @property
+    def queries(self) -> list[str]:
+        queries = find_kind(self.kind).queries
+        return [query for settings in self.variants.values() for query in queries(settings)]
+
 
 @dataclass(frozen=True)
 class Project:
@@ -82,15 +87,21 @@ class Project:
         """A file that the settings name."""
         return self.directory / os.path.expanduser(path.replace("\\", "/"))
 
-    def waves(self) -> list[list[str]]:
-        """The analyses in groups, each fed only by earlier groups."""
-        sorter = TopologicalSorter({name: a.upstream for name, a in self.analyses.items()})
-        sorter.prepare()
-        waves = []
-        while ready := sorter.get_ready():
-            waves.append([name for name in self.analyses if name in ready])
-            sorter.done(*ready)
-        return waves
+    def files(self, path: str) -> dict[str, Path]:
+        """That file, or those in that folder, by their paths in the project.
+
+        One outside the project is placed at its top.
+        """
+        named = Path(os.path.abspath(self.file(path)))
+        root = self.directory if named.is_relative_to(self.directory) else named.parent
+        found = [named] if not named.is_dir() else sorted(filter(Path.is_file, named.rglob("*")))
+        return {
+            file.relative_to(root).as_posix(): file
+            for file in found
+            if not any(
+                part.startswith((".", "__pycache__")) for part in file.relative_to(named).parts
+            )
+        }
 
     def with_upstream(self, names: list[str]) -> set[str]:
         """These analyses, and all that feed them."""
@@ -242,7 +253,7 @@ def _check_references(project: Project) -> None:
                 cause = f"is fed by {reference}, which is no analysis. {suggest(reference, known)}"
                 raise InputError(complaint(project.text, ("analysis", analysis.name), cause))
     try:
-        project.waves()
+        TopologicalSorter({name: a.upstream for name, a in project.analyses.items()}).prepare()
     except CycleError as error:
         circle = " -> ".join(error.args[1])
         raise InputError(

@@ -55,11 +55,12 @@ def reproduce_run(path: str | Path, run_id: int) -> list[Reproduction]:
 
 def _reproduce(connection: Connection, version: dict[str, Any]) -> Reproduction:
     key = version["run_id"], version["analysis"], version["variant"]
+    kind = find_kind(version["kind"])
     job = Job(
         version["analysis"],
         version["variant"],
         version["kind"],
-        find_kind(version["kind"]).settings.model_validate_json(version["settings"]),
+        kind.settings.model_validate_json(version["settings"]),
         {
             name: stored_frame(connection, digest)
             for name, digest in version_inputs(connection, version).items()
@@ -74,14 +75,14 @@ def _reproduce(connection: Connection, version: dict[str, Any]) -> Reproduction:
     values, largest, faults = 0, 0.0, []
     for name in result_tables(connection):
         stored = read_result(connection, name, *key)
-        if name == "findings" or stored.is_empty():
+        fresh = tables.get(name, pl.DataFrame()).rename(str.lower)
+        if name in ("findings", *kind.unrepeatable) or stored.is_empty():
             continue
-        fresh = tables.get(name, pl.DataFrame())
         if fresh.height != stored.height:
             faults.append(f"{name} had {stored.height} rows, and now has {fresh.height}.")
             continue
         for column in stored:
-            difference = _difference(column, fresh.get_column(column.name, default=None))
+            difference = _difference(column, fresh.get_column(column.name.lower(), default=None))
             values += column.count()
             largest = max(largest, difference)
             if difference > TOLERANCE:
@@ -94,7 +95,9 @@ def _difference(stored: pl.Series, fresh: pl.Series | None) -> float:
     if fresh is None:
         # Kinds share tables, so a version may have a column that it never filled.
         return math.inf if stored.count() else 0.0
-    fresh = fresh.cast(stored.dtype)
+    if stored.dtype.is_integer() and fresh.dtype.is_float():
+        stored = stored.cast(pl.Float64)
+    fresh = fresh.cast(stored.dtype, strict=False)
     unequal = stored.ne_missing(fresh)
     if not unequal.any():
         return 0.0

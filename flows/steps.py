@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from .. import analysis
 from ..analysis.checkpoints import saving_to
 from ..analysis.contract import Result
 from .job import Job
@@ -25,9 +24,8 @@ class Computed:
 def compute(job: Job) -> Computed:
     log.info("Running %s", job.label)
     started = time.perf_counter()
-    function = getattr(analysis, find_kind(job.kind).function)
     with saving_to(job.checkpoints):
-        result = function(job.settings, **job.inputs)
+        result = find_kind(job.kind).run(job.settings, job.inputs)
     return Computed(result, time.perf_counter() - started)
 
 

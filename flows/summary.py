@@ -49,6 +49,6 @@ def summarise(project: Project, *, changed: bool, report: Path) -> RunSummary:
                 summary.ran.append(name)
                 findings, summary.warnings[name] = findings_of(connection, summary.run_id, name)
                 summary.findings[name] = findings.get(BASE, [])
-            elif standing.status not in ("current", "removed"):
+            if standing.status not in ("current", "removed") and name not in summary.failed:
                 summary.stale.append(name)
     return summary

@@ -41,4 +41,20 @@ class Table:
     """Never cut, as a reader on paper needs every row."""
 
 
-Block = Heading | Paragraph | Figure | Table
+@dataclass(frozen=True)
+class Picture:
+    """A figure that another program drew."""
+
+    png: bytes
+    caption: str
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Text whose lines and spaces matter. It is folded away under its title."""
+
+    text: str
+    title: str
+
+
+Block = Heading | Paragraph | Figure | Table | Picture | Listing

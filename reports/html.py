@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from ..warehouse.export import to_csv
-from .blocks import Block, Figure, Heading, Paragraph, Table
+from .blocks import Block, Figure, Heading, Listing, Paragraph, Picture, Table
 from .plotting import tidy_ticks
 
 _SHOWN_ROWS = 60
@@ -26,9 +26,12 @@ def items_of(analysis: str, blocks: list[Block], number: int | None) -> list[dic
             anchor = f"part-{number}-{len(items)}"
             items.append({"type": type(block).__name__.lower(), "text": block.text, "id": anchor})
             continue
+        if isinstance(block, Listing):
+            items.append({"type": "listing", "text": block.text, "title": block.title})
+            continue
         if isinstance(block, Table) and block.data.is_empty():
             continue
-        kind = "figure" if isinstance(block, Figure) else "table"
+        kind = "table" if isinstance(block, Table) else "figure"
         counts[kind] += 1
         label = "" if number is None else f"{number}.{counts[kind]}"
         items.append(
@@ -37,11 +40,18 @@ def items_of(analysis: str, blocks: list[Block], number: int | None) -> list[dic
                 "label": label and f"{kind.title()} {label}",
                 "caption": block.caption,
                 "file": f"{analysis}-{kind}-{label}.csv" if label else f"{analysis}.csv",
-                "csv": _download(block),
-                **(_figure(block) if isinstance(block, Figure) else _table(block)),
+                **_content(block),
             }
         )
     return items
+
+
+def _content(block: Figure | Table | Picture) -> dict[str, Any]:
+    if isinstance(block, Picture):
+        return {"csv": None, "image": _data_uri("image/png", block.png)}
+    return {"csv": _download(block)} | (
+        _figure(block) if isinstance(block, Figure) else _table(block)
+    )
 
 
 def _download(block: Figure | Table) -> str:

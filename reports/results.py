@@ -37,6 +37,7 @@ _TOPICS = {
     "reader_error": "Reader error",
     "sampling_design": "Sampling design",
     "simulation_study": "Simulation study",
+    "script": "Script",
 }
 # The findings of these come with their warnings in full, and their first figure or table.
 _LEADING = ("assessment", "projection", "spatial", "closures")

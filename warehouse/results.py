@@ -4,7 +4,16 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from .changing_types import make_room, narrowed_columns, narrowest
 from .database import Connection, fetch_frame, identifier, lending, literal
+
+SCRIPT_PREFIX = "script_"
+"""Of the tables that users' scripts write, and of no others."""
+VERSION_COLUMNS = ("run_id", "analysis", "variant")
+_NEWEST = (
+    "semi join meta.analyses as newest "
+    "on result.analysis = newest.analysis and result.run_id = newest.latest_run_id"
+)
 
 
 class ResultError(Exception):
@@ -22,18 +31,19 @@ def append_result(
     table = f"results.{identifier(name)}"
     with lending(connection, "fresh", _standard(name, frame, version)):
         connection.execute(f"create table if not exists {table} as from fresh limit 0")
-        held, given = (_types(connection, source) for source in (table, "fresh"))
-        for column, type_ in given.items():
-            if column not in held:
+        stored = {column.lower(): type_ for column, type_ in _types(connection, table).items()}
+        for column, type_ in _types(connection, "fresh").items():
+            if (held := stored.get(column.lower())) is None:
                 connection.execute(f"alter table {table} add {identifier(column)} {type_}")
-            elif held[column] != type_ and (held[column], type_) != ("DOUBLE", "BIGINT"):
-                raise ResultError(f"{name}.{column} is {type_}, but stored as {held[column]}")
+            elif held != type_ and name.startswith(SCRIPT_PREFIX):
+                make_room(connection, table, column, held, type_)
+            elif held != type_ and (held, type_) != ("DOUBLE", "BIGINT"):
+                raise ResultError(f"{name}.{column} is {type_}, but stored as {held}")
         connection.execute(f"insert into {table} by name from fresh")
     view = f"latest.{identifier(name)}"
+    casts = _newest_types(connection, table, version) if name.startswith(SCRIPT_PREFIX) else ""
     connection.execute(
-        f"create or replace view {view} as select result.* from {table} as result "
-        "semi join meta.analyses as newest "
-        "on result.analysis = newest.analysis and result.run_id = newest.latest_run_id"
+        f"create or replace view {view} as select result.* {casts} from {table} as result {_NEWEST}"
     )
     connection.execute(f"comment on table {table} is {literal(description)}")
     connection.execute(f"comment on view {view} is {literal(description)}")
@@ -51,7 +61,25 @@ def read_result(
         "where run_id = ? and analysis = ? and variant = coalesce(?, variant) order by rowid",
         [run_id, analysis, variant],
     )
+    if name.startswith(SCRIPT_PREFIX):
+        frame = frame.with_columns(map(narrowest, frame.drop("variant")))
     return frame if variant is None else frame.drop("variant")
+
+
+def script_outputs(
+    connection: Connection, run_id: int, analysis: str, variant: str
+) -> dict[str, pl.DataFrame]:
+    """A version's tables by the names of their files, without the columns that it left empty."""
+    tables = {
+        name.removeprefix(SCRIPT_PREFIX): read_result(connection, name, run_id, analysis, variant)
+        for name in result_tables(connection)
+        if name.startswith(SCRIPT_PREFIX)
+    }
+    return {
+        name: rows.select(column for column in rows if column.count())
+        for name, rows in tables.items()
+        if rows.height
+    }
 
 
 def findings_of(
@@ -77,6 +105,16 @@ def result_tables(connection: Connection) -> list[str]:
         "where schema_name = 'results' and database_name = current_database() order by all"
     )
     return [name for (name,) in rows.fetchall()]
+
+
+def _newest_types(connection: Connection, table: str, version: Mapping[str, int | str]) -> str:
+    """For the rows that `latest` will show once this version is the newest."""
+    rows = (
+        f"from {table} as result {_NEWEST} where analysis != {literal(str(version['analysis']))} "
+        f"union all from {table} where run_id = {version['run_id']}"
+    )
+    texts = [name for name, type_ in _types(connection, table).items() if type_ == "VARCHAR"]
+    return narrowed_columns(connection, rows, [n for n in texts if n not in VERSION_COLUMNS])
 
 
 def _types(connection: Connection, source: str) -> dict[str, str]:
