@@ -107,11 +107,12 @@ def test_indices(project, stock):
     assert {row[:4]: row[4] for row in rows.iter_rows()} == pytest.approx(expected, rel=1e-12)
 
 
-def test_only_gaps_and_weights_of_0_are_warned_of(project):
+def test_only_gaps_and_doubtful_zeros_are_warned_of(project):
     found = query(project, "select distinct source_file, check_name from quality.warnings")
     warned = {("/".join(file.split("/")[-2:]), check) for file, check in found.iter_rows()}
     assert {file for file, check in warned if check != "no_missing_year"} == {
         "greenland_inshore_cod/cn.dat",  # no catch at age in 1998 and 2001
         "norwegian_herring/cn.dat",
         "norwegian_herring/cw.dat",
+        "norwegian_herring/mo.dat",  # in 1997, age 4 is immature and age 3 is not
     }

@@ -12,7 +12,6 @@ from ...wording import year_ranges
 from ..model.mortality import Fishery
 from ..settings import FleetSettings
 from .catch_at_age import catch_at_age_warnings, owner
-from .catch_at_age import with_catch_at_age as with_catch_at_age
 from .codes import by_code, setting
 from .context import Context
 from .frames import Frames
