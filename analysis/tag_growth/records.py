@@ -38,7 +38,7 @@ def class_middle_cm(lengths_cm: Array, width_cm: float) -> float:
 
 def class_width_cm(rows: pl.DataFrame, column: str = "length_cm") -> float | None:
     """The step between the lengths recorded, if they all fall on one of 2 cm or more."""
-    steps_cm = np.diff(np.unique(rows[column].to_numpy())).round(6)
+    steps_cm: Array = np.diff(np.unique(rows[column].to_numpy())).round(6).astype(float)
     if len(steps_cm) < 3 or (width_cm := float(steps_cm.min())) < 2:
         return None
     return None if (steps_cm % width_cm).any() else width_cm
