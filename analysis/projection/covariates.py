@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from ..assessment.model.arrays import Data
 from ..assessment.model.variation import Covariate, Variation
 from ..assessment.problem import seen_at
 from ..climate.windows import window_means
@@ -105,7 +106,7 @@ class Drivers:
         if not series:
             return np.ones((variation.years, 1))
 
-        def response(series: list[np.ndarray]) -> np.ndarray:
+        def response(series: list[Data]) -> np.ndarray:
             pairs = zip(variation.covariates, series, strict=True)
             return np.exp(np.sum([c.effect(self.ensemble.values, own) for c, own in pairs], axis=0))
 

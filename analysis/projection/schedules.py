@@ -135,10 +135,14 @@ def _schedule(
     skipped = years[zero.any(1)].tolist()
     return Schedule(
         values[..., None],
-        ~np.isnan(ahead).all(1),
+        _any_given(ahead),
         bool(np.ptp(past, axis=0).any()),
         {year for year in skipped if year > years[-1] - settings.recent_years},
     )
+
+
+def _any_given(ahead: np.ndarray) -> np.ndarray:
+    return np.count_nonzero(~np.isnan(ahead), axis=1) > 0
 
 
 def _recent_mean(values: np.ndarray, measured: np.ndarray, count: int) -> float:
@@ -209,7 +213,7 @@ def _selectivity(settings: ProjectionSettings, problem: Problem, name: str) -> S
     values = [usual]
     for curve in ahead:
         values.append(np.where(np.isnan(curve), values[-1], curve))
-    return Schedule(np.array([*values[1:], usual])[..., None], ~np.isnan(ahead).all(1), True, set())
+    return Schedule(np.array([*values[1:], usual])[..., None], _any_given(ahead), True, set())
 
 
 def _findings(problem: Problem, found: dict[str, Schedule], given: np.ndarray) -> list[str]:

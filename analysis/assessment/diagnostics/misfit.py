@@ -47,7 +47,8 @@ def _index_cure(problem: Problem, name: str) -> str:
         cure = "Leave out any value that is wrong, or give it a larger cv."
     last = problem.index_rows[name].sort("age").row(-1, named=True)
     if last["age"] is not None and last["age"] < problem.ages[-1] and not last["plus_group"]:
-        cure += f" If its last age holds all older fish, write it as {last['age']}+."
+        key = setting("indices", name, "plus_group")
+        cure += f" If its last age holds all older fish, set {key} = true."
     return cure
 
 

@@ -9,7 +9,7 @@ import polars as pl
 from ...fitting.parameters import Parameter
 from ...fitting.settings import Estimated, ParameterSettings
 from ..inputs.codes import find_code
-from ..inputs.curves import SELECTIVITY_PARAMETERS
+from ..inputs.curve_parameters import SELECTIVITY_PARAMETERS, block_of, blocks_with_ages
 from ..problem import Problem, build_problem
 from ..settings import RecruitmentSettings, SelectivitySettings
 
@@ -211,13 +211,6 @@ def _has_ages(problem: Problem, parameter: Parameter) -> bool:
     """Whether it is of a selectivity curve, and ages are fitted in the years of its block."""
     if parameter.name not in SELECTIVITY_PARAMETERS:
         return False
-    model, name = problem.model, parameter.of["fleet"]
-    blocks = model.stock.curves[name].block_of_year
-    block = blocks[parameter.of.get("year", problem.years[0]) - problem.years[0]]
-    at_age = [model.indices[n] for n, rows in problem.index_rows.items() if rows["age"].count()]
-    return any(
-        blocks[year] == block
-        for data in (*at_age, *model.compositions.values())
-        if data.curve == name and data.weight.any()
-        for year in data.years
-    )
+    at_age = [name for name, rows in problem.index_rows.items() if rows["age"].count()]
+    block = block_of(problem.model, parameter, problem.years[0])
+    return block in blocks_with_ages(problem.model, at_age)

@@ -109,7 +109,7 @@ def _refit(problem: Problem, x: np.ndarray, francis: dict[str, float], peel: int
 
 def _observations(problem: Problem) -> int:
     data_sets = (*problem.model.indices.values(), *problem.model.compositions.values())
-    return sum(np.count_nonzero(data.weight) for data in data_sets)
+    return sum(int(np.count_nonzero(data.weight)) for data in data_sets)
 
 
 def _history(assessment: Assessment, peel: int) -> pl.DataFrame:

@@ -11,7 +11,6 @@ from . import biology, schedules
 from .catches import fleet_settings
 from .codes import by_code, find_code, setting
 from .context import Context
-from .curve_parameters import SELECTIVITY_PARAMETERS as SELECTIVITY_PARAMETERS
 from .curve_parameters import declare_curve
 from .plus_group import pooled
 
