@@ -396,6 +396,14 @@ def test_a_catch_weight_of_zero_is_no_fault_where_nothing_was_caught():
     assert essence(problem) == essence(build(at_age=BIOLOGY, **frames))
 
 
+def test_a_maturity_of_zero_stands_where_maturity_varies_that_much():
+    varying = pl.Series(np.resize([0.6, 0.9, 0.1, 0, 0.8], len(YEARS)))
+    rows = BY_YEAR.with_columns(quantity=pl.lit("maturity"), age=2, value=varying)
+    problem = build(**with_schedules(rows))
+    assert problem.model.stock.maturity[:-1, 1, 0] == pytest.approx(varying)
+    assert problem.warnings == []
+
+
 def test_pooling_keeps_the_unfished_stock():
     """Numbers, biomass and spawning biomass per recruit, against a sum over 300 ages."""
     ages = np.arange(1, 13)

@@ -8,9 +8,10 @@ from ...wording import year_ranges
 from .context import Context
 
 # No age is wholly immature if this share of a younger one is mature,
-MATURE_WHEN_YOUNGER = 0.1
-# or this share of the same age in a typical year.
-MATURE_IN_OTHER_YEARS = 0.5
+MATURE_WHEN_YOUNGER = 0.5
+# or this share of the same age in most years and in all that have any. Slow-growing year classes
+# do give true zeros at an age whose maturity varies.
+MATURE_IN_OTHER_YEARS = 0.3
 
 
 def unmeasured(context: Context, quantity: str, table: np.ndarray) -> np.ndarray:
@@ -18,7 +19,8 @@ def unmeasured(context: Context, quantity: str, table: np.ndarray) -> np.ndarray
     zero = table == 0
     if quantity == "maturity":
         after_younger = np.maximum.accumulate(table, axis=1) >= MATURE_WHEN_YOUNGER
-        usually = np.median(table, axis=0) >= MATURE_IN_OTHER_YEARS
+        least = np.where(zero, 1, table).min(0)
+        usually = (least >= MATURE_IN_OTHER_YEARS) & (zero.mean(0) < 0.5)
         return zero & (after_younger | usually | (zero.all(1, keepdims=True) & table.any(0)))
     # Fish of age 0 may not have hatched when the year starts.
     return zero & (context.schedule_ages > 0)
