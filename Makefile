@@ -3,13 +3,17 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint install docs
+.PHONY: demo test validate lint install docs
 
 demo: $(READY)
 	$(BIN)/tamure demo
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile -m "not validate"
+
+# Real data, peers and long studies. It ends by listing what it skipped, and why.
+validate: $(READY)
+	$(BIN)/pytest -n 2 --dist loadfile -m validate --no-fold-skipped
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -19,7 +19,12 @@ REAL_DATA = Path(os.environ.get("TAMURE_REAL_DATA", ROOT.parent / "shared" / "re
 TAMURE = str(Path(sys.executable).with_name("tamure"))
 
 
+# Whether the test that is running belongs to `make validate`.
+validating = True
+
+
 def real_data(name):
+    assert validating, "a test that reads real data needs @pytest.mark.validate"
     path = REAL_DATA / name
     if not path.exists():
         pytest.skip(f"the public data set {name} is not in {REAL_DATA} (set TAMURE_REAL_DATA)")

@@ -18,6 +18,8 @@ from tamure.analysis.fitting.fit import fit
 from tamure.analysis.fitting.objective import Objective
 from tamure.warehouse import query
 
+pytestmark = pytest.mark.validate
+
 ADVICE = """
 [analysis.cod_advice]
 kind = "projection"

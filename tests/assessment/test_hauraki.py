@@ -178,6 +178,7 @@ def test_a_year_class_that_no_data_see_is_named(refit):
         refit({"recruitment": recruitment})
 
 
+@pytest.mark.validate
 def test_leighs_temperatures_raise_recruitment(refit):
     """Maunder & Watters (2003) have 0.55, from a longer series and a wider area."""
     monthly = pl.read_csv(

@@ -67,6 +67,7 @@ def texts(project, analysis):
     return " ".join(query(project, f"from latest.findings where analysis = '{analysis}'")["text"])
 
 
+@pytest.mark.validate
 def test_the_papers_sna_2_samples_with_napier_temperatures(tmp_path):
     temperatures = support.real_data("climate/era5land_district_monthly.csv")
     samples = pl.read_csv(Path(__file__).with_name("gilbert_taylor_2001_sna2.csv"))
@@ -161,6 +162,7 @@ def test_an_extended_series_brings_back_the_year_classes_before_its_record(ran):
     assert "estimated, not measured, for the year classes 1966–1982" in texts(ran, "extended")
 
 
+@pytest.mark.validate
 def test_diff_names_the_line_of_an_edited_climate_value(ran, tmp_path):
     project = shutil.copytree(ran, tmp_path / ran.name)
     first = "select source_line, value from curated.climate where series = 'yearly' limit 1"

@@ -87,6 +87,7 @@ def test_a_shift_that_the_search_misses_is_still_seen_at_a_known_splice():
     assert "air shifts by +0.5" in result.warnings[0]
 
 
+@pytest.mark.validate
 def test_a_shift_planted_in_real_temperatures_is_found():
     rows = pl.read_csv(support.real_data("climate/era5land_district_monthly.csv"))
     moved = (pl.col("district_name") == "Napier City") & (YEAR >= 1983)

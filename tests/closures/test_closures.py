@@ -239,6 +239,7 @@ def test_every_scenario_meets_the_same_futures(world):
         assert figure(other, "idle", "ssb_t")["estimate"] != pytest.approx(idle["estimate"])
 
 
+@pytest.mark.validate
 def test_a_cluster_gives_exactly_the_serial_results_whatever_the_order_of_rows(world):
     search = {"candidates": 10, "draws": 1}
     settings = ClosuresSettings(
@@ -440,6 +441,7 @@ closures.reserve.polygons = "data/reserve.geojson"
 """
 
 
+@pytest.mark.validate
 def test_a_project_follows_its_polygons_and_the_newest_draws(world, tmp_path, caplog):
     tables = {
         name: rows.with_columns(stock=pl.lit("SIM 2")) if name[:2] in ("ca", "at", "in") else rows

@@ -207,6 +207,7 @@ def test_the_command_overwrites_only_when_asked(tmp_path):
     assert grid_command(*arguments, "--min-cover", 50, "--overwrite").exit_code == 2
 
 
+@pytest.mark.validate
 def test_the_north_east_coast_gives_a_grid_like_the_papers_and_the_model_runs_on_it(tmp_path):
     ports = tmp_path / "ports.csv"
     ports.write_text(

@@ -88,6 +88,7 @@ def test_every_line_is_curated_rejected_or_missing(tmp_path):
     assert rows(tmp_path, orphans) == []
 
 
+@pytest.mark.validate
 def test_a_rejected_landing_takes_the_rows_of_unchanged_files_with_it(clean, tmp_path):
     project = shutil.copytree(clean, tmp_path / "edited")
     support.edit(project / "data" / "landings.csv", "L199001,SNA 1,longline", "L199001,SNA 1,")
@@ -95,6 +96,7 @@ def test_a_rejected_landing_takes_the_rows_of_unchanged_files_with_it(clean, tmp
         load_folder(project, 2)
 
 
+@pytest.mark.validate
 def test_later_loads_equal_a_fresh_one(clean, tmp_path):
     project = shutil.copytree(clean, tmp_path / "again")
     data = project / "data"

@@ -156,6 +156,7 @@ def test_survey_numbers_count_the_empty_tows(clean):
     assert rows(clean, fish) == [(pytest.approx(10 / 12 * 10 / 0.5 / 0.05 * 2000),)]
 
 
+@pytest.mark.validate
 def test_daily_values_give_the_laboratorys_monthly_means(tmp_path):
     leigh = support.real_data("climate/leigh")
     settings = "".join(

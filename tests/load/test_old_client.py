@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.validate
+
 OLDEST = "1.4.0"
 # Doubles are rounded past their order of adding, which a view leaves to the version.
 READ_ALL = """

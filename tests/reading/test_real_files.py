@@ -8,6 +8,8 @@ import pytest
 import support
 from tamure.warehouse import query
 
+pytestmark = pytest.mark.validate
+
 SETTINGS = """
 [[source]]
 table = "climate"

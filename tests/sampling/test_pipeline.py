@@ -70,6 +70,7 @@ def expected(name):
 
 
 @pytest.mark.parametrize("name", KEYS)
+@pytest.mark.validate
 def test_real_keys_match_fsa(real, name):
     reference = pl.DataFrame(expected(name)["key"]["by_age"])
     table = query(
@@ -81,6 +82,7 @@ def test_real_keys_match_fsa(real, name):
 
 
 @pytest.mark.parametrize("name", KEYS)
+@pytest.mark.validate
 def test_real_mean_lengths_at_age_match_fsa(real, name):
     reference = pl.DataFrame(expected(name)["key"]["by_age"])
     chosen = f"analysis = 'means_{name.lower()}' and year is null"
@@ -89,6 +91,7 @@ def test_real_mean_lengths_at_age_match_fsa(real, name):
 
 
 @pytest.mark.parametrize(("name", "fit", "sex"), CURVES)
+@pytest.mark.validate
 def test_real_curves_match_nls(real, name, fit, sex):
     reference, unit_cm = expected(name)[fit][sex] if sex else expected(name)[fit], FILES[name][2]
     rows = query(real, f"from latest.parameters where analysis = 'curve_{name.lower()}'")

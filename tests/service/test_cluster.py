@@ -55,6 +55,7 @@ def start(project):
     return subprocess.Popen([support.TAMURE, "run"], cwd=project, **pipes)
 
 
+@pytest.mark.validate
 def test_results_equal_the_serial_runs_though_a_worker_is_killed(cluster, small, tmp_path):
     client, workers = cluster
     # A new seed makes the loaded project's analyses run again.

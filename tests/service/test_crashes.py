@@ -8,6 +8,8 @@ from types import SimpleNamespace
 
 import pytest
 
+pytestmark = pytest.mark.validate
+
 DRIVER = Path(__file__).with_name("crash_driver.py")
 
 

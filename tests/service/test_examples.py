@@ -95,6 +95,7 @@ def test_the_planted_faults_are_found_and_no_other_row_is_rejected(snapper):
         assert found == expected
 
 
+@pytest.mark.validate
 def test_every_kind_is_reproduced_from_its_stored_inputs(snapper):
     reproductions = reproduce_run(snapper, 1)
     assert len(reproductions) == query(snapper, "from meta.versions").height

@@ -19,6 +19,8 @@ from tamure.flows.service import deployment_name
 from tamure.flows.settling import wait_until_settled
 from tamure.warehouse import InputError, query
 
+pytestmark = pytest.mark.validate
+
 # The sixth field is seconds.
 SERVICE = """
 [service]

@@ -20,6 +20,8 @@ from tamure.examples.spatial_snapper import plain_model, simulate
 from tamure.examples.spatial_snapper.fishery import TRUTH
 from tamure.warehouse import query
 
+pytestmark = pytest.mark.validate
+
 SIZES = {"cells": 40, "areas": 3, "first_year": 1992, "seed": 2}
 
 

@@ -17,6 +17,8 @@ from tamure.analysis.parallel import spreading_with
 from tamure.analysis.spatial.settings import SpatialSamplerSettings
 from tamure.flows import cluster
 
+pytestmark = pytest.mark.validate
+
 SETTINGS = SpatialSamplerSettings(chains=2, draws=1500)
 
 

@@ -86,6 +86,7 @@ def test_the_model_recovers_each_readers_error_without_the_true_ages():
     assert "C" in result.findings[1] and "differ systematically" in result.findings[1]
 
 
+@pytest.mark.validate
 def test_intervals_of_bias_cover_the_truth():
     covered = []
     for seed in range(40):

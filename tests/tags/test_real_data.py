@@ -9,6 +9,8 @@ from tags.checks import parameter
 import support
 from tamure.warehouse import query
 
+pytestmark = pytest.mark.validate
+
 READER_FILES = ["ShadCR", "StripedBass4", "StripedBass5", "AlewifeLH", "Morwong3"]
 TESTS = {"McNemar": "mcnemar", "EvansHoenig": "evans_hoenig", "Bowker": "bowker"}
 TERMS = {

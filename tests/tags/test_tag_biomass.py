@@ -71,6 +71,7 @@ def test_each_correction_by_hand():
     assert not warned(result, "too high")
 
 
+@pytest.mark.validate
 def test_simulated_programmes_are_unbiased_and_covered():
     ratios, covered = simulated.tag_biomass_study(20, 5)
     assert ratios.mean() == pytest.approx(1, abs=0.05)

@@ -44,6 +44,7 @@ def test_every_term_is_recovered():
     assert "November" in result.findings[1]
 
 
+@pytest.mark.validate
 def test_intervals_cover_the_truth():
     rows = [
         parameter(analyse(simulated.increments(seed, 150), back_calculation_months=0), "g_beta")
