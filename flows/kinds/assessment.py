@@ -7,10 +7,11 @@ import polars as pl
 from ...analysis.assessment.inputs.codes import find_code
 from ...analysis.assessment.inputs.frames import COLUMNS
 from ...analysis.assessment.settings import AssessmentSettings, IndexSettings
-from ...analysis.contract import AnalysisError, match_code, where
+from ...analysis.contract import AnalysisError, match_code, where, with_optional
 from ...analysis.wording import year_ranges
 from ..kind import Feed, Kind
 from ._climate import climate_rows
+from ._from_scripts import composition_from_script, index_from_script
 
 _CLIMATE_ERRORS = """
     select series, year, month, se from curated.climate_monthly
@@ -33,14 +34,20 @@ def inputs(settings: AssessmentSettings, feed: Feed) -> dict[str, pl.DataFrame]:
             raise AnalysisError(f"{reference} is of {theirs}, not {settings.stock}. Name another.")
     for name, index in settings.indices.items():
         if analysis := index.analysis:
-            rows = _index_rows(feed, name, analysis, index)
-            caveats = [*_other_years(feed, analysis), *_other_areas(feed, analysis, settings)]
+            if feed.kind_of(analysis) == "script":
+                rows, caveats = index_from_script(feed, analysis, settings.stock, name, index)
+            else:
+                rows = _index_rows(feed, name, analysis, index)
+                caveats = [*_other_years(feed, analysis), *_other_areas(feed, analysis, settings)]
             given = frames["indices"]
             frames["indices"] = _in_place_of(given, "series", name, rows, analysis, caveats)
     for name, composition in settings.compositions.items():
         if analysis := composition.analysis:
-            rows = _composition_rows(feed, name, analysis)
-            caveats = [*_other_years(feed, analysis), *_other_fleets(feed, analysis, name)]
+            if feed.kind_of(analysis) == "script":
+                rows, caveats = composition_from_script(feed, analysis, settings.stock, name)
+            else:
+                rows = _composition_rows(feed, name, analysis)
+                caveats = [*_other_years(feed, analysis), *_other_fleets(feed, analysis, name)]
             given = frames["age_compositions"]
             frames["age_compositions"] = _in_place_of(given, "fleet", name, rows, analysis, caveats)
     if settings.growth:
@@ -182,12 +189,11 @@ def _in_place_of(
             *caveats,
         ]
     given = given.filter(~same_name)
-    rows = rows.with_columns(
-        pl.lit(name).alias(key),
-        caveat=pl.lit("\n".join(caveats) or None, pl.String),
+    rows = with_optional(
+        rows,
         source_file=pl.lit(f"the results of {analysis},"),
         source_line=pl.int_range(1, pl.len() + 1),
-    )
+    ).with_columns(pl.lit(name).alias(key), caveat=pl.lit("\n".join(caveats) or None, pl.String))
     return pl.concat([given, rows], how="diagonal_relaxed")
 
 
