@@ -10,26 +10,26 @@ from typing import Any
 
 from .contract import AnalysisError, Result
 
-# kind: its function, in `<kind>.run`, and its settings, in `<kind>.settings`
+# A kind's package: its function, in `run`, and its settings, in `settings`
 _KINDS = {
     "assessment": ("fit_assessment", "AssessmentSettings"),
-    "catch_at_age": ("estimate_catch_at_age", "CatchAtAgeSettings"),
-    "climate_proxy": ("compare_climate_proxies", "ClimateProxySettings"),
-    "closures": ("evaluate_closures", "ClosuresSettings"),
-    "growth": ("estimate_growth", "GrowthSettings"),
-    "projection": ("project_stock", "ProjectionSettings"),
-    "reader_error": ("estimate_reader_error", "ReaderErrorSettings"),
-    "sampling_design": ("evaluate_sampling_design", "SamplingDesignSettings"),
-    "simulation_study": ("run_simulation_study", "SimulationStudySettings"),
+    "sampling.catch_at_age": ("estimate_catch_at_age", "CatchAtAgeSettings"),
+    "climate.proxy": ("compare_climate_proxies", "ClimateProxySettings"),
+    "spatial.closures": ("evaluate_closures", "ClosuresSettings"),
+    "sampling.growth": ("estimate_growth", "GrowthSettings"),
+    "assessment.projection": ("project_stock", "ProjectionSettings"),
+    "sampling.reader_error": ("estimate_reader_error", "ReaderErrorSettings"),
+    "sampling.design": ("evaluate_sampling_design", "SamplingDesignSettings"),
+    "assessment.simulation_study": ("run_simulation_study", "SimulationStudySettings"),
     "spatial": ("fit_spatial", "SpatialSettings"),
-    "survey_index": ("estimate_survey_index", "SurveyIndexSettings"),
-    "tag_biomass": ("estimate_tag_biomass", "TagBiomassSettings"),
-    "tag_growth": ("fit_tag_growth", "TagGrowthSettings"),
-    "year_class": ("fit_year_class", "YearClassSettings"),
+    "surveys.index": ("estimate_survey_index", "SurveyIndexSettings"),
+    "tags.biomass": ("estimate_tag_biomass", "TagBiomassSettings"),
+    "tags.growth": ("fit_tag_growth", "TagGrowthSettings"),
+    "climate.year_class": ("fit_year_class", "YearClassSettings"),
 }
 _MODULES = {
     name: f".{kind}.{module}"
-    for kind, names in (_KINDS | {"grid": ("build_grid", "GridSettings")}).items()
+    for kind, names in (_KINDS | {"spatial.grid": ("build_grid", "GridSettings")}).items()
     for name, module in zip(names, ("run", "settings"), strict=True)
 }
 

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import Field, model_validator
 
 from .contract import AnalysisSettings
-from .sampling.seasons import Month
+from .seasons import Month
 
 
 def whole_curve(settings: Any) -> Any:

@@ -28,10 +28,10 @@ import numpy as np
 from tamure.analysis import SimulationStudySettings
 from tamure.analysis.assessment.comparison import MODELS, fit_models
 from tamure.analysis.assessment.model.likelihood import OVERREACH_PENALTY
+from tamure.analysis.assessment.simulation_study.estimator import NAME, objective_of, prepare
+from tamure.analysis.assessment.simulation_study.scenario import scenario_rng
+from tamure.analysis.assessment.simulation_study.simulator import simulate, weight_kg
 from tamure.analysis.fitting.fit import TOLERANCE
-from tamure.analysis.simulation_study.estimator import NAME, objective_of, prepare
-from tamure.analysis.simulation_study.scenario import scenario_rng
-from tamure.analysis.simulation_study.simulator import simulate, weight_kg
 
 TEMPLATE = Path(__file__).with_name("assessment_tmb")
 # Our blocks in the order of the template's parameters.

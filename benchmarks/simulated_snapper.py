@@ -18,7 +18,7 @@ os.environ.setdefault(
 )
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import polars as pl
-from advice import snapper_study as study
+from assessment import snapper_study as study
 
 from tamure.analysis import AnalysisError
 

@@ -19,9 +19,9 @@ from scipy.optimize import minimize
 
 from tamure.analysis import YearClassSettings
 from tamure.analysis.climate.surrogates import surrogates
-from tamure.analysis.year_class.candidates import candidate_windows
-from tamure.analysis.year_class.samples import gather_samples, tidy_compositions
-from tamure.analysis.year_class.search import SURROGATE_TOLERANCE, Scan, scan_windows
+from tamure.analysis.climate.year_class.candidates import candidate_windows
+from tamure.analysis.climate.year_class.samples import gather_samples, tidy_compositions
+from tamure.analysis.climate.year_class.search import SURROGATE_TOLERANCE, Scan, scan_windows
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from climate import simulated

@@ -15,11 +15,11 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 from tamure.analysis import YearClassSettings
-from tamure.analysis.year_class.candidates import candidate_windows
-from tamure.analysis.year_class.process_error import ProcessError
-from tamure.analysis.year_class.samples import gather_samples, tidy_compositions
-from tamure.analysis.year_class.search import Scan, scan_windows
-from tamure.analysis.year_class.study import naive_p_values
+from tamure.analysis.climate.year_class.candidates import candidate_windows
+from tamure.analysis.climate.year_class.process_error import ProcessError
+from tamure.analysis.climate.year_class.samples import gather_samples, tidy_compositions
+from tamure.analysis.climate.year_class.search import Scan, scan_windows
+from tamure.analysis.climate.year_class.study import naive_p_values
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from climate import simulated

@@ -7,8 +7,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from ..analysis.contract import AnalysisError
-from ..analysis.grid.run import build_grid
-from ..analysis.grid.settings import GridSettings
+from ..analysis.spatial.grid.run import build_grid
+from ..analysis.spatial.grid.settings import GridSettings
 from ..warehouse.errors import InputError
 from ..warehouse.files import replacing
 from ..warehouse.reading.geojson import read_areas, read_polygons

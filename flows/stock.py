@@ -3,7 +3,7 @@
 from pydantic import Field, model_validator
 
 from ..analysis.contract import Settings
-from ..analysis.sampling.seasons import Month, Seasons
+from ..analysis.seasons import Month, Seasons
 from ..analysis.stock import whole_curve
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..codes import by_code, setting
 from ..contract import AnalysisError
 from ..fitting.convergence import ConvergenceError
 from ..fitting.fit import Fit, Fits, accept, fit_many
 from .catch_checks import check_outlier, check_taken
 from .failed_selectivity import check_selectivity
 from .impossible import check_possible
-from .inputs.codes import by_code, setting
 from .model.likelihood import outputs
 from .model.observations import Composition
 from .problem import Problem, seen_at

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..codes import setting
 from ..fitting.convergence import ConvergenceError, Status
 from ..fitting.fit import Fits
 from ..fitting.parameters import Parameter
-from .inputs.codes import setting
 from .inputs.curve_parameters import (
     SELECTIVITY_PARAMETERS,
     block_of,

@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
+from ..codes import find_code
 from ..contract import AnalysisError, where
 from ..frames import refuse
 from ..wording import amount, year_ranges
-from .inputs.codes import find_code
 from .model.observations import TINY
 from .problem import Problem, seen_at
 

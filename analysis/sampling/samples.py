@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..abundance.fishing_year import fishing_year
 from ..contract import AnalysisError, match_code, with_optional
+from ..fishing_year import fishing_year
 from ..frames import SOURCE, Columns, refuse, typed
+from ..seasons import season_of_month
 from ..wording import label
 from .key import length_class
 from .ledger import Ledger
-from .seasons import season_of_month
 from .settings import SampleSettings
 from .weight import LengthWeight, length_weight
 

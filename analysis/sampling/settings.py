@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
+from ..seasons import Month, Seasons
 from ..stock import FishSettings
-from .seasons import Month, Seasons
 
 
 class SampleSettings(FishSettings):

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
+from ..assessment.projection.results import SHORTFALL
 from ..contract import AnalysisError
-from ..projection.results import SHORTFALL
 from ..wording import listed
 from .problem import Problem
 

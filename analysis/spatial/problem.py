@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from ..abundance.keys import aged_fish, typed_otoliths
-from ..assessment.inputs.codes import by_code
+from ..codes import by_code
 from ..contract import AnalysisError
 from ..fitting.objective import Objective
 from ..fitting.parameters import Parameters
+from ..surveys.abundance.keys import aged_fish, typed_otoliths
 from .inputs import fishery, surveys, tagging
 from .inputs.frames import Frames, tidy
 from .inputs.observed import LENGTH_CLASS_CM, Observed

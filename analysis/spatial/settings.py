@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 from ..contract import AnalysisSettings, Settings
 from ..fitting.sampler_settings import SamplerSettings
 from ..fitting.settings import ParameterSettings
-from ..sampling.seasons import Month, Seasons
-from ..tag_biomass.settings import TagCorrections
+from ..seasons import Month, Seasons
+from ..tags.biomass.settings import TagCorrections
 
 Factors = Annotated[list[Annotated[float, Field(gt=0, le=1)]], Field(min_length=1)]
 

@@ -10,7 +10,7 @@ from scipy.special import expit, ndtr
 
 from ...analysis.spatial.inputs.stock import Setup
 from ...analysis.spatial.settings import ProgrammeSettings
-from ...analysis.tag_biomass.settings import LogisticMortality
+from ...analysis.tags.biomass.settings import LogisticMortality
 from . import plain_model
 from .fishery import AGES, LENGTH_CM, LENGTH_CV
 

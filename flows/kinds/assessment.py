@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ...analysis.assessment.inputs.codes import find_code
 from ...analysis.assessment.inputs.frames import COLUMNS
 from ...analysis.assessment.settings import AssessmentSettings, IndexSettings
+from ...analysis.codes import find_code
 from ...analysis.contract import AnalysisError, match_code, where, with_optional
 from ...analysis.wording import year_ranges
 from ..kind import Feed, Kind

@@ -1,6 +1,6 @@
 """How `catch_at_age` is fed."""
 
-from ...analysis.catch_at_age.settings import CatchAtAgeSettings
+from ...analysis.sampling.catch_at_age.settings import CatchAtAgeSettings
 from ..kind import Kind
 from ._samples import ACCOUNT, sample_frames
 

@@ -1,6 +1,6 @@
 """How `climate_proxy` is fed."""
 
-from ...analysis.climate_proxy.settings import ClimateProxySettings
+from ...analysis.climate.proxy.settings import ClimateProxySettings
 from ..kind import Kind
 from ._climate import climate_rows
 

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from ...analysis.closures.settings import ClosuresSettings, no_draws
 from ...analysis.contract import AnalysisError
+from ...analysis.spatial.closures.settings import ClosuresSettings, no_draws
 from ...warehouse.errors import InputError
 from ...warehouse.reading.geojson import read_polygons
 from ..kind import Feed, Kind

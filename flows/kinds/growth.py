@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ...analysis.growth.settings import GrowthSettings
+from ...analysis.sampling.growth.settings import GrowthSettings
 from ..kind import Feed, Kind
 from ._climate import climate_rows
 from ._samples import ACCOUNT, sample_frames

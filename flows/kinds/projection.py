@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from ...analysis.assessment.projection.settings import ProjectionSettings
 from ...analysis.contract import AnalysisError
-from ...analysis.projection.settings import ProjectionSettings
 from ..kind import Feed, Kind
 from . import assessment
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ...analysis.reader_error.settings import ReaderErrorSettings
+from ...analysis.sampling.reader_error.settings import ReaderErrorSettings
 from ..kind import Feed, Kind
 
 

@@ -1,6 +1,6 @@
 """How `sampling_design` is fed."""
 
-from ...analysis.sampling_design.settings import SamplingDesignSettings
+from ...analysis.sampling.design.settings import SamplingDesignSettings
 from ..kind import Kind
 from ._samples import ACCOUNT, sample_frames
 

@@ -1,6 +1,6 @@
 """A simulation study makes its own data."""
 
-from ...analysis.simulation_study.settings import SimulationStudySettings
+from ...analysis.assessment.simulation_study.settings import SimulationStudySettings
 from ..kind import Kind
 
 KIND = Kind(

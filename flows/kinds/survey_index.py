@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ...analysis.survey_index.settings import SurveyIndexSettings
+from ...analysis.surveys.index.settings import SurveyIndexSettings
 from ..kind import Feed, Kind
 from ._surveys import raised_lengths, refuse_unplaced_catches
 from ._tags import key_otoliths

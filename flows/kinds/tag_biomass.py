@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ...analysis.tag_biomass.settings import TagBiomassSettings
+from ...analysis.tags.biomass.settings import TagBiomassSettings
 from ..kind import Feed, Kind
 from ._samples import ACCOUNT
 from ._tags import key_otoliths, tag_records

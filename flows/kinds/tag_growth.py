@@ -1,6 +1,6 @@
 """`tag_growth`: releases and recaptures."""
 
-from ...analysis.tag_growth.settings import TagGrowthSettings
+from ...analysis.tags.growth.settings import TagGrowthSettings
 from ..kind import Kind
 from ._tags import tag_records
 

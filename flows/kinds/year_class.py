@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from ...analysis.climate.year_class.settings import YearClassSettings
 from ...analysis.contract import AnalysisError
-from ...analysis.year_class.settings import YearClassSettings
 from ..kind import Feed, Kind
 from ._climate import climate_rows
 

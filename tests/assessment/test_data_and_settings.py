@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import polars as pl
 import pytest
-from advice import small_stock
-from advice.small_stock import AGES, SELECTIVITY, SETTINGS, YEARS, at_age
+from assessment import small_stock
+from assessment.small_stock import AGES, SELECTIVITY, SETTINGS, YEARS, at_age
 
 from tamure.analysis import AnalysisError, AssessmentSettings, CatchAtAgeSettings
 from tamure.analysis.assessment.problem import build_problem

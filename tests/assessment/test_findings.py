@@ -6,8 +6,8 @@ import tomllib
 import numpy as np
 import polars as pl
 import pytest
-from advice import small_stock
-from advice.small_stock import AGES, MATURITY, R0, SETTINGS, WEIGHT_KG, YEARS, M, at_age
+from assessment import small_stock
+from assessment.small_stock import AGES, MATURITY, R0, SETTINGS, WEIGHT_KG, YEARS, M, at_age
 
 from tamure.analysis import AnalysisError, AssessmentSettings, fit_assessment
 from tamure.analysis.assessment.failed_selectivity import selectivity_cure

@@ -7,8 +7,8 @@ from typing import get_args
 import numpy as np
 import polars as pl
 import pytest
-from advice import small_stock
-from advice.small_stock import AGES, MATURITY, SELECTIVITY, WEIGHT_KG, YEARS, at_age
+from assessment import small_stock
+from assessment.small_stock import AGES, MATURITY, SELECTIVITY, WEIGHT_KG, YEARS, at_age
 
 from tamure.analysis import AnalysisError, AssessmentSettings
 from tamure.analysis.assessment.problem import build_problem

@@ -6,8 +6,8 @@ import duckdb
 import numpy as np
 import polars as pl
 import pytest
-from advice import small_stock
-from advice.small_stock import AGES, SETTINGS, YEARS, at_age
+from assessment import small_stock
+from assessment.small_stock import AGES, SETTINGS, YEARS, at_age
 
 from tamure.analysis import (
     AnalysisError,

@@ -9,10 +9,10 @@ import pytest
 import support
 from tamure.analysis import SimulationStudySettings, run_simulation_study
 from tamure.analysis.assessment.comparison import fit_models
+from tamure.analysis.assessment.simulation_study.estimator import objective_of, prepare
+from tamure.analysis.assessment.simulation_study.scenario import scenario_rng
+from tamure.analysis.assessment.simulation_study.simulator import simulate
 from tamure.analysis.fitting.fit import fit_many
-from tamure.analysis.simulation_study.estimator import objective_of, prepare
-from tamure.analysis.simulation_study.scenario import scenario_rng
-from tamure.analysis.simulation_study.simulator import simulate
 from tamure.examples import write_project
 from tamure.warehouse import query
 
@@ -95,7 +95,7 @@ def test_failed_surrogates_decide_no_test(monkeypatch):
         stopped = replace(fits.verdicts, peaked=np.zeros_like(fits.verdicts.peaked))
         return replace(fits, nll=np.full_like(fits.nll, np.nan), verdicts=stopped)
 
-    monkeypatch.setattr("tamure.analysis.simulation_study.scenario.fit_many", failing)
+    monkeypatch.setattr("tamure.analysis.assessment.simulation_study.scenario.fit_many", failing)
     scenario = {"beta": 0, "published": {"traditional": {"percent_within": 91}}}
     settings = SimulationStudySettings(
         replicates=REPLICATES, surrogates=19, scenarios={"none": scenario}

@@ -9,13 +9,13 @@ from scipy.special import log_softmax
 
 from tamure.analysis import YearClassSettings
 from tamure.analysis.climate.surrogates import surrogate_p_value
-from tamure.analysis.year_class.candidates import candidate_windows
-from tamure.analysis.year_class.diagnostics import randomised_quantiles
-from tamure.analysis.year_class.process_error import ProcessError
-from tamure.analysis.year_class.samples import gather_samples, tidy_compositions
-from tamure.analysis.year_class.search import SURROGATE_TOLERANCE, scan_windows
-from tamure.analysis.year_class.skill import forecast_skill
-from tamure.analysis.year_class.study import naive_p_values
+from tamure.analysis.climate.year_class.candidates import candidate_windows
+from tamure.analysis.climate.year_class.diagnostics import randomised_quantiles
+from tamure.analysis.climate.year_class.process_error import ProcessError
+from tamure.analysis.climate.year_class.samples import gather_samples, tidy_compositions
+from tamure.analysis.climate.year_class.search import SURROGATE_TOLERANCE, scan_windows
+from tamure.analysis.climate.year_class.skill import forecast_skill
+from tamure.analysis.climate.year_class.study import naive_p_values
 
 PLANTED = YearClassSettings(scan_start_months=[2], scan_months=[3])
 

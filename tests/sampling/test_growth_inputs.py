@@ -11,7 +11,7 @@ from scipy.special import expit
 from scipy.stats import norm
 
 from tamure.analysis import AnalysisError, GrowthSettings, estimate_growth
-from tamure.analysis.growth.spread import mature_share
+from tamure.analysis.sampling.growth.spread import mature_share
 
 POOLED = pl.all_horizontal(pl.col("year", "area", "sex").is_null())
 CUBE = {"length_weight_a": 0.01, "length_weight_b": 3.0}

@@ -6,7 +6,7 @@ from sampling.fishery import CURVE, PLUS_AGE, Fishery, joined
 from sampling.studies import design_study
 
 from tamure.analysis import AnalysisError, SamplingDesignSettings, evaluate_sampling_design
-from tamure.analysis.sampling_design.precision import DESIGNS, fixed_allocation
+from tamure.analysis.sampling.design.precision import DESIGNS, fixed_allocation
 
 pytestmark = pytest.mark.filterwarnings("error")
 

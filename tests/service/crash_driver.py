@@ -26,7 +26,7 @@ LATE_IMPORTS = (
     "dbt.task.build",
     "great_expectations",
     "pyarrow.pandas_compat",
-    "tamure.analysis.catch_at_age.run",
+    "tamure.analysis.sampling.catch_at_age.run",
     "tamure.flows.pipeline",
     "tamure.reports.quality",
 )

@@ -9,13 +9,13 @@ import pytest
 from scipy.special import expit
 
 from tamure.analysis import AnalysisError
-from tamure.analysis.abundance.keys import typed_otoliths
 from tamure.analysis.spatial.inputs.frames import tidy
 from tamure.analysis.spatial.inputs.grid import Grid
 from tamure.analysis.spatial.inputs.observed import shares_at_age
 from tamure.analysis.spatial.inputs.stock import build_setup
 from tamure.analysis.spatial.problem import build_problem
 from tamure.analysis.spatial.results import long_table
+from tamure.analysis.surveys.abundance.keys import typed_otoliths
 from tamure.examples.spatial_snapper.simulate import example_settings, simulate
 
 

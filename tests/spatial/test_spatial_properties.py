@@ -13,9 +13,9 @@ import pytest
 from tags import varying
 
 from tamure.analysis import AnalysisError, ClosuresSettings, SpatialSettings
-from tamure.analysis.closures.findings import input_cautions
-from tamure.analysis.closures.scenarios import applies_to, given_scenarios
-from tamure.analysis.closures.settings import ClosureSettings
+from tamure.analysis.spatial.closures.findings import input_cautions
+from tamure.analysis.spatial.closures.scenarios import applies_to, given_scenarios
+from tamure.analysis.spatial.closures.settings import ClosureSettings
 from tamure.analysis.spatial.findings import _untested, refuse_impossible
 from tamure.analysis.spatial.inputs.frames import COLUMNS
 from tamure.analysis.spatial.problem import build_problem

@@ -7,7 +7,7 @@ from tags import simulated
 from tags.checks import assert_no_nan, assert_order_free, parameter, warned
 
 from tamure.analysis import AnalysisError, TagGrowthSettings, fit_tag_growth
-from tamure.analysis.tag_growth.model import Growth
+from tamure.analysis.tags.growth.model import Growth
 
 
 def analyse(frames, **settings):

@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 from scipy import stats
 
+from ...codes import by_code, setting
 from ...wording import year_ranges
-from ..inputs.codes import by_code, setting
 from ..problem import Problem
 from .residuals import estimated_errors
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from ...codes import find_code
 from ...fitting.parameters import Parameter
 from ...fitting.settings import Estimated, ParameterSettings
-from ..inputs.codes import find_code
 from ..inputs.curve_parameters import SELECTIVITY_PARAMETERS, block_of, blocks_with_ages
 from ..problem import Problem, build_problem
 from ..settings import RecruitmentSettings, SelectivitySettings

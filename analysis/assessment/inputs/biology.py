@@ -3,11 +3,11 @@
 import numpy as np
 import polars as pl
 
+from ...codes import find_code
 from ...contract import AnalysisError
 from ...fitting.parameters import Parameter, Parameters
-from ...growth.spread import mature_share
+from ...sampling.growth.spread import mature_share
 from .catch_weights import sampled_catch_weight_kg
-from .codes import find_code
 from .context import Context
 from .plus_group import pooled, unfished_shares, with_plus_value
 from .schedules import carried_older, every_year, from_growth, length_sd_cm, rows_of, schedule

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from ...arrays import Array, ratio
-from .codes import find_code
+from ...codes import find_code
 from .context import Context
 
 # Weights of one age have a c.v. near 0.3, so the mean of this many fish is within about 4%.

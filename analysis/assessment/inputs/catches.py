@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from ...codes import by_code, setting
 from ...contract import AnalysisError, where
 from ...fitting.parameters import Parameter
 from ...frames import refuse
@@ -12,7 +13,6 @@ from ...wording import year_ranges
 from ..model.mortality import Fishery
 from ..settings import FleetSettings
 from .catch_at_age import catch_at_age_warnings, owner
-from .codes import by_code, setting
 from .context import Context
 from .frames import Frames
 

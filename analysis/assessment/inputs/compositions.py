@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from ...codes import by_code, find_code, setting
 from ...contract import AnalysisError, where
 from ...fitting.parameters import Parameter
 from ...frames import SOURCE, refuse
@@ -11,7 +12,6 @@ from ..model.observations import Composition, Index
 from ..model.population import Stock
 from ..settings import CompositionSettings
 from .ageing import class_chances
-from .codes import by_code, find_code, setting
 from .context import Context
 from .curves import FLAT, Curves
 from .series import MID_YEAR

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ...codes import find_code, setting
 from ...contract import AnalysisError
 from ...fitting.parameters import Parameter, Parameters
 from ..model.likelihood import Model
 from ..model.observations import Composition, Index
 from ..settings import SelectivitySettings
-from .codes import find_code, setting
 from .context import Context
 
 SELECTIVITY_PARAMETERS = (

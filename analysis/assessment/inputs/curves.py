@@ -4,12 +4,12 @@ import numpy as np
 import polars as pl
 from scipy.stats import norm
 
+from ...codes import by_code, find_code, setting
 from ...contract import AnalysisError, match_code
 from ..model.selectivity import Curve
 from ..settings import SelectivitySettings
 from . import biology, schedules
 from .catches import fleet_settings
-from .codes import by_code, find_code, setting
 from .context import Context
 from .curve_parameters import declare_curve
 from .plus_group import pooled

@@ -6,10 +6,10 @@ from typing import Any, Self
 
 import polars as pl
 
+from ...codes import find_code
 from ...contract import AnalysisError, match_code
 from ...frames import SOURCE, refuse, typed
 from ..settings import AssessmentSettings
-from .codes import find_code
 
 _PLACE = {"season": pl.String, "area": pl.String}
 COLUMNS: dict[str, dict[str, Any]] = {

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from ...codes import find_code, setting
 from ...contract import AnalysisError, where
 from ...fitting.parameters import Parameter
 from ...frames import refuse
@@ -10,7 +11,6 @@ from ..model.observations import Index
 from ..model.population import Stock
 from ..settings import IndexSettings
 from . import biology, schedules
-from .codes import find_code, setting
 from .context import Context
 from .curves import FLAT, Curves
 from .series import Series

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...codes import setting
 from ...fitting.parameters import Parameter, Parameters
 from ...wording import year_ranges
 from ..model.likelihood import Model
 from ..model.variation import Variation
 from ..settings import AssessmentSettings, CovariateSettings
-from .codes import setting
 from .variations import Scaling, describe_covariate
 
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...codes import find_code, setting
 from ...contract import AnalysisError
 from ...fitting.parameters import Parameter, Parameters
 from ...fitting.settings import Estimated
 from ..model.likelihood import Model
-from .codes import find_code, setting
 from .context import Context
 from .curve_parameters import SELECTIVITY_PARAMETERS, block_of, blocks_in_use, describe_block
 

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
+from ...codes import find_code
 from ...contract import AnalysisError, where, with_optional
 from ...wording import year_ranges
-from .codes import find_code
 from .context import Context
 from .frames import Frames
 

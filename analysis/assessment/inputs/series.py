@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from ...codes import by_code, setting
 from ...contract import AnalysisError, match_code, where
 from ...frames import refuse
 from ...wording import year_ranges
 from ..model.mortality import Fishery
 from ..settings import IndexSettings
-from .codes import by_code, setting
 from .context import Context
 
 MID_YEAR = 0.5

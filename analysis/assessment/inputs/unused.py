@@ -9,10 +9,10 @@ from typing import Any
 import polars as pl
 from pydantic import BaseModel
 
+from ...codes import by_code, find_code, setting
 from ...contract import where
 from ...wording import year_ranges
 from ..model.likelihood import Model
-from .codes import by_code, find_code, setting
 from .context import Context
 
 # They describe the catch, which the model takes whole.

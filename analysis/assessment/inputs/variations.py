@@ -8,12 +8,12 @@ import polars as pl
 
 from ...climate.series import read_series
 from ...climate.windows import window_means, window_name
+from ...codes import find_code, setting
 from ...contract import AnalysisError
 from ...fitting.parameters import Parameter
 from ...wording import year_ranges
 from ..model.variation import Covariate, Variation
 from ..settings import CovariateSettings
-from .codes import find_code, setting
 from .context import Context
 
 DEFAULT_SIGMA = {"recruitment": 0.6, "initial": 0.6, "catchability": 0.2, "natural_mortality": 0.2}

@@ -3,9 +3,9 @@
 import jax.numpy as jnp
 from jax import Array
 
+from ...fitting.arrays import normal_nll, part
 from ...fitting.objective import Values
 from . import mortality, population
-from .arrays import normal_nll, part
 from .observations import Composition, Index
 from .population import History, Stock
 from .variation import Variation, deviation_penalty

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .arrays import Data, join, part, static
+from ...fitting.arrays import Data, join, part, static
 
 Time = float | np.ndarray
 """A fraction of the year: one for all, or (year, 1, 1)."""

@@ -8,9 +8,9 @@ import numpy as np
 from jax import Array
 from jax.scipy.special import gammaln
 
+from ...fitting.arrays import Data, normal_nll, part, static, take
 from ...fitting.objective import Values
 from . import mortality
-from .arrays import Data, normal_nll, part, static, take
 from .population import History, Stock
 from .variation import Variation
 

@@ -6,9 +6,9 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from ...fitting.arrays import Data, join, part, static, take
 from ...fitting.objective import Values
 from . import mortality
-from .arrays import Data, join, part, static, take
 from .mortality import Fishery, Year
 from .recruitment import Recruitment
 from .selectivity import Curve

@@ -3,8 +3,8 @@
 import jax.numpy as jnp
 from jax import Array
 
+from ...fitting.arrays import Data, part, static
 from ...fitting.objective import Values
-from .arrays import Data, part, static
 from .variation import Variation
 
 

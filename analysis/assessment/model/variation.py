@@ -5,8 +5,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from ...fitting.arrays import Data, normal_nll, part, static
 from ...fitting.objective import Values
-from .arrays import Data, normal_nll, part, static
 
 
 @part

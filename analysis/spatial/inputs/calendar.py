@@ -6,12 +6,12 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from ...abundance.fishing_year import fishing_year
-from ...assessment.inputs.codes import find_code
+from ...codes import find_code
 from ...contract import AnalysisError, match_code
+from ...fishing_year import fishing_year
 from ...frames import refuse
 from ...sampling.ledger import Ledger
-from ...sampling.seasons import QUARTERS
+from ...seasons import QUARTERS
 from ...wording import year_ranges
 from ..settings import SpatialSettings
 

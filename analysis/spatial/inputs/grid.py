@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from ...assessment.inputs.codes import find_code
+from ...codes import find_code
 from ...contract import AnalysisError, where
 from ...frames import refuse
-from ...grid.sea import parts
+from ..grid.sea import parts
 
 # Columns and rows to the west, east, south and north.
 _DIRECTIONS = ((-1, 0), (1, 0), (0, -1), (0, 1))

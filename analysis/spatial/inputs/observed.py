@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ...abundance.keys import note_filled_classes
 from ...contract import AnalysisError
 from ...sampling.key import build_key, length_class
-from ...tag_growth.records import class_width_cm
+from ...surveys.abundance.keys import note_filled_classes
+from ...tags.growth.records import class_width_cm
 from ..model.likelihood import DataSet
 from ..model.observations import Lognormal
 from .stock import Setup

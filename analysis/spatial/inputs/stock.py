@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 
 from ...assessment.inputs import frames as assessment_frames
-from ...assessment.inputs.codes import find_code
 from ...assessment.inputs.context import Context
 from ...assessment.inputs.plus_group import NEGLIGIBLE_CHANGE
 from ...assessment.inputs.schedules import rows_of, schedule
 from ...assessment.inputs.zeros import unmeasured, warn_of_zeros
 from ...assessment.settings import AssessmentSettings
+from ...codes import find_code
 from ...contract import AnalysisError
 from ...frames import refuse
 from ...sampling.ledger import Ledger

@@ -5,8 +5,8 @@ import polars as pl
 
 from ...contract import AnalysisError
 from ...frames import refuse
-from ...tag_biomass import corrections
-from ...tag_growth.records import unknown_tags
+from ...tags.biomass import corrections
+from ...tags.growth.records import unknown_tags
 from ..model.tags import Programme
 from ..settings import ProgrammeSettings
 from .frames import Frames

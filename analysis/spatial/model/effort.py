@@ -13,7 +13,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ...assessment.model.arrays import Data, part
+from ...fitting.arrays import Data, part
 from .movement import rows
 
 MAX_ITERATIONS = 200

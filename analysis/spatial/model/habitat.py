@@ -4,7 +4,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ...assessment.model.arrays import Data, part, static
+from ...fitting.arrays import Data, part, static
 
 Values = dict[str, Array]
 """Parameters by name: a number, or one for each region or fleet."""

@@ -9,9 +9,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ...assessment.model.arrays import Data, part
 from ...assessment.model.likelihood import OVERREACH_PENALTY
 from ...fitting import objective
+from ...fitting.arrays import Data, part
 from .effort import membership
 from .habitat import Values
 from .observations import TRACE, CatchRates, Compositions, Tows

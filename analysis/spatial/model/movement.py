@@ -17,7 +17,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ...assessment.model.arrays import Data
+from ...fitting.arrays import Data
 
 TAIL = 5e-8
 MAX_TERMS = 26

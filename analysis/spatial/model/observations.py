@@ -10,7 +10,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.scipy.special import log_ndtr
 
-from ...assessment.model.arrays import Data, normal_nll, part, static
+from ...fitting.arrays import Data, normal_nll, part, static
 from .effort import Fishing, escapement
 from .movement import rows
 from .population import History, Stock

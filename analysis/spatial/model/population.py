@@ -6,8 +6,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ...assessment.model.arrays import Data, part, static
 from ...assessment.model.recruitment import equilibrium_share, recruit_share
+from ...fitting.arrays import Data, part, static
 from .effort import Fishery, Fishing, fish
 from .habitat import Habitat, Values
 from .movement import move, rows

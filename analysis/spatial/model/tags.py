@@ -6,7 +6,7 @@ import numpy as np
 from jax import Array, lax
 from jax.scipy.special import gammaln
 
-from ...assessment.model.arrays import Data, part, static
+from ...fitting.arrays import Data, part, static
 from .effort import escapement, membership
 from .movement import move
 from .observations import TRACE, Comparison, by_step

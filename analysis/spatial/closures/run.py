@@ -1,0 +1,101 @@
+"""`kind = "closures"`."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from ...contract import AnalysisError, Result
+from ...parallel import spread
+from ..inputs.frames import COLUMNS, tidy
+from ..inputs.stock import Setup, build_setup
+from ..model.habitat import Values
+from ..settings import SpatialSettings
+from .best import Quest, find_best
+from .findings import cautions, findings, input_cautions
+from .futures import Projector, parameter_draws
+from .outcomes import project_scenario
+from .results import result_tables
+from .scenarios import applies_to, given_scenarios
+from .settings import ClosuresSettings, no_draws
+
+
+def evaluate_closures(
+    settings: ClosuresSettings,
+    *,
+    spatial: SpatialSettings | pl.DataFrame,
+    spatial_draws: pl.DataFrame | None,
+    polygons: pl.DataFrame | None = None,
+    **frames: pl.DataFrame | None,
+) -> Result:
+    """Project closures, catch cuts and the status quo over the draws of a fitted spatial model.
+
+    `spatial` is the settings that `fit_spatial` was given, or a frame whose one cell holds them as
+    JSON. `frames` are the frames that it was given, and `spatial_draws` is its result. `polygons`
+    has a `closure` and a `geometry` (WKT or GeoJSON text) for the closures that set `polygons`.
+    """
+    if unknown := sorted(frames.keys() - {*COLUMNS, "otoliths"}):
+        raise TypeError(f"evaluate_closures() takes no frame called {unknown[0]}")
+    if spatial_draws is None:
+        raise AnalysisError(no_draws("The spatial analysis"))
+    if isinstance(spatial, pl.DataFrame):
+        spatial = SpatialSettings.model_validate_json(spatial.item())
+    setup, warnings = build_setup(spatial, tidy(frames)), []
+    scenarios = given_scenarios(settings, setup, polygons, warnings)
+    warnings += input_cautions(settings, setup)
+    draws, spare = _set_aside(settings, parameter_draws(setup, spatial_draws), warnings)
+    for_futures, for_searches = np.random.default_rng(settings.seed).spawn(2)
+    multipliers = sorted({float(multiplier) for multiplier in settings.catch_multipliers})
+
+    found = spread(find_best, _quests(settings, setup, spare, for_searches))
+    scenarios += [best.scenario for best in found]
+    projector = Projector.of(settings, setup, draws, for_futures)
+    tasks = [(projector, scenario, level) for level in multipliers for scenario in scenarios]
+    outcomes = spread(project_scenario, tasks)
+
+    by_mcmc = "mcmc" in spatial_draws.get_column("method", default=pl.Series([""]))
+    method = "posterior" if by_mcmc else "normal_draws"
+    tables = result_tables(settings, setup, projector, outcomes, method)
+    if found:
+        tables["closure_search"] = pl.concat(best.progress for best in found)
+    warnings += [warning for best in found for warning in best.warnings]
+    return Result(
+        tables,
+        findings(tables, len(draws), by_mcmc) + [best.finding for best in found],
+        warnings + cautions(settings, projector, tables),
+    )
+
+
+def _set_aside(
+    settings: ClosuresSettings, draws: list[Values], warnings: list[str]
+) -> tuple[list[Values], list[Values]]:
+    """The draws for the scenarios, and others for searches, which luck would otherwise flatter."""
+    wanted = max((search.draws for search in settings.searches.values()), default=0)
+    spare = min(wanted, max(len(draws) - settings.draws, len(draws) // 2))
+    if wanted and not spare:
+        raise AnalysisError("A search needs draws of its own, and spatial_draws has only one.")
+    kept = min(settings.draws, len(draws) - spare)
+    if kept < settings.draws or spare < wanted:
+        searches = f", and {spare} more for searches" if wanted else ""
+        warnings.append(
+            f"The spatial analysis kept {len(draws)} draws, so there are only {kept} futures"
+            f"{searches}. Raise its setting draws to {settings.draws + wanted}."
+        )
+    return draws[:kept], draws[::-1][:spare]
+
+
+def _quests(
+    settings: ClosuresSettings, setup: Setup, draws: list[Values], rng: np.random.Generator
+) -> list[Quest]:
+    if not settings.searches:
+        return []
+    projector = Projector.of(settings, setup, draws, rng)
+    quests = []
+    for name, search in settings.searches.items():
+        try:
+            applies = applies_to(search, setup)
+        except AnalysisError as error:
+            raise AnalysisError(f"searches.{name}: {error}") from None
+        own = replace(projector, futures=projector.futures[: search.draws])
+        quests.append(Quest(name, search, applies, settings.searched_at(search), setup.grid, own))
+    return quests

@@ -1,0 +1,1 @@
+"""Growth and biomass from tagged fish."""
