@@ -23,7 +23,7 @@ class Settings(BaseModel):
 class AnalysisSettings(Settings):
     """The settings of one variant of an analysis."""
 
-    seed: int = Field(1, ge=0, description="Fixes every random draw.")
+    seed: int = Field(default=1, ge=0, description="Fixes every random draw.")
 
 
 @dataclass(frozen=True)

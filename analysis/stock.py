@@ -15,18 +15,20 @@ def whole_curve(settings: Any) -> Any:
 
 
 class OneStockSettings(AnalysisSettings):
-    stock: str | None = Field(None, description="The stock. May be left out if there is only one.")
+    stock: str | None = Field(
+        default=None, description="The stock. May be left out if there is only one."
+    )
 
 
 class FishSettings(OneStockSettings):
     year_start_month: Month = Field(
-        1, description="First month of the fishing year. The default is the stock's."
+        default=1, description="First month of the fishing year. The default is the stock's."
     )
     length_weight_a: float | None = Field(
-        None, gt=0, description="a in grams = a · cm^b. The default is the stock's."
+        default=None, gt=0, description="a in grams = a · cm^b. The default is the stock's."
     )
     length_weight_b: float | None = Field(
-        None, gt=0, description="b in grams = a · cm^b. The default is the stock's."
+        default=None, gt=0, description="b in grams = a · cm^b. The default is the stock's."
     )
 
     _whole_curve = model_validator(mode="after")(whole_curve)

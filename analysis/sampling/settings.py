@@ -9,29 +9,29 @@ from ..stock import FishSettings
 
 
 class SampleSettings(FishSettings):
-    areas: list[str] | None = Field(None, min_length=1, description="Use only these areas.")
+    areas: list[str] | None = Field(default=None, min_length=1, description="Use only these areas.")
     fleets: list[str] | None = Field(
-        None,
+        default=None,
         min_length=1,
         description="Use only these fleets' landings. A key still takes every fleet's otoliths.",
     )
     months: list[Month] | None = Field(
-        None, min_length=1, description="Use only the landings and samples of these months."
+        default=None, min_length=1, description="Use only the landings and samples of these months."
     )
-    length_class_cm: float = Field(1.0, ge=0.01, description="Width of a length class.")
+    length_class_cm: float = Field(default=1.0, ge=0.01, description="Width of a length class.")
     plus_age: int | None = Field(
-        None,
+        default=None,
         ge=0,
         le=500,
         description="Fish of this age and older form one group. The default is the lowest age "
         "recorded with a plus sign, or else no plus group.",
     )
     strata: list[Literal["area", "season", "stratum"]] = Field(
-        ["area", "season", "stratum"],
+        default=["area", "season", "stratum"],
         description="What divides a fleet's landings in a year into sampling strata.",
     )
     seasons: Seasons | None = Field(
-        None, description="Named lists of months. The default is the stock's."
+        default=None, description="Named lists of months. The default is the stock's."
     )
 
 

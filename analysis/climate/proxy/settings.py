@@ -19,36 +19,40 @@ def _year_and_month(value: Any) -> str:
 
 class ClimateProxySettings(AnalysisSettings):
     target: str | None = Field(
-        None,
+        default=None,
         description="The series for which a proxy is wanted. Without one, the series are compared "
         "and tested for breaks, but not ranked or extended.",
     )
     candidates: Annotated[list[str], Field(min_length=1)] | None = Field(
-        None,
+        default=None,
         description="The other series to examine. The default is all but the stations of a "
         "spliced series.",
     )
     splices: dict[str, list[Annotated[str, BeforeValidator(_year_and_month)]]] = Field(
-        {},
+        default={},
         description='By series, the first month of each new site or instrument, such as "1985-08". '
         "The default is where a series changes station, or passes between a few files.",
     )
     first_year: int | None = Field(
-        None, description="Start of the years that a proxy should cover. The default is the data's."
+        default=None,
+        description="Start of the years that a proxy should cover. The default is the data's.",
     )
     last_year: int | None = Field(
-        None, description="End of the years that a proxy should cover. The default is the data's."
+        default=None,
+        description="End of the years that a proxy should cover. The default is the data's.",
     )
     min_overlap_years: int = Field(
-        5, ge=3, description="Two series with fewer years of values in common are not compared."
+        default=5,
+        ge=3,
+        description="Two series with fewer years of values in common are not compared.",
     )
     extend_from: str | None = Field(
-        None,
+        default=None,
         description="The series from which the target is extended. The default is the best-ranked "
         "one that starts before it.",
     )
     adjust_breaks: bool = Field(
-        True, description="Whether shifts found in that series are taken out of it first."
+        default=True, description="Whether shifts found in that series are taken out of it first."
     )
 
     @model_validator(mode="after")

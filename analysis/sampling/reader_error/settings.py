@@ -9,39 +9,40 @@ from ...stock import OneStockSettings
 
 class ReaderErrorSettings(OneStockSettings):
     readers: list[str] | None = Field(
-        None, min_length=1, description="The readers to compare. The default is all."
+        default=None, min_length=1, description="The readers to compare. The default is all."
     )
     round: PositiveInt | Annotated[list[PositiveInt], Field(min_length=1)] = Field(
-        1,
+        default=1,
         description="The round of readings. With a list, each reader's rounds are compared as if "
         "they were different readers.",
     )
     complete_cases: bool = Field(
-        False,
+        default=False,
         description="Count only fish that every reader read, instead of all read at least twice.",
     )
     years: list[int] | None = Field(
-        None, min_length=1, description="Fishing years of the otoliths. The default is all."
+        default=None, min_length=1, description="Fishing years of the otoliths. The default is all."
     )
     reference_reader: str | None = Field(
-        None,
+        default=None,
         description="A reader taken to be unbiased. By default the readers' biases average zero.",
     )
     known_ages: bool = Field(
-        False, description="Whether the reference reader's ages are true, with no error at all."
+        default=False,
+        description="Whether the reference reader's ages are true, with no error at all.",
     )
     matrix_readers: list[str] | None = Field(
-        None,
+        default=None,
         min_length=1,
         description="The readers whose ages an assessment is given. The default is all.",
     )
     matrix_of: Literal["one_reading", "median_reading"] = Field(
-        "one_reading",
+        default="one_reading",
         description="Whether an age given to an assessment is one reading by any of "
         "`matrix_readers`, or the median of a reading by each.",
     )
     max_age: int | None = Field(
-        None,
+        default=None,
         ge=0,
         le=300,
         description="True ages in the ageing-error matrix run to this or the oldest reading, "

@@ -15,28 +15,34 @@ Multiplier = Annotated[float, Field(gt=0, le=100)]
 
 class Applies(Settings):
     fleets: list[Code] | None = Field(
-        None, min_length=1, description="The fleets that are shut out. The default is all."
+        default=None, min_length=1, description="The fleets that are shut out. The default is all."
     )
     seasons: list[Code] | None = Field(
-        None, min_length=1, description="The seasons in which they are. The default is all."
+        default=None, min_length=1, description="The seasons in which they are. The default is all."
     )
 
 
 class ClosureSettings(Applies):
     """It closes every cell that `cells`, `areas` or `polygons` gives."""
 
-    cells: list[Code] = Field([], description="Cells to close.")
-    areas: list[Code] = Field([], description="Whole areas, regions or zones of `cells` to close.")
+    cells: list[Code] = Field(default=[], description="Cells to close.")
+    areas: list[Code] = Field(
+        default=[], description="Whole areas, regions or zones of `cells` to close."
+    )
     polygons: str | None = Field(
-        None,
+        default=None,
         min_length=1,
         description="A GeoJSON file of places to close, relative to the project.",
     )
     min_cover: float = Field(
-        0.5, gt=0, le=1, description="The share of a cell that `polygons` must cover to close it."
+        default=0.5,
+        gt=0,
+        le=1,
+        description="The share of a cell that `polygons` must cover to close it.",
     )
     includes: list[str] = Field(
-        [], description="Other closures that apply as well, each to its own fleets and seasons."
+        default=[],
+        description="Other closures that apply as well, each to its own fleets and seasons.",
     )
 
     @property
@@ -53,51 +59,64 @@ class ClosureSettings(Applies):
 class SearchSettings(Applies):
     """The closure of a given size that leaves the most spawning biomass in the last year."""
 
-    size: Share = Field(0.1, description="The share of the grid's cells to close.")
-    connected: bool = Field(True, description="Whether the closure must be in one piece.")
+    size: Share = Field(default=0.1, description="The share of the grid's cells to close.")
+    connected: bool = Field(default=True, description="Whether the closure must be in one piece.")
     catch_multiplier: Multiplier | None = Field(
-        None, description="The catch at which to search. The default is the highest tried."
+        default=None, description="The catch at which to search. The default is the highest tried."
     )
     max_catch_loss: float = Field(
-        0.05,
+        default=0.05,
         ge=0,
         le=1,
         description="The largest share of the status quo's catch that the closure may cost.",
     )
-    draws: int = Field(3, ge=1, le=1000, description="Futures on which each candidate is judged.")
-    candidates: int = Field(400, ge=10, description="The search stops after judging this many.")
+    draws: int = Field(
+        default=3, ge=1, le=1000, description="Futures on which each candidate is judged."
+    )
+    candidates: int = Field(
+        default=400, ge=10, description="The search stops after judging this many."
+    )
 
 
 class ClosuresSettings(AnalysisSettings):
-    spatial: str = Field("spatial", description="The `spatial` analysis to use, or `name.variant`.")
-    closures: dict[str, ClosureSettings] = Field({}, description="Closures to try, by name.")
+    spatial: str = Field(
+        default="spatial", description="The `spatial` analysis to use, or `name.variant`."
+    )
+    closures: dict[str, ClosureSettings] = Field(
+        default={}, description="Closures to try, by name."
+    )
     searches: dict[str, SearchSettings] = Field(
-        {}, description="Closures to search for and then try, by name."
+        default={}, description="Closures to search for and then try, by name."
     )
     catch_cuts: list[Share] = Field(
-        [0.1, 0.25], description="Plain cuts to compare with, as shares of every fleet's catch."
+        default=[0.1, 0.25],
+        description="Plain cuts to compare with, as shares of every fleet's catch.",
     )
     catch_multipliers: list[Multiplier] = Field(
-        [1, 1.5],
+        default=[1, 1.5],
         min_length=1,
         description="Catch limits at which every scenario is tried, as multiples of the recent "
         "catch. One above 1 stands for a limit that is set too high.",
     )
     displacement: Literal["anywhere", "within_area"] = Field(
-        "anywhere",
+        default="anywhere",
         description="Whether fleets move between their areas as the fishing changes, or must take "
         "each area's recent share of the catch there.",
     )
-    years: int = Field(20, ge=2, le=200, description="How many years to project.")
+    years: int = Field(default=20, ge=2, le=200, description="How many years to project.")
     recent_years: int = Field(
-        3, ge=1, description="The recent catch and catch rate are means over this many last years."
+        default=3,
+        ge=1,
+        description="The recent catch and catch rate are means over this many last years.",
     )
-    target: Share = Field(0.4, description="The target spawning biomass, as a share of B0.")
-    soft_limit: Share = Field(0.2, description="The soft limit, as a share of B0.")
-    hard_limit: Share = Field(0.1, description="The hard limit, as a share of B0.")
-    draws: int = Field(200, ge=2, description="Futures of each scenario, one per parameter draw.")
+    target: Share = Field(default=0.4, description="The target spawning biomass, as a share of B0.")
+    soft_limit: Share = Field(default=0.2, description="The soft limit, as a share of B0.")
+    hard_limit: Share = Field(default=0.1, description="The hard limit, as a share of B0.")
+    draws: int = Field(
+        default=200, ge=2, description="Futures of each scenario, one per parameter draw."
+    )
     recruitment_sigma: float = Field(
-        0, ge=0, le=3, description="Of log recruitment, beyond what temperature explains."
+        default=0, ge=0, le=3, description="Of log recruitment, beyond what temperature explains."
     )
 
     def searched_at(self, search: SearchSettings) -> float:

@@ -6,5 +6,7 @@ from ...stock import FishSettings
 
 
 class AbundanceSettings(FishSettings):
-    length_class_cm: float = Field(1.0, ge=0.1, description="Width of a length class.")
-    plus_age: int | None = Field(None, ge=0, le=500, description="The age of the plus group.")
+    length_class_cm: float = Field(default=1.0, ge=0.1, description="Width of a length class.")
+    plus_age: int | None = Field(
+        default=None, ge=0, le=500, description="The age of the plus group."
+    )

@@ -10,26 +10,32 @@ Term = Literal["variability", "bias", "season", "outliers"]
 
 
 class TagGrowthSettings(OneStockSettings):
-    programme: str | None = Field(None, description="A tagging programme. The default is all.")
+    programme: str | None = Field(
+        default=None, description="A tagging programme. The default is all."
+    )
     areas: list[str] | None = Field(
-        None, min_length=1, description="Areas of release. The default is all."
+        default=None, min_length=1, description="Areas of release. The default is all."
     )
     reference_lengths_cm: tuple[PositiveFloat, PositiveFloat] | None = Field(
-        None,
+        default=None,
         description="The lengths α and β at which annual growth is reported. The default is the "
         "10th and 90th percentiles of the recaptured fish's lengths at release.",
     )
     terms: list[Term] = Field(
-        ["variability"],
+        default=["variability"],
         description="Optional terms: `variability` between fish (nu), measurement `bias` (m), "
         "`season` (u, w) and `outliers` (p).",
     )
-    min_days: int = Field(0, ge=0, description="Fish at liberty for fewer days are left out.")
+    min_days: int = Field(
+        default=0, ge=0, description="Fish at liberty for fewer days are left out."
+    )
     length_class_cm: float = Field(
-        1.0, ge=0.1, description="Width of the length classes of the back-calculation matrices."
+        default=1.0,
+        ge=0.1,
+        description="Width of the length classes of the back-calculation matrices.",
     )
     back_calculation_months: int = Field(
-        12, ge=0, le=120, description="How many monthly back-calculation matrices to write."
+        default=12, ge=0, le=120, description="How many monthly back-calculation matrices to write."
     )
 
     @field_validator("reference_lengths_cm")
