@@ -25,7 +25,7 @@ def check_taken(problem: Problem, x: np.ndarray) -> None:
     fishery = problem.model.stock.fishery
     wanted_t, taken_t = fishery.catch_t[:-1, :, 0], seen["catch_t"][:-1]
     if fishery.equation == "pope":
-        failed = seen["overreach"][:-1] > 1
+        failed = seen["catch_over_limit"][:-1] > 1
         limit = f"max_exploitation, {problem.settings.max_exploitation:.0%} of an age"
     else:
         failed = seen["rates"][:-1] >= MAX_FISHING_MORTALITY * (1 - 1e-6)

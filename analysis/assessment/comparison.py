@@ -61,8 +61,8 @@ def fit_models(problem: Problem, objective: Objective, start: np.ndarray) -> dic
 
 def failures(fits: Fits, seen: Mapping[str, np.ndarray]) -> list[str | None]:
     """Why each fit cannot be used, if it cannot."""
-    overreached = seen["overreach"].max((0, 1)) > 1
-    return [CATCH_NOT_TAKEN if over else fits.cause(i) for i, over in enumerate(overreached)]
+    over_limit = seen["catch_over_limit"].max((0, 1)) > 1
+    return [CATCH_NOT_TAKEN if over else fits.cause(i) for i, over in enumerate(over_limit)]
 
 
 def regression(deviations: np.ndarray, covariate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

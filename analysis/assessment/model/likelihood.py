@@ -63,7 +63,7 @@ def outputs(values: Values, model: Model) -> dict[str, Array]:
         "depletion": history.ssb_t / history.ssb0_t,
         "strength": history.strengths,
         "rates": rates,
-        "overreach": history.overreach,
+        "catch_over_limit": history.catch_over_limit,
         "catch_t": mortality.catch_weight(stock.fishery, years, numbers, rates),
         "fishing_at_age": fishing_at_age,
         "fishing_mortality": fishing_at_age.max(1),
@@ -90,7 +90,7 @@ def outputs(values: Values, model: Model) -> dict[str, Array]:
 def _catch_term(stock: Stock, history: History) -> Array:
     fishery = stock.fishery
     if fishery.equation == "pope":
-        return OVERREACH_PENALTY * (jnp.log(history.overreach) ** 2).sum((0, 1))
+        return OVERREACH_PENALTY * (jnp.log(history.catch_over_limit) ** 2).sum((0, 1))
     predicted_t = mortality.catch_weight(fishery, history.years, history.numbers, history.rates)
     fished = fishery.catch_t > 0
     residual = jnp.log(jnp.where(fished, fishery.catch_t, 1) / jnp.where(fished, predicted_t, 1))

@@ -56,13 +56,14 @@ class Fishery:
 def exploitation(
     fishery: Fishery, year: Year, numbers: Array, catch_t: Array, *, smooth: bool = False
 ) -> tuple[Array, Array]:
-    """Pope's rates that take the catch (Maunder & Starr 1998, eq. 1.3–1.6), and the overreach.
+    """Pope's rates that take the catch, and the catch over its limit.
 
-    That is, by fleet, how many times the catch exceeds the most that can be taken; at least 1.
+    Maunder & Starr (1998), eq. 1.3–1.6. The second result is, by fleet, how many times the catch
+    exceeds the most that can be taken; at least 1.
     Rates stop at `max_exploitation`, or if `smooth` bend there toward 1, as a search needs.
     """
     rates: dict[int, Array] = {}
-    overreach: dict[int, Array] = {}
+    catch_over_limit: dict[int, Array] = {}
     left = numbers
     for time, fleets in fishery.pulses.items():
         present = left * jnp.exp(-year.natural_mortality * time) if time else left
@@ -81,9 +82,9 @@ def exploitation(
             taken *= 1 + (1 - cap) * (excess - 1) / (1 - cap + cap * (excess - 1))
         left = left * (1 - (taken[:, None, :] * selectivity).sum(0))
         for position, fleet in enumerate(fleets):
-            rates[fleet], overreach[fleet] = taken[position][None], excess[None]
+            rates[fleet], catch_over_limit[fleet] = taken[position][None], excess[None]
     order = range(len(fishery.fleets))
-    return join([rates[f] for f in order]), join([overreach[f] for f in order])
+    return join([rates[f] for f in order]), join([catch_over_limit[f] for f in order])
 
 
 def escapement(fishery: Fishery, year: Year, rates: Array, time: Time | None = None) -> Array:
@@ -110,7 +111,7 @@ def survival(fishery: Fishery, year: Year, rates: Array, time: Time | None = Non
     return natural * escapement(fishery, year, rates, time)
 
 
-def catchable(fishery: Fishery, year: Year, rates: Array, fleet: int) -> Array:
+def catch_per_unit_rate(fishery: Fishery, year: Year, rates: Array, fleet: int) -> Array:
     """A fleet's catch at age, per fish at the start of the year and per unit of its rate."""
     selectivity = year.selectivity[..., fleet, :, :]
     if fishery.equation == "baranov":
@@ -125,7 +126,11 @@ def catchable(fishery: Fishery, year: Year, rates: Array, fleet: int) -> Array:
 def catch_weight(fishery: Fishery, year: Year, numbers: Array, rates: Array) -> Array:
     """Tonnes caught, by fleet."""
     per_rate = [
-        (numbers * catchable(fishery, year, rates, f) * year.catch_weight_t[..., f, :, :]).sum(-2)
+        (
+            numbers
+            * catch_per_unit_rate(fishery, year, rates, f)
+            * year.catch_weight_t[..., f, :, :]
+        ).sum(-2)
         for f in range(len(fishery.fleets))
     ]
     return rates * jnp.stack(per_rate, axis=-2)

@@ -92,7 +92,7 @@ class Composition:
             alive = mortality.survival(stock.fishery, year, rates, _time(self.times))
             caught = numbers * (selectivity * alive)
         else:
-            caught = numbers * mortality.catchable(stock.fishery, year, rates, self.fleet)
+            caught = numbers * mortality.catch_per_unit_rate(stock.fishery, year, rates, self.fleet)
         read = caught
         if self.to_classes is not None:
             read = jnp.einsum("ca,sar->scr", self.to_classes[..., 0], caught)

@@ -49,7 +49,7 @@ class History(NamedTuple):
     numbers: Array
     """(year, age, replicate), at the start of the year."""
     rates: Array
-    overreach: Array
+    catch_over_limit: Array
     ssb_t: Array
     ssb0_t: Array
     strengths: Array
@@ -102,9 +102,11 @@ def run(values: Values, stock: Stock) -> History:
         numbers, spawners_t = state
         year, fishing, strength = given
         if baranov:
-            rates, overreach = fishing, jnp.ones_like(fishing)
+            rates, catch_over_limit = fishing, jnp.ones_like(fishing)
         else:
-            rates, overreach = mortality.exploitation(fishery, year, numbers, fishing, smooth=True)
+            rates, catch_over_limit = mortality.exploitation(
+                fishery, year, numbers, fishing, smooth=True
+            )
         if recruitment.curve != "constant":
             # The last `age` years' spawning biomass, oldest first.
             ssb_t = mortality.spawning_biomass(fishery, year, numbers, rates)
@@ -112,7 +114,7 @@ def run(values: Values, stock: Stock) -> History:
         recruits = recruitment.expected(values, spawners_t[0] / ssb0_t) * strength
         survivors = numbers * mortality.survival(fishery, year, rates)
         following = mortality.grow_older(survivors, recruits, plus_group=stock.plus_group)
-        return (following, spawners_t), (numbers, rates, overreach)
+        return (following, spawners_t), (numbers, rates, catch_over_limit)
 
     width = max(leaf.shape[-1] for leaf in jax.tree.leaves((values, stock)))
     lags = 1 if recruitment.curve == "constant" else recruitment.age
@@ -120,9 +122,11 @@ def run(values: Values, stock: Stock) -> History:
         jnp.broadcast_to(numbers, (len(numbers), width)),
         jnp.broadcast_to(ssb_before_t, (lags, width)),
     )
-    _, (numbers, rates, overreach) = jax.lax.scan(one_year, state, (years, fishing, arriving))
+    _, (numbers, rates, catch_over_limit) = jax.lax.scan(
+        one_year, state, (years, fishing, arriving)
+    )
     ssb_t = mortality.spawning_biomass(fishery, years, numbers, rates)
-    return History(years, numbers, rates, overreach, ssb_t, ssb0_t, strengths)
+    return History(years, numbers, rates, catch_over_limit, ssb_t, ssb0_t, strengths)
 
 
 def _fishing_mortality(values: Values, fishery: Fishery) -> Array:

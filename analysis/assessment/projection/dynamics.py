@@ -18,7 +18,7 @@ RATIO_ITERATIONS = 15
 
 
 @part
-class World:
+class OperatingModel:
     """What stays the same from year to year. The last axis is the draw."""
 
     stock: Stock
@@ -53,25 +53,30 @@ class Equilibrium(NamedTuple):
 
 
 @jax.jit
-def latest_selectivity(world: World) -> Array:
+def latest_selectivity(model: OperatingModel) -> Array:
     """(fleet, age, draw)"""
-    return population.schedules(world.values, world.stock).selectivity[-1]
+    return population.schedules(model.values, model.stock).selectivity[-1]
 
 
 @jax.jit
 def advance(
-    world: World, year: Year, numbers: Array, spawners_t: Array, catch_t: Array, strength: Array
+    model: OperatingModel,
+    year: Year,
+    numbers: Array,
+    spawners_t: Array,
+    catch_t: Array,
+    strength: Array,
 ) -> Outcome:
     """Take as much of the catch as `max_exploitation` allows."""
-    stock, fishery = world.stock, world.stock.fishery
-    wanted_t = world.catch_shares * catch_t
+    stock, fishery = model.stock, model.stock.fishery
+    wanted_t = model.catch_shares * catch_t
     if fishery.equation == "pope":
         rates = mortality.exploitation(fishery, year, numbers, wanted_t)[0]
     else:
         rates = _baranov_rates(fishery, year, numbers, wanted_t)
     ssb_t = mortality.spawning_biomass(fishery, year, numbers, rates)
     spawners_t = join([spawners_t[1:], ssb_t[None]])
-    recruits = stock.recruitment.expected(world.values, spawners_t[0] / world.ssb0_t) * strength
+    recruits = stock.recruitment.expected(model.values, spawners_t[0] / model.ssb0_t) * strength
     survivors = numbers * mortality.survival(fishery, year, rates)
     return Outcome(
         mortality.grow_older(survivors, recruits, plus_group=stock.plus_group),
@@ -83,36 +88,38 @@ def advance(
 
 
 @jax.jit
-def catch_at(world: World, year: Year, numbers: Array, fishing_mortality: Array) -> Array:
+def catch_at(model: OperatingModel, year: Year, numbers: Array, fishing_mortality: Array) -> Array:
     """Tonnes, with the fleets' rates in the ratio that gives each its share."""
 
     def closer(_: int, rates: Array) -> Array:
-        return _rates_at(world, year, numbers, fishing_mortality, rates)
+        return _rates_at(model, year, numbers, fishing_mortality, rates)
 
     # The ratio depends a little on the rates, as fleets take each other's fish.
-    none = jnp.zeros_like(world.catch_shares * fishing_mortality)
+    none = jnp.zeros_like(model.catch_shares * fishing_mortality)
     rates = jax.lax.fori_loop(0, RATIO_ITERATIONS, closer, none)
-    return mortality.catch_weight(world.stock.fishery, year, numbers, rates).sum(0)
+    return mortality.catch_weight(model.stock.fishery, year, numbers, rates).sum(0)
 
 
 @jax.jit
-def spawning_now(world: World, year: Year, numbers: Array) -> Array:
+def spawning_now(model: OperatingModel, year: Year, numbers: Array) -> Array:
     """Spawning biomass, for a stock that spawns before the year's fishing."""
-    return mortality.spawning_biomass(world.stock.fishery, year, numbers, 0 * world.catch_shares)
+    return mortality.spawning_biomass(model.stock.fishery, year, numbers, 0 * model.catch_shares)
 
 
 @jax.jit
-def equilibrium(world: World, year: Year, numbers: Array, fishing_mortality: Array) -> Equilibrium:
+def equilibrium(
+    model: OperatingModel, year: Year, numbers: Array, fishing_mortality: Array
+) -> Equilibrium:
     """Fleets keep the ratio of rates that gives each its share of a small catch from `numbers`."""
-    stock = world.stock
-    rates = _rates_at(world, year, numbers, fishing_mortality, 0 * world.catch_shares)
+    stock = model.stock
+    rates = _rates_at(model, year, numbers, fishing_mortality, 0 * model.catch_shares)
     at_age, spawning_t = population.spawning_per_recruit(stock, year, rates)
     # The stock-recruit curve stays as fitted, even if today's fish are not those of B0.
-    unfished_t = world.ssb0_t / world.values["mean_recruits"][0]
+    unfished_t = model.ssb0_t / model.values["mean_recruits"][0]
     return Equilibrium(
         mortality.catch_weight(stock.fishery, year, at_age, rates).sum(0),
         spawning_t,
-        stock.recruitment.equilibrium(world.values, spawning_t / unfished_t),
+        stock.recruitment.equilibrium(model.values, spawning_t / unfished_t),
     )
 
 
@@ -122,11 +129,11 @@ def _apical(fishery: Fishery, year: Year, rates: Array) -> Array:
 
 
 def _rates_at(
-    world: World, year: Year, numbers: Array, fishing_mortality: Array, near: Array
+    model: OperatingModel, year: Year, numbers: Array, fishing_mortality: Array, near: Array
 ) -> Array:
     """In the ratio that gives each fleet its share of the catch when the rates are `near`."""
-    fishery = world.stock.fishery
-    pattern = world.catch_shares / _per_rate(fishery, year, numbers, near)
+    fishery = model.stock.fishery
+    pattern = model.catch_shares / _per_rate(fishery, year, numbers, near)
     pattern /= (pattern[:, None] * year.selectivity).sum(0).max(0)
     if fishery.equation == "baranov":
         return fishing_mortality * pattern
@@ -143,7 +150,9 @@ def _rates_at(
 
 def _per_rate(fishery: Fishery, year: Year, numbers: Array, rates: Array) -> Array:
     """Each fleet's tonnes per unit of its rate."""
-    caught = [mortality.catchable(fishery, year, rates, f) for f in range(len(fishery.fleets))]
+    caught = [
+        mortality.catch_per_unit_rate(fishery, year, rates, f) for f in range(len(fishery.fleets))
+    ]
     per_fish_t = jnp.stack(jnp.broadcast_arrays(*caught)) * year.catch_weight_t
     return (numbers * per_fish_t).sum(1) + 1e-100
 

@@ -162,8 +162,8 @@ def _linearised(problem: Problem, x: np.ndarray) -> dict[str, np.ndarray]:
     for name, array in seen.items():
         at_best = array[..., -1:]
         ahead, behind = np.split(array[..., :-1], 2, axis=-1)
-        slope = (ahead - behind) / (2 * STEP * np.where(at_best > 0, at_best, np.inf))
-        shift = np.clip(slope @ (x[varied] - best[varied]), -MAX_LOG_SPREAD, MAX_LOG_SPREAD)
+        jacobian = (ahead - behind) / (2 * STEP * np.where(at_best > 0, at_best, np.inf))
+        shift = np.clip(jacobian @ (x[varied] - best[varied]), -MAX_LOG_SPREAD, MAX_LOG_SPREAD)
         state[name] = at_best * np.exp(shift)
     _match_spawners(state, problem.model.stock.maturity[-1])
     lower, upper = problem.parameters.lower[varied, None], problem.parameters.upper[varied, None]

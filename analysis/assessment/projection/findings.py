@@ -139,7 +139,7 @@ def cautions(
     rates = [name for name in points if name.startswith("f_")]
     if lost := [name for name in rates if name in undefined]:
         warnings.append(
-            f"No fishing mortality up to {curve.most:.2g}, the most that max_exploitation allows, "
+            f"No fishing mortality up to {curve.max_f:.2g}, the most that max_exploitation allows, "
             f"gives {' or '.join(lost)}: what rests on that is left blank."
         )
     for name in (name for name in rates if name not in undefined):
@@ -148,9 +148,9 @@ def cautions(
                 f"In {share:.0%} of the draws no fishing mortality is low enough to be {name}, "
                 "which is taken as 0."
             )
-        if (share := np.mean(points[name][1:] >= curve.most)) > MAX_SHARE_AT_LIMIT:
+        if (share := np.mean(points[name][1:] >= curve.max_f)) > MAX_SHARE_AT_LIMIT:
             warnings.append(
-                f"In {share:.0%} of the draws {name} is beyond {curve.most:.2g}, the most that "
+                f"In {share:.0%} of the draws {name} is beyond {curve.max_f:.2g}, the most that "
                 "max_exploitation allows, and is taken as that."
             )
     bound = fitted.filter(interval_method="at_bound")["parameter"]

@@ -8,49 +8,51 @@ import numpy as np
 
 from ..model.mortality import Year
 from . import dynamics
-from .dynamics import Equilibrium, World
+from .dynamics import Equilibrium, OperatingModel
 
 GRID_POINTS = 31
 BISECTIONS = 22
-SLOPE_STEP = 1e-6
+DERIVATIVE_STEP = 1e-6
 
 
 @dataclass(frozen=True)
 class YieldCurve:
     """Equilibria as a function of fishing mortality: one number, or one for each draw."""
 
-    world: World
+    model: OperatingModel
     year: Year
     numbers: np.ndarray
 
     @property
-    def most(self) -> float:
+    def max_f(self) -> float:
         """The fishing mortality at `max_exploitation`."""
-        return -np.log1p(-float(self.world.stock.fishery.max_exploitation[0]))
+        return -np.log1p(-float(self.model.stock.fishery.max_exploitation[0]))
 
     def __call__(self, fishing_mortality: float | np.ndarray) -> Equilibrium:
         rates = np.broadcast_to(np.asarray(fishing_mortality, float), self.numbers.shape[1:])
-        return jax.device_get(dynamics.equilibrium(self.world, self.year, self.numbers, rates))
+        return jax.device_get(dynamics.equilibrium(self.model, self.year, self.numbers, rates))
 
 
 def reference_points(curve: YieldCurve, target: float) -> dict[str, np.ndarray]:
-    """By name. A rate that is not reached below `curve.most` is that limit."""
+    """By name. A rate that is not reached below `curve.max_f` is that limit."""
     # Squares put the points closest where long-lived stocks have theirs.
-    grid = curve.most * np.linspace(0, 1, GRID_POINTS) ** 2
+    grid = curve.max_f * np.linspace(0, 1, GRID_POINTS) ** 2
     on_grid = [curve(rate) for rate in grid]
 
-    def slope(name: str, rate: np.ndarray) -> np.ndarray:
-        return (getattr(curve(rate + SLOPE_STEP), name) - getattr(curve(rate), name)) / SLOPE_STEP
+    def derivative(name: str, rate: np.ndarray) -> np.ndarray:
+        return (
+            getattr(curve(rate + DERIVATIVE_STEP), name) - getattr(curve(rate), name)
+        ) / DERIVATIVE_STEP
 
     def peak(name: str) -> np.ndarray:
         best = np.argmax([getattr(point, name) for point in on_grid], axis=0)
         low, high = grid[np.maximum(best - 1, 0)], grid[np.minimum(best + 1, GRID_POINTS - 1)]
-        return _root(lambda rate: slope(name, rate), low, high)
+        return _root(lambda rate: derivative(name, rate), low, high)
 
     f_msy, f_max = peak("yield_t"), peak("yield_per_recruit_t")
-    none, ssb0_t = np.zeros_like(f_msy), np.asarray(curve.world.ssb0_t)
-    tenth = 0.1 * slope("yield_per_recruit_t", none)
-    f_target = _root(lambda rate: curve(rate).ssb_t - target * ssb0_t, none, none + curve.most)
+    none, ssb0_t = np.zeros_like(f_msy), np.asarray(curve.model.ssb0_t)
+    tenth = 0.1 * derivative("yield_per_recruit_t", none)
+    f_target = _root(lambda rate: curve(rate).ssb_t - target * ssb0_t, none, none + curve.max_f)
     at_msy = curve(f_msy)
     return {
         "msy_t": at_msy.yield_t,
@@ -61,7 +63,7 @@ def reference_points(curve: YieldCurve, target: float) -> dict[str, np.ndarray]:
         "yield_target_t": curve(f_target).yield_t,
         "f_max": f_max,
         "max_yield_per_recruit_kg": 1000 * curve(f_max).yield_per_recruit_t,
-        "f_0_1": _root(lambda rate: slope("yield_per_recruit_t", rate) - tenth, none, f_max),
+        "f_0_1": _root(lambda rate: derivative("yield_per_recruit_t", rate) - tenth, none, f_max),
     }
 
 

@@ -54,7 +54,7 @@ def parameters(ensemble: Ensemble, points: Points, undefined: set[str]) -> pl.Da
 def yield_curve(ensemble: Ensemble, curve: YieldCurve, points: Points) -> pl.DataFrame:
     marks = [points[rate] for rate in ("f_msy", "f_target", "f_0_1")]
     reach = max(ensemble.estimate(rate) for rate in (*marks, ensemble.fishing_mortality[-2]))
-    rates = np.linspace(0, min(3 * reach, curve.most), CURVE_POINTS)
+    rates = np.linspace(0, min(3 * reach, curve.max_f), CURVE_POINTS)
     found = [curve(rate) for rate in rates]
 
     def along(name: str) -> np.ndarray:

@@ -12,10 +12,10 @@ from ..problem import Problem, build_problem
 from ..settings import AssessmentSettings
 from . import results
 from .covariates import extrapolations, recruitment_drivers
-from .dynamics import World
+from .dynamics import OperatingModel
 from .ensemble import Ensemble, build_ensemble
 from .findings import cautions, findings, first_year_gap, mortality_shift, shortfalls
-from .futures import draw_futures, with_covariates_held
+from .process_error import draw_process_error, with_covariates_held
 from .reference_points import YieldCurve, reference_points
 from .scenarios import Projector, Rule
 from .schedules import Schedules, future_schedules
@@ -44,7 +44,7 @@ def project_stock(
     if isinstance(assessment, pl.DataFrame):
         assessment = AssessmentSettings.model_validate_json(assessment.item())
     problem = build_problem(assessment, **frames)
-    for_parameters, for_futures, for_errors = np.random.default_rng(settings.seed).spawn(3)
+    for_parameters, for_process_error, for_errors = np.random.default_rng(settings.seed).spawn(3)
     ensemble = build_ensemble(
         settings,
         problem,
@@ -56,17 +56,19 @@ def project_stock(
     drivers = recruitment_drivers(settings, ensemble)
     ensemble = with_covariates_held(drivers)
     shares = _catch_shares(settings, problem)
-    world = jax.device_put(World(problem.model.stock, ensemble.values, ensemble.ssb0_t, shares))
-    schedules = future_schedules(settings, problem, world)
-    _check_catchable(problem, schedules, shares)
+    model = jax.device_put(
+        OperatingModel(problem.model.stock, ensemble.values, ensemble.ssb0_t, shares)
+    )
+    schedules = future_schedules(settings, problem, model)
+    _check_vulnerable(problem, schedules, shares)
 
-    curve = YieldCurve(world, schedules.usual, ensemble.numbers)
+    curve = YieldCurve(model, schedules.usual, ensemble.numbers)
     points = reference_points(curve, settings.target)
-    undefined = results.undefined_points(ensemble, points, curve.most)
-    futures = draw_futures(settings, ensemble, drivers, for_futures)
-    ensemble = futures.start
+    undefined = results.undefined_points(ensemble, points, curve.max_f)
+    process_error = draw_process_error(settings, ensemble, drivers, for_process_error)
+    ensemble = process_error.start
     errors = for_errors.standard_normal((settings.years, ensemble.width))
-    projector = Projector(settings, world, schedules.years, futures, errors)
+    projector = Projector(settings, model, schedules.years, process_error, errors)
     scenarios = []
     for name, plan in _plans(settings, ensemble, points, undefined).items():
         _log.info("Projecting %s", name)
@@ -76,21 +78,21 @@ def project_stock(
     tables = {
         "parameters": results.parameters(ensemble, points, undefined),
         "yield_curve": results.yield_curve(ensemble, curve, points),
-        "projected_year_classes": futures.year_classes,
-        "projected_covariates": futures.covariates,
+        "projected_year_classes": process_error.year_classes,
+        "projected_covariates": process_error.covariates,
         **results.status(settings, ensemble, points, undefined),
         **{name: pl.concat(own[name] for own in scenarios) for name in scenarios[0]},
     }
-    beyond_range, warnings = extrapolations(futures.covariates)
-    warnings += cautions(ensemble, curve, points, undefined, parameters) + futures.warnings
+    beyond_range, warnings = extrapolations(process_error.covariates)
+    warnings += cautions(ensemble, curve, points, undefined, parameters) + process_error.warnings
     warnings += mortality_shift(settings, ensemble)
-    warnings += shortfalls(settings, tables["decision_table"], curve.most)
+    warnings += shortfalls(settings, tables["decision_table"], curve.max_f)
     warnings += unused_settings(settings, problem, schedules_vary=schedules.varies)
     lines = findings(settings, ensemble, tables) + beyond_range + schedules.findings
     return Result(tables, lines + first_year_gap(ensemble, schedules.years[0]), warnings)
 
 
-def _check_catchable(problem: Problem, schedules: Schedules, shares: np.ndarray) -> None:
+def _check_vulnerable(problem: Problem, schedules: Schedules, shares: np.ndarray) -> None:
     catches = (schedules.usual.selectivity[..., 0] * schedules.usual.catch_weight_t[..., 0]).any(1)
     for fleet, able, share in zip(
         problem.model.stock.fishery.fleets, catches, shares[:, 0], strict=True

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..model.mortality import Year
 from . import dynamics
-from .dynamics import World
-from .futures import Futures
+from .dynamics import OperatingModel
+from .process_error import ProcessError
 from .settings import ProjectionSettings
 
 
@@ -35,14 +35,14 @@ class Trajectory(NamedTuple):
 @dataclass(frozen=True)
 class Projector:
     settings: ProjectionSettings
-    world: World
+    model: OperatingModel
     schedules: list[Year]
-    futures: Futures
+    process_error: ProcessError
     errors: np.ndarray
     """(year, draw), standard normal: how wrong each future assessment is."""
 
     def run(self, plan: float | Rule) -> Trajectory:
-        ensemble, interim_t = self.futures.start, self.settings.interim_catches_t
+        ensemble, interim_t = self.process_error.start, self.settings.interim_catches_t
         stock = ensemble.problem.model.stock
         numbers = ensemble.numbers
         lags = np.arange(-max(stock.recruitment.age, 1), 0) + len(ensemble.ssb_t) - 1
@@ -52,7 +52,7 @@ class Projector:
         for step in range(self.settings.years):
             year = self.schedules[step]
             year = year._replace(
-                natural_mortality=year.natural_mortality * self.futures.mortality[step]
+                natural_mortality=year.natural_mortality * self.process_error.mortality[step]
             )
             if step < len(interim_t):
                 planned_t = np.full(ensemble.width, interim_t[step])
@@ -61,7 +61,7 @@ class Projector:
             else:
                 planned_t = np.full(ensemble.width, plan)
             after = dynamics.advance(
-                self.world, year, numbers, spawners_t, planned_t, self.futures.strength[step]
+                self.model, year, numbers, spawners_t, planned_t, self.process_error.strength[step]
             )
             rows.append(
                 (after.ssb_t, numbers[0], planned_t, after.catch_t, after.fishing_mortality)
@@ -78,15 +78,15 @@ class Projector:
         last_ssb_t: np.ndarray,
         last_catch_t: np.ndarray,
     ) -> np.ndarray:
-        problem = self.futures.start.problem
+        problem = self.process_error.start.problem
         sd = np.sqrt(np.log1p(rule.assessment_cv**2))
         error = np.exp(sd * self.errors[step] - sd**2 / 2)
         spawns_first = len(problem.reported_years) == len(problem.years)
-        ssb_t = dynamics.spawning_now(self.world, year, numbers) if spawns_first else last_ssb_t
-        seen = error * np.asarray(ssb_t) / self.futures.start.ssb0_t
+        ssb_t = dynamics.spawning_now(self.model, year, numbers) if spawns_first else last_ssb_t
+        seen = error * np.asarray(ssb_t) / self.process_error.start.ssb0_t
         ramp = np.clip((seen - rule.cutoff) / max(rule.trigger - rule.cutoff, 1e-100), 0, 1)
         rate = rule.fishing_mortality * ramp
-        catch_t = error * np.asarray(dynamics.catch_at(self.world, year, numbers, rate))
+        catch_t = error * np.asarray(dynamics.catch_at(self.model, year, numbers, rate))
         if rule.max_change is None:
             return catch_t
         steady_t = np.clip(

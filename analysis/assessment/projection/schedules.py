@@ -19,7 +19,7 @@ from ..model.mortality import Year
 from ..problem import Problem
 from ..settings import SelectivitySettings
 from . import dynamics
-from .dynamics import World
+from .dynamics import OperatingModel
 from .settings import ProjectionSettings
 
 
@@ -43,16 +43,18 @@ class Schedules:
     findings: list[str]
 
 
-def future_schedules(settings: ProjectionSettings, problem: Problem, world: World) -> Schedules:
+def future_schedules(
+    settings: ProjectionSettings, problem: Problem, model: OperatingModel
+) -> Schedules:
     stock = problem.model.stock
     found = _stock_schedules(settings, problem)
     fleets = [f"catch_weight_kg of {fleet}" for fleet in stock.fishery.fleets]
     caught = [_catch_weights(settings, problem, f) for f in range(len(fleets))]
     catch_weight_t = np.stack([(own or found["weight_kg"]).values for own in caught], axis=1)
     found |= {name: own for name, own in zip(fleets, caught, strict=True) if own}
-    latest = np.asarray(dynamics.latest_selectivity(world))
+    latest = np.asarray(dynamics.latest_selectivity(model))
     curves = [_selectivity(settings, problem, name) for name in stock.fleet_curves]
-    scale = np.asarray(world.values["natural_mortality"][0])
+    scale = np.asarray(model.values["natural_mortality"][0])
 
     def year(step: int) -> Year:
         at = {name: own.values[step] for name, own in found.items()}

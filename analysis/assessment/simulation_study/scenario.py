@@ -105,7 +105,10 @@ def _null_failure(model: str, fits: Fits, replicate: int) -> str | None:
 
 def _status(values: Values, model: Model) -> Values:
     history = population.run(values, model.stock)
-    return {"depletion": history.ssb_t[-2] / history.ssb0_t, "overreach": history.overreach}
+    return {
+        "depletion": history.ssb_t[-2] / history.ssb0_t,
+        "catch_over_limit": history.catch_over_limit,
+    }
 
 
 def _beats_surrogates(

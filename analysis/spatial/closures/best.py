@@ -9,7 +9,7 @@ import polars as pl
 
 from ...contract import AnalysisError
 from ..inputs.grid import Grid
-from .futures import Projector
+from .projector import Projector
 from .scenarios import Scenario
 from .search import Cells, Search
 from .settings import SearchSettings
@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Quest:
+class SearchTask:
     name: str
     settings: SearchSettings
     applies: np.ndarray
@@ -38,8 +38,8 @@ class Best:
     warnings: list[str]
 
 
-def find_best(quest: Quest) -> Best:
-    name, settings, grid, projector = quest.name, quest.settings, quest.grid, quest.projector
+def find_best(task: SearchTask) -> Best:
+    name, settings, grid, projector = task.name, task.settings, task.grid, task.projector
     size, ssb0_t = round(settings.size * len(grid)), projector.present.ssb0_t
     if not 0 < size < len(grid):
         raise AnalysisError(
@@ -49,11 +49,11 @@ def find_best(quest: Quest) -> Best:
     _log.info("Searching for %s, a closure of %d cells", name, size)
 
     def closed(cells: Cells) -> np.ndarray:
-        return quest.applies & np.isin(np.arange(len(grid)), list(cells))
+        return task.applies & np.isin(np.arange(len(grid)), list(cells))
 
     @cache
     def outcome(cells: Cells) -> tuple[float, float]:
-        paths = projector.project(closed(cells), quest.catch_multiplier)
+        paths = projector.project(closed(cells), task.catch_multiplier)
         return float((paths.ssb_t[:, -1] / ssb0_t).mean()), float(paths.catch_t.sum())
 
     def catch_loss(cells: Cells) -> float:
@@ -88,7 +88,7 @@ def find_best(quest: Quest) -> Best:
     )
     finding = (
         f"{name} is the best closure of {size} cells among {found.judged:,} candidates, judged at "
-        f"{quest.catch_multiplier:g} times the recent catch. {ending}"
+        f"{task.catch_multiplier:g} times the recent catch. {ending}"
     )
     warnings = []
     if catch_loss(best) > settings.max_catch_loss:

@@ -8,7 +8,7 @@ import polars as pl
 from ...assessment.projection.results import SHORTFALL
 from ...wording import listed, year_ranges
 from ..inputs.stock import Setup
-from .futures import Projector
+from .projector import Projector
 from .settings import STATUS_QUO, ClosureSettings, ClosuresSettings
 
 Tables = dict[str, pl.DataFrame]
@@ -17,7 +17,7 @@ MAX_DESCRIBED = 4
 MAX_UNFISHED_ERROR = 0.05
 
 
-def findings(tables: Tables, futures: int, by_mcmc: bool) -> list[str]:
+def findings(tables: Tables, replicates: int, by_mcmc: bool) -> list[str]:
     """For each catch limit: the status quo, then the closures from the most helpful down."""
     year, said = tables["closure_projection"]["year"].max(), []
     for (multiplier,), scenarios in tables["closure_scenarios"].group_by(
@@ -49,7 +49,7 @@ def findings(tables: Tables, futures: int, by_mcmc: bool) -> list[str]:
         if unsaid := len(closures) - len(described):
             said.append(f"At {level}, {unsaid} more leave less biomass; see closure_outcomes.")
     source = "posterior, sampled by MCMC" if by_mcmc else "normal approximation to its posterior"
-    return [*said, f"These are over {futures} futures, from the spatial model's {source}."]
+    return [*said, f"These are over {replicates} futures, from the spatial model's {source}."]
 
 
 def _risk(rows: pl.DataFrame) -> str:
@@ -153,7 +153,7 @@ def _of_scenarios(tables: Tables) -> list[str]:
 
 
 def _of_searches(settings: ClosuresSettings, tables: Tables) -> list[str]:
-    """A closure that kept to `max_catch_loss` in the search's few futures may not in the rest."""
+    """A closure that kept to `max_catch_loss` in the search's replicates may not in the rest."""
     warnings = []
     for name, search in settings.searches.items():
         rows = tables["closure_outcomes"].filter(
@@ -172,7 +172,7 @@ def _of_searches(settings: ClosuresSettings, tables: Tables) -> list[str]:
 
 
 def _of_model(settings: ClosuresSettings, projector: Projector) -> list[str]:
-    warnings, futures, habitat = [], projector.futures, projector.stock.habitat
+    warnings, replicates, habitat = [], projector.replicates, projector.stock.habitat
     unfished = projector.unfished_depletion()
     if abs(unfished - 1) > MAX_UNFISHED_ERROR:
         warnings.append(
@@ -183,16 +183,16 @@ def _of_model(settings: ClosuresSettings, projector: Projector) -> list[str]:
         )
     if failed := int((~projector.present.took_past_catch).sum()):
         warnings.append(
-            f"In {failed} of {len(futures)} draws the stock could not have given its past catches. "
-            "They are kept; if they are many, sample the spatial model by MCMC."
+            f"In {failed} of {len(replicates)} draws the stock could not have given its past "
+            "catches. They are kept; if they are many, sample the spatial model by MCMC."
         )
-    if all(future.values["steepness"] == 1 for future in futures):
+    if all(replicate.values["steepness"] == 1 for replicate in replicates):
         warnings.append(
             "Steepness is 1, so no measure can raise recruitment, and the risks are understated. "
             "Set parameters.steepness in the spatial analysis."
         )
     years_differ = np.ptp(habitat.temperature_c[:, habitat.survival_season], axis=0).any()
-    by_temperature = years_differ and any(future.values["beta"] for future in futures)
+    by_temperature = years_differ and any(replicate.values["beta"] for replicate in replicates)
     if not by_temperature and not settings.recruitment_sigma:
         warnings.append(
             "Temperature does not set survival in this model, so recruitment does not vary by "

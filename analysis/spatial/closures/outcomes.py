@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...assessment.projection.results import SHORTFALL
-from .futures import Paths, Projector
 from .grounds import ratio
+from .projector import Paths, Projector
 from .scenarios import Scenario
 from .settings import ClosuresSettings
 

@@ -9,8 +9,8 @@ from scipy.stats import binomtest
 from ...contract import parameter_table
 from ..inputs.stock import Setup
 from ..results import interval_columns, long_table
-from .futures import Projector
 from .outcomes import Outcome
+from .projector import Projector
 from .scenarios import Scenario
 from .settings import ClosuresSettings
 
@@ -56,7 +56,7 @@ def _keyed(outcome: Outcome, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _outcomes(setup: Setup, outcome: Outcome, base: Outcome) -> pl.DataFrame:
-    """Differences from the status quo are taken within each future, where chance cancels."""
+    """Differences from the status quo are taken within each replicate, where chance cancels."""
     fishing = np.flatnonzero(outcome.limit_t).tolist()
 
     def draws(own: Outcome) -> dict[tuple[str | None, str], np.ndarray]:
@@ -162,7 +162,7 @@ def _parameters(projector: Projector, outcomes: list[Outcome], method: str) -> p
             row("ssb0_t", present.ssb0_t),
             row("depletion", present.ssb_t / present.ssb0_t),
             {"parameter": "recent_catch_t", "estimate": projector.catch_t.sum()},
-            {"parameter": "n_draws", "estimate": len(projector.futures)},
+            {"parameter": "n_draws", "estimate": len(projector.replicates)},
             *(
                 row(
                     "final_depletion",

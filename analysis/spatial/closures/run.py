@@ -11,10 +11,10 @@ from ..inputs.frames import COLUMNS, tidy
 from ..inputs.stock import Setup, build_setup
 from ..model.habitat import Values
 from ..settings import SpatialSettings
-from .best import Quest, find_best
+from .best import SearchTask, find_best
 from .findings import cautions, findings, input_cautions
-from .futures import Projector, parameter_draws
 from .outcomes import project_scenario
+from .projector import Projector, parameter_draws
 from .results import result_tables
 from .scenarios import applies_to, given_scenarios
 from .settings import ClosuresSettings, no_draws
@@ -44,12 +44,12 @@ def evaluate_closures(
     scenarios = given_scenarios(settings, setup, polygons, warnings)
     warnings += input_cautions(settings, setup)
     draws, spare = _set_aside(settings, parameter_draws(setup, spatial_draws), warnings)
-    for_futures, for_searches = np.random.default_rng(settings.seed).spawn(2)
+    for_replicates, for_searches = np.random.default_rng(settings.seed).spawn(2)
     multipliers = sorted({float(multiplier) for multiplier in settings.catch_multipliers})
 
-    found = spread(find_best, _quests(settings, setup, spare, for_searches))
+    found = spread(find_best, _search_tasks(settings, setup, spare, for_searches))
     scenarios += [best.scenario for best in found]
-    projector = Projector.of(settings, setup, draws, for_futures)
+    projector = Projector.of(settings, setup, draws, for_replicates)
     tasks = [(projector, scenario, level) for level in multipliers for scenario in scenarios]
     outcomes = spread(project_scenario, tasks)
 
@@ -84,18 +84,20 @@ def _set_aside(
     return draws[:kept], draws[::-1][:spare]
 
 
-def _quests(
+def _search_tasks(
     settings: ClosuresSettings, setup: Setup, draws: list[Values], rng: np.random.Generator
-) -> list[Quest]:
+) -> list[SearchTask]:
     if not settings.searches:
         return []
     projector = Projector.of(settings, setup, draws, rng)
-    quests = []
+    search_tasks = []
     for name, search in settings.searches.items():
         try:
             applies = applies_to(search, setup)
         except AnalysisError as error:
             raise AnalysisError(f"searches.{name}: {error}") from None
-        own = replace(projector, futures=projector.futures[: search.draws])
-        quests.append(Quest(name, search, applies, settings.searched_at(search), setup.grid, own))
-    return quests
+        own = replace(projector, replicates=projector.replicates[: search.draws])
+        search_tasks.append(
+            SearchTask(name, search, applies, settings.searched_at(search), setup.grid, own)
+        )
+    return search_tasks

@@ -116,7 +116,7 @@ def run(values: Values, stock: Stock, start: State | None = None) -> History:
         share = recruit_share("beverton_holt", values["steepness"], settlers)
         larvae = arriving * (values["mean_recruits"] * share / settling)
         recruits = (state.larvae if stock.settles_next_year else larvae) * settlement
-        aged = birthday(survivors, recruits * stock.first_survival)
+        aged = grow_older(survivors, recruits * stock.first_survival)
         return state._replace(numbers=aged, larvae=larvae), (numbers, fishing, recruits, ssb_t)
 
     yearly = (pull, stock.catch_t, stock.is_open, settlement * stock.strength[:, None])
@@ -126,7 +126,7 @@ def run(values: Values, stock: Stock, start: State | None = None) -> History:
     )
 
 
-def birthday(numbers: Array, youngest: Array) -> Array:
+def grow_older(numbers: Array, youngest: Array) -> Array:
     """Every fish a year older, along the last axis (eq. 14 and 15)."""
     ages = numbers.shape[-1]
     older = jnp.concatenate([youngest[..., None], numbers[..., :-1]], axis=-1)

@@ -10,7 +10,7 @@ from ...fitting.arrays import Data, part, static
 from .effort import escapement, membership
 from .movement import move
 from .observations import TRACE, Comparison, by_step
-from .population import History, Stock, birthday
+from .population import History, Stock, grow_older
 
 # Added to every expected count, so that one stray tag cannot dominate the fit.
 STRAY_TAGS = 1e-6
@@ -64,7 +64,7 @@ class Programme:
 
             def step(tags: Array, given: tuple[Array, ...]) -> tuple[Array, Array]:
                 season, pull, survival, escaping, numbers, per_fish = given
-                tags = jnp.where(season == 0, birthday(tags, jnp.zeros(len(tags))), tags)
+                tags = jnp.where(season == 0, grow_older(tags, jnp.zeros(len(tags))), tags)
                 tags = survival * move(tags, pull, history.diffusion[1:], stock.neighbour)
                 return tags * escaping + joining(numbers, per_fish), areas @ tags
 

@@ -1,4 +1,4 @@
-"""Future year classes and natural mortality. Every scenario meets the same ones."""
+"""Process error: future year classes and natural mortality, the same for every scenario."""
 
 from dataclasses import dataclass, replace
 
@@ -18,7 +18,7 @@ MAX_SPREAD_RATIO = 1.25
 
 
 @dataclass(frozen=True)
-class Futures:
+class ProcessError:
     start: Ensemble
     """The assessed stock, with chance added to year classes that no data have measured."""
     strength: np.ndarray
@@ -39,9 +39,9 @@ def with_covariates_held(drivers: Drivers) -> Ensemble:
     return replace(_with_young(ensemble, change[::-1]), strength=ensemble.strength * change)
 
 
-def draw_futures(
+def draw_process_error(
     settings: ProjectionSettings, ensemble: Ensemble, drivers: Drivers, rng: np.random.Generator
-) -> Futures:
+) -> ProcessError:
     problem = ensemble.problem
     variation, known = drivers.variation, problem.year_classes
     classes = np.arange(known[variation.stop - 1] + 1, known[-1] + settings.years + 1)
@@ -87,7 +87,7 @@ def draw_futures(
     )
     mortality = _mortality(of_mortality, years, rng)
     start = _with_young(ensemble, change[::-1])
-    return Futures(start, strength[inside:], mortality, table, covariates, warnings)
+    return ProcessError(start, strength[inside:], mortality, table, covariates, warnings)
 
 
 def _given_strengths(problem: Problem, classes: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Possible futures of the stock, run with the spatial model. Every scenario meets the same ones."""
+"""Projections with the spatial model. Every scenario is run on the same replicates."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -42,12 +42,12 @@ class Present(NamedTuple):
     took_past_catch: Data
 
 
-class Future(NamedTuple):
+class Replicate(NamedTuple):
     values: Values
     present: Present
     cost: Data
     """(fleet, cell): what lowers the log utility of fishing there."""
-    weather: Data
+    temperature_years: Data
     """(year,): the past year whose temperatures it has."""
     strength: Data
 
@@ -76,7 +76,7 @@ class Projector:
     distance_nmi: np.ndarray | None
     within_area: bool
     recent_years: int
-    futures: list[Future]
+    replicates: list[Replicate]
 
     @classmethod
     def of(
@@ -91,27 +91,29 @@ class Projector:
                 "project. Raise recent_years."
             )
         on_device, sigma = jax.device_put(stock), settings.recruitment_sigma
-        within_area, futures = settings.displacement == "within_area", []
+        within_area, replicates = settings.displacement == "within_area", []
         for values, own in zip(draws, rng.spawn(len(draws)), strict=True):
             present, recent = jax.device_get(_present(values, on_device, recent_years))
             cost = travel_cost(values, stock.fishery)
             if not within_area:
                 cost += area_cost(values, stock.fishery, recent)
-            weather = own.integers(fitted, size=settings.years)
+            temperature_years = own.integers(fitted, size=settings.years)
             strength = own.lognormal(-(sigma**2) / 2, sigma, settings.years)
-            futures.append(Future(values, present, cost, weather, strength))
+            replicates.append(Replicate(values, present, cost, temperature_years, strength))
         distance_nmi = optional_column(setup.grid, "port_distance_nmi")
-        return cls(stock, catch_t, distance_nmi, within_area, recent_years, futures)
+        return cls(stock, catch_t, distance_nmi, within_area, recent_years, replicates)
 
     @property
     def present(self) -> Present:
         """With a leading axis of draws."""
-        return _stacked([future.present for future in self.futures])
+        return _stacked([replicate.present for replicate in self.replicates])
 
     def project(self, closed: np.ndarray, catch_multiplier: float) -> Paths:
         """`closed` is (season, fleet, cell)."""
         given = self._fishing(closed, catch_multiplier)
-        paths = _stacked([jax.device_get(_project(future, *given)[0]) for future in self.futures])
+        paths = _stacked(
+            [jax.device_get(_project(replicate, *given)[0]) for replicate in self.replicates]
+        )
         if not all(np.isfinite(array).all() for array in paths):
             raise AnalysisError(
                 f"The model breaks down at {catch_multiplier:g} times the recent catch, as the "
@@ -126,27 +128,29 @@ class Projector:
         unfished = jax.device_put(replace(stock, catch_t=0 * stock.catch_t))
         # Until the youngest fish of today have all but died.
         lifetime = stock.survival.shape[1] - 5 / np.log(stock.survival[:, -1]).sum()
-        for future in self.futures[:UNFISHED_DRAWS]:
-            spared = {name: 0 * future.values[name] for name in ("initial_f", "initial_plus_f")}
-            present = _present(future.values | spared, unfished, self.recent_years)[0]
-            future = future._replace(present=jax.device_get(present))
-            ssb_t, years = [], np.arange(len(future.weather))
+        for replicate in self.replicates[:UNFISHED_DRAWS]:
+            spared = {name: 0 * replicate.values[name] for name in ("initial_f", "initial_plus_f")}
+            present = _present(replicate.values | spared, unfished, self.recent_years)[0]
+            replicate = replicate._replace(present=jax.device_get(present))
+            ssb_t, years = [], np.arange(len(replicate.temperature_years))
             while len(ssb_t) < min(lifetime, MAX_UNFISHED_YEARS) + fitted:
-                weather = (len(ssb_t) + years) % fitted
-                future = future._replace(weather=weather, strength=np.ones(len(years)))
-                paths, state = jax.device_get(_project(future, *given))
-                future = future._replace(present=future.present._replace(state=state))
+                temperature_years = (len(ssb_t) + years) % fitted
+                replicate = replicate._replace(
+                    temperature_years=temperature_years, strength=np.ones(len(years))
+                )
+                paths, state = jax.device_get(_project(replicate, *given))
+                replicate = replicate._replace(present=replicate.present._replace(state=state))
                 ssb_t.extend(paths.ssb_t)
-            found.append(np.mean(ssb_t[-fitted:]) / future.present.ssb0_t)
+            found.append(np.mean(ssb_t[-fitted:]) / replicate.present.ssb0_t)
         return float(np.median(found))
 
     def _fishing(self, closed: np.ndarray, catch_multiplier: float) -> tuple[Data, ...]:
-        """What `_project` takes besides a future."""
+        """What `_project` takes besides a replicate."""
         stock, catch_t, area = self.stock, catch_multiplier * self.catch_t, self.stock.fishery.area
         is_open = stock.is_open[-1] & ~closed & (catch_t[..., area] > 0)
         if not self.within_area:
             catch_t, area = pooled(catch_t, is_open), np.zeros_like(area)
-        # The model's cost is travel times log_distance, which then is the future's own `cost`.
+        # The model's cost is travel times log_distance, which then is the replicate's own `cost`.
         fishery = replace(stock.fishery, area=area, log_distance=np.ones(len(area)))
         distance_nmi = np.zeros(len(area)) if self.distance_nmi is None else self.distance_nmi
         return jax.device_put((replace(stock, fishery=fishery), catch_t, is_open, distance_nmi))
@@ -189,17 +193,19 @@ def _present(values: Values, stock: Stock, recent_years: int) -> tuple[Present, 
 
 @_compiled
 def _project(
-    future: Future, stock: Stock, catch_t: Data, is_open: Data, distance_nmi: Data
+    replicate: Replicate, stock: Stock, catch_t: Data, is_open: Data, distance_nmi: Data
 ) -> tuple[Paths, State]:
-    years = len(future.weather)
+    years = len(replicate.temperature_years)
     ahead = replace(
         stock,
         catch_t=jnp.broadcast_to(catch_t, (years, *catch_t.shape)),
         is_open=jnp.broadcast_to(is_open, (years, *is_open.shape)),
-        strength=future.strength,
-        habitat=replace(stock.habitat, temperature_c=stock.habitat.temperature_c[future.weather]),
+        strength=replicate.strength,
+        habitat=replace(
+            stock.habitat, temperature_c=stock.habitat.temperature_c[replicate.temperature_years]
+        ),
     )
-    history = run(future.values | {"travel": future.cost}, ahead, future.present.state)
+    history = run(replicate.values | {"travel": replicate.cost}, ahead, replicate.present.state)
     caught_t, effort = history.fishing.catch_t.sum(1), history.fishing.effort.sum(1)
     paths = Paths(
         history.ssb_t,
