@@ -22,8 +22,9 @@ lint: $(READY)
 
 install: $(READY)
 
-# The pages of docs/ that are generated from the code.
+# What is generated from the code: pages of docs/, and what dbt needs of the input tables.
 docs: $(READY)
+	$(BIN)/python docs/generate_inputs.py
 	$(BIN)/python docs/generate.py
 	$(BIN)/python docs/generate_dictionary.py
 

@@ -50,10 +50,19 @@ def data_dictionary(project: Path) -> str:
         links = (f"[{name}](#{schema}{name})" for schema, name, *_ in members)
         parts += [f"## {heading}\n", " · ".join(links) + "\n"]
         for schema, name, comment, columns in members:
-            rows = "".join(f"| `{c}` | {kind.lower()} | {text} |\n" for c, kind, text in columns)
+            units = _units(name) if schema == "curated" else {}
+            rows = "".join(
+                f"| `{c}` | {kind.lower()}{units.get(c, '')} | {text} |\n"
+                for c, kind, text in columns
+            )
             table = f"| column | type | meaning |\n|---|---|---|\n{rows}"
             parts += [f"### `{schema}.{name}`\n", f"{comment}\n", table]
     return "\n".join(parts)
+
+
+def _units(table: str) -> dict[str, str]:
+    columns = TABLES[table].curated_columns if table in TABLES else []
+    return {column.name: f" ({column.unit})" for column in columns if column.unit}
 
 
 if __name__ == "__main__":

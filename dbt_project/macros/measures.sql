@@ -3,6 +3,7 @@
 {# The rows to be judged. `copy_of` and `duplicate_of` name what a row repeats. In a `parent`
    table, `contested_by` names the rows of a key if they say different things. #}
 {% macro candidates(relation, table, key=none, parent=false) %}
+    {%- set key = key or input_tables()[table].key %}
     select
         staged.*,
         copies.copy_of
@@ -48,6 +49,9 @@
         ) as rejected using (row_id)
     ) as accepted
 {%- endmacro %}
+
+{# The declared columns of an input table, those derived from them, and the row's file and line. #}
+{% macro curated_columns(table) -%} {{ input_tables()[table].curated }} {%- endmacro %}
 
 {# `settings` is a row of settings.stocks, or all null for a stock that has none. #}
 {% macro fishing_calendar(date, settings) -%}

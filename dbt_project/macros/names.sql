@@ -13,11 +13,3 @@
 {% macro generate_alias_name(custom_alias_name, node) %}
     {{ return(custom_alias_name or node.name.removeprefix('stg_').removeprefix('int_')) }}
 {% endmacro %}
-
-{% macro input_tables() %}
-    {{ return([
-        'landings', 'stations', 'station_catches', 'strata', 'lengths', 'otoliths', 'readings',
-        'tag_releases', 'tag_recaptures', 'tag_scans', 'climate', 'cells', 'cell_temperatures',
-        'catch_shares', 'catches', 'indices', 'age_compositions', 'at_age',
-    ]) }}
-{% endmacro %}

@@ -2,10 +2,12 @@
     A `with` clause whose last table, `typed`, is a raw table in standard types and units, with one
     spelling for each code. Do not nest it: DuckDB 1.4.0 cannot read a view with an inner `with`.
 
-    `columns` gives each column's type, as in warehouse/tables.py. A row is `missing` if it has no
-    `measurement`, the one value that it exists to record. `fault` says why a row cannot be read.
+    The columns and their types are those of `input_tables`. A row is `missing` if it lacks the
+    table's `measurement`, the one value that it exists to record. `fault` says why it cannot be read.
 #}
-{% macro staged(table, columns, measurement=none, decimal_ages=false) %}
+{% macro staged(table, decimal_ages=false) %}
+{%- set declared = input_tables()[table] -%}
+{%- set columns, measurement = declared.columns, declared.measurement -%}
 {%- set readers = {
     'number': (parse_number, 'a number. Write it in digits, with no unit.'),
     'integer': (parse_integer, 'a whole number.'),

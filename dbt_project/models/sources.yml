@@ -1,29 +1,4 @@
 sources:
-  - name: raw
-    description: Every row of the files as text, with its file and line.
-    tables:
-      - name: landings
-      - name: stations
-      - name: station_catches
-      - name: strata
-      - name: lengths
-      - name: otoliths
-      - name: readings
-      - name: tag_releases
-      - name: tag_recaptures
-      - name: tag_scans
-      - name: climate
-      - name: cells
-      - name: cell_temperatures
-      - name: catch_shares
-      - name: catches
-      - name: indices
-      - name: age_compositions
-      - name: at_age
-      - name: sources
-      - name: units
-      - name: faults
-
   - name: settings
     description: What the models need of tamure.toml, as tables, so that its text stays text.
     tables:

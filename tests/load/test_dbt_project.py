@@ -1,6 +1,5 @@
 """The dbt project's structure, its unit tests, and what it leaves in the warehouse."""
 
-import ast
 import re
 import runpy
 import shutil
@@ -15,19 +14,6 @@ from tamure.flows import dbt
 from tamure.warehouse.tables import AT_AGE_QUANTITIES, TABLES
 
 MODELS = dbt.PROJECT_DIR / "models"
-
-
-def test_staging_reads_the_columns_that_the_reader_writes():
-    for table in TABLES.values():
-        sql = (MODELS / "staging" / f"stg_{table.name}.sql").read_text(encoding="utf-8")
-        staged = ast.literal_eval(re.search(r"staged\('\w+', (\{.*?\})", sql, re.DOTALL)[1])
-        assert staged == {column.name: column.type for column in table.columns}
-
-
-def test_every_input_column_is_curated_with_its_origin(clean):
-    for table in TABLES.values():
-        curated = {name for name, *_ in rows(clean, f"describe curated.{table.name}")}
-        assert {*table.column_names, "source_file", "source_line"} <= curated
 
 
 def test_unit_tests_pass_and_cover_every_derived_table(clean, tmp_path):

@@ -100,7 +100,7 @@ def fingerprint(files: Iterable[InputFile]) -> str:
 @cache
 def _code_hash() -> str:
     here = Path(__file__).parent
-    return code_fingerprint(here, here.parent / "tables.py", here.parent / "codes.py")
+    return code_fingerprint(here, here.parent / "tables", here.parent / "codes.py")
 
 
 def _table_by_name(relative: Path) -> str | None:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 
+from ..tables import AT_AGE_UNITS, TABLES
+
 
 def _spellings(*units: tuple[str, float]) -> dict[str, float]:
     return {spelling: size for spellings, size in units for spelling in spellings.split()}
@@ -47,20 +49,15 @@ _DEGREES = _spellings(
 _ZERO_CELSIUS = _spellings(("f degf fahr fahrenheit", 32), ("k degk kelvin", 273.15))
 _PARTS = _spellings(("whole", 1), ("tenths", 0.1), ("hundredths", 0.01))
 _SUFFIXED = (_LENGTH, _MASS, _AREA, _DEGREES)
-_UNSUFFIXED = {
-    **dict.fromkeys(("count", "catch_numbers", "initial_numbers", "eggs"), (_COUNT, "fish")),
-    **dict.fromkeys(
-        (
-            *("cv", "proportion", "sampled_fraction", "share", "year_fraction", "maturity"),
-            *("selectivity", "initial_proportion", "landed_fraction", "fishing_before_spawning"),
-            "natural_mortality_before_spawning",
-        ),
-        (_FRACTION, "fraction"),
-    ),
+# The units that a column's name does not end in.
+_UNNAMED = {
+    "count": (_COUNT, "fish"),
+    "fraction": (_FRACTION, "fraction"),
     "minutes": (_DURATION, "minutes"),
-    "latitude": ({"north": 1, "south": -1}, "north"),
-    "longitude": ({"east": 1, "west": -1}, "east"),
+    "degrees north": ({"north": 1, "south": -1}, "north"),
+    "degrees east": ({"east": 1, "west": -1}, "east"),
 }
+_DECLARED = {c.name: c.unit for table in TABLES.values() for c in table.columns} | AT_AGE_UNITS
 _MULTIPLES = {"hundred": 1e2, "thousand": 1e3, "million": 1e6, "billion": 1e9}
 # Each of these is rewritten as one word, before a heading is split.
 _PHRASES = {
@@ -232,8 +229,8 @@ def temperature_unit(heading: str, *, letters: bool = False) -> str | None:
 
 @cache
 def measure(column: str) -> Measure | None:
-    if column in _UNSUFFIXED:
-        sizes, unit = _UNSUFFIXED[column]
+    if (declared := _DECLARED.get(column)) in _UNNAMED:
+        sizes, unit = _UNNAMED[declared]
         return Measure(column, unit, sizes)
     stem, _, suffix = column.rpartition("_")
     kinds = (Measure(stem, suffix, sizes) for sizes in _SUFFIXED if stem and suffix in sizes)

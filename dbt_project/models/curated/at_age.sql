@@ -1,4 +1,3 @@
-select
-    stock, quantity, age, plus_group, value, fleet, year, source_file, source_line
+select {{ curated_columns('at_age') }}
 from {{ accepted('at_age') }}
 order by source_file, source_line, row_id

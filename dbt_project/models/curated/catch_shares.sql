@@ -1,3 +1,3 @@
-select stock, fleet, year, season, area, share, part_of, source_file, source_line
+select {{ curated_columns('catch_shares') }}
 from {{ accepted('catch_shares') }}
 order by source_file, source_line, row_id

@@ -1,4 +1,3 @@
-select
-    stock, year, fleet, catch_t, catch_numbers, season, area, source_file, source_line
+select {{ curated_columns('catches') }}
 from {{ accepted('catches') }}
 order by source_file, source_line, row_id

@@ -1,3 +1,3 @@
-select cell, year, month, temperature_c, source_file, source_line
+select {{ curated_columns('cell_temperatures') }}
 from {{ accepted('cell_temperatures') }}
 order by source_file, source_line, row_id

@@ -1,4 +1,3 @@
-select
-    series, date, year, month, resolution, value, unit, se, source_file, source_line
+select {{ curated_columns('climate') }}
 from {{ accepted('climate') }}
 order by source_file, source_line, row_id

@@ -1,5 +1,3 @@
-select
-    stock, series, year, value, cv, age, plus_group, year_fraction, season, area, source_file,
-    source_line
+select {{ curated_columns('indices') }}
 from {{ accepted('indices') }}
 order by source_file, source_line, row_id

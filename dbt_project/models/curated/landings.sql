@@ -1,5 +1,3 @@
-select
-    landing_id, stock, fleet, date, year, month, season, weight_kg, area, stratum, source_file,
-    source_line
+select {{ curated_columns('landings') }}
 from {{ accepted('landings') }}
 order by source_file, source_line, row_id

@@ -1,4 +1,3 @@
-select
-    fish_id, stock, reader, round, age, plus_group, source_file, source_line
+select {{ curated_columns('readings') }}
 from {{ accepted('readings') }}
 order by source_file, source_line, row_id

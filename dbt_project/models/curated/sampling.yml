@@ -1,89 +1,5 @@
 # `meta.rows_from` names the input tables without whose rows a model is empty, and so is not run.
 models:
-  - name: landings
-    description: One row per landing of a stock, sampled or not.
-    config: {meta: {rows_from: [landings]}}
-    data_tests: [unique_key: {arguments: {key: [landing_id, stock]}}]
-    columns:
-      - {name: landing_id, data_type: varchar, description: "The landing's id, as written."}
-      - &stock {name: stock, data_type: varchar, description: The stock.}
-      - &fleet {name: fleet, data_type: varchar, description: The fleet or fishing method.}
-      - &date {name: date, data_type: date, description: The day of the landing or tow.}
-      - &year {name: year, data_type: bigint, description: "The stock's fishing year, named by the year in which it ends."}
-      - &month {name: month, data_type: bigint, description: "Calendar month, 1 to 12."}
-      - &season {name: season, data_type: varchar, description: "The stock's season; null for a month that is in none."}
-      - {name: weight_kg, data_type: double, description: Weight landed.}
-      - &area {name: area, data_type: varchar, description: The area fished.}
-      - &stratum {name: stratum, data_type: varchar, description: The sampling or survey stratum.}
-      - &source_file {name: source_file, data_type: varchar, description: The file that the row came from.}
-      - &source_line {name: source_line, data_type: bigint, description: Its line in that file.}
-
-  - name: lengths
-    description: One row per record of fish measured at one length. Rows may repeat.
-    config: {materialized: view, meta: {rows_from: [lengths]}}
-    columns:
-      - *stock
-      - &sample_id {name: sample_id, data_type: varchar, description: The landing or station sampled.}
-      - &sample_type {name: sample_type, data_type: varchar, description: "`landing` or `station`; null for fish known only by their year."}
-      - *date
-      - *year
-      - *month
-      - *season
-      - {name: fleet, data_type: varchar, description: "The landing's fleet, or else the row's own."}
-      - &sample_area {name: area, data_type: varchar, description: "The sample's area, or else the row's own."}
-      - *stratum
-      - &survey {name: survey, data_type: varchar, description: "The survey, for fish from a station."}
-      - &length {name: length_cm, data_type: double, description: Length as measured.}
-      - &count {name: count, data_type: double, description: Fish that the row stands for; 1 unless given.}
-      - &sex {name: sex, data_type: varchar, description: "`F`, `M`, or another code as given."}
-      - {name: bin, data_type: varchar, description: The bin or box within the sample.}
-      - &grade {name: grade, data_type: varchar, description: The size grade within the landing or catch.}
-      - {name: grade_weight_kg, data_type: double, description: Weight of the whole grade.}
-      - {name: sample_weight_kg, data_type: double, description: "Weight of all fish measured from this grade (or ungraded sample), if weighed."}
-      - *source_file
-      - *source_line
-
-  - name: otoliths
-    description: One row per fish whose otolith was taken.
-    config: {meta: {rows_from: [otoliths]}}
-    data_tests: [unique_key: {arguments: {key: [fish_id, stock]}}]
-    columns:
-      - &fish_id {name: fish_id, data_type: varchar, description: "The fish's id, as written."}
-      - *stock
-      - *sample_id
-      - *sample_type
-      - *date
-      - *year
-      - *month
-      - *season
-      - *fleet
-      - *sample_area
-      - *stratum
-      - *survey
-      - *length
-      - {name: age, data_type: bigint, description: The age given in the file. `final_ages` also draws on the readings.}
-      - &decimal_age {name: decimal_age, data_type: double, description: "The age as given, if it has a fraction; `age` is then its whole part."}
-      - &plus_group {name: plus_group, data_type: boolean, description: Whether the age means this age or older.}
-      - &weight {name: weight_g, data_type: double, description: Weight of one fish.}
-      - *sex
-      - *count
-      - *source_file
-      - *source_line
-
-  - name: readings
-    description: One row per reading of an otolith by a reader in a round.
-    config: {meta: {rows_from: [readings]}}
-    data_tests: [unique_key: {arguments: {key: [fish_id, stock, reader, round]}}]
-    columns:
-      - *fish_id
-      - {name: stock, data_type: varchar, description: "The row's stock, or else its otolith's; null if neither gives one."}
-      - {name: reader, data_type: varchar, description: Who read it.}
-      - {name: round, data_type: bigint, description: "1 for a first reading, 2 for a rereading, and so on."}
-      - {name: age, data_type: bigint, description: The age read.}
-      - *plus_group
-      - *source_file
-      - *source_line
-
   - name: final_ages
     description: >-
       One row per otolith (but for counts of 0), and per fish known only from readings, with its final age by the
@@ -91,33 +7,33 @@ models:
     config: {meta: {rows_from: [otoliths, readings]}}
     data_tests: [unique_key: {arguments: {key: [fish_id, stock]}}]
     columns:
-      - *fish_id
-      - *stock
-      - *sample_id
-      - *sample_type
-      - *date
-      - *year
-      - *month
-      - *season
-      - *fleet
-      - *sample_area
-      - *stratum
-      - *survey
-      - *length
+      - {name: fish_id, data_type: varchar, description: "The fish's id, as written."}
+      - &stock {name: stock, data_type: varchar, description: The stock.}
+      - &sample_id {name: sample_id, data_type: varchar, description: The landing or station sampled.}
+      - &sample_type {name: sample_type, data_type: varchar, description: "`landing` or `station`; null for fish known only by their year."}
+      - {name: date, data_type: date, description: The day of the landing or tow.}
+      - &year {name: year, data_type: bigint, description: "The stock's fishing year, named by the year in which it ends."}
+      - {name: month, data_type: bigint, description: "Calendar month, 1 to 12."}
+      - &season {name: season, data_type: varchar, description: "The stock's season; null for a month that is in none."}
+      - &fleet {name: fleet, data_type: varchar, description: The fleet or fishing method.}
+      - {name: area, data_type: varchar, description: "The sample's area, or else the row's own."}
+      - &stratum {name: stratum, data_type: varchar, description: The sampling or survey stratum.}
+      - {name: survey, data_type: varchar, description: "The survey, for fish from a station."}
+      - &length {name: length_cm, data_type: double, description: Length as measured.}
       - {name: age, data_type: bigint, description: The final age; null if unresolved or unread.}
-      - *decimal_age
-      - *plus_group
+      - {name: decimal_age, data_type: double, description: "The age as given, if it has a fraction; `age` is then its whole part."}
+      - &plus_group {name: plus_group, data_type: boolean, description: Whether the age means this age or older.}
       - name: age_status
         data_type: varchar
         description: >-
           `given` in `otoliths`; `agreed` by all readers at first; `agreed_on_rereading`, when their
           latest readings agree; `one_reader`, whose latest reading stands; `unresolved`; or `unread`.
       - {name: readers, data_type: bigint, description: How many readers read it.}
-      - *weight
-      - *sex
-      - *count
-      - *source_file
-      - *source_line
+      - {name: weight_g, data_type: double, description: Weight of one fish.}
+      - &sex {name: sex, data_type: varchar, description: "`F`, `M`, or another code as given."}
+      - {name: count, data_type: double, description: Fish that the row stands for; 1 unless given.}
+      - {name: source_file, data_type: varchar, description: The file that the row came from.}
+      - {name: source_line, data_type: bigint, description: Its line in that file.}
 
   - name: age_length_keys
     description: One row per stock, fishing year, 1 cm length class and final age, over all samples.
@@ -152,7 +68,7 @@ models:
       - *year
       - *season
       - *fleet
-      - *area
+      - &area {name: area, data_type: varchar, description: The area fished.}
       - *stratum
       - *landings
       - *landed
@@ -173,7 +89,7 @@ models:
       - *stock
       - *sample_id
       - *sample_type
-      - *grade
+      - &grade {name: grade, data_type: varchar, description: The size grade within the landing or catch.}
       - *measured
       - {name: sample_weight_kg, data_type: double, description: "Their weight: as weighed, or else from the stock's length-weight curve."}
       - {name: represented_kg, data_type: double, description: Weight of the catch that they stand for.}

@@ -1,8 +1,5 @@
 with named as (
-    {%- for table in [
-        'landings', 'station_catches', 'lengths', 'otoliths', 'readings', 'tag_releases',
-        'tag_scans', 'catches', 'catch_shares', 'indices', 'age_compositions', 'at_age',
-    ] %}
+    {%- for table, declared in input_tables().items() if 'stock' in declared.columns %}
     {{ 'union' if not loop.first }} select distinct stock from {{ ref(table) }}
     {%- endfor %}
 )

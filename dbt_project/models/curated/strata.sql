@@ -1,4 +1,3 @@
-select
-    survey, stratum, area_km2, source_file, source_line
+select {{ curated_columns('strata') }}
 from {{ accepted('strata') }}
 order by source_file, source_line, row_id

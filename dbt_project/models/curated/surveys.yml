@@ -1,53 +1,4 @@
 models:
-  - name: stations
-    description: One row per survey tow, valid or not.
-    config: {meta: {rows_from: [stations]}}
-    data_tests: [unique_key: {arguments: {key: [station_id]}}]
-    columns:
-      - &station_id {name: station_id, data_type: varchar, description: "The tow's id, as written."}
-      - &survey {name: survey, data_type: varchar, description: The survey series.}
-      - &date {name: date, data_type: date, description: The day of the tow.}
-      - {name: year, data_type: bigint, description: "The fishing year if all stocks in the settings share one, or else the calendar year."}
-      - &month {name: month, data_type: bigint, description: "Calendar month, 1 to 12."}
-      - {name: season, data_type: varchar, description: "The season if all stocks in the settings share them, or else the quarter."}
-      - &stratum {name: stratum, data_type: varchar, description: The survey stratum.}
-      - &latitude {name: latitude, data_type: double, description: Degrees north.}
-      - &longitude {name: longitude, data_type: double, description: Degrees east.}
-      - &depth {name: depth_m, data_type: double, description: Depth of the tow.}
-      - &swept {name: swept_km2, data_type: double, description: Area swept.}
-      - &minutes {name: minutes, data_type: double, description: Duration of the tow.}
-      - {name: valid, data_type: boolean, description: Whether the tow counts towards indices; true unless given.}
-      - &area {name: area, data_type: varchar, description: The area.}
-      - &gear {name: gear, data_type: varchar, description: The gear.}
-      - {name: catches_recorded, data_type: boolean, description: "Whether any tow of this survey and year has a catch or length. If not, its catches are unknown."}
-      - &source_file {name: source_file, data_type: varchar, description: The file that the row came from.}
-      - &source_line {name: source_line, data_type: bigint, description: Its line in that file.}
-
-  - name: station_catches
-    description: One row per stock caught in a tow. A row with no quantity means that the catch is unknown.
-    config: {meta: {rows_from: [station_catches]}}
-    data_tests: [unique_key: {arguments: {key: [station_id, stock]}}]
-    columns:
-      - *station_id
-      - &stock {name: stock, data_type: varchar, description: The stock.}
-      - {name: catch_kg, data_type: double, description: "Weight caught. Null if it is impossible for the fish in the tow."}
-      - {name: sampled_fraction, data_type: double, description: "Share of the catch that was measured, if given."}
-      - {name: eggs, data_type: double, description: Eggs counted.}
-      - {name: catch_numbers, data_type: double, description: "Fish caught, measured or not. Null if the tow's weight or lengths show more."}
-      - *source_file
-      - *source_line
-
-  - name: strata
-    description: One row per stratum of a survey.
-    config: {meta: {rows_from: [strata]}}
-    data_tests: [unique_key: {arguments: {key: [survey, stratum]}}]
-    columns:
-      - *survey
-      - *stratum
-      - &area_km2 {name: area_km2, data_type: double, description: Area of the stratum.}
-      - *source_file
-      - *source_line
-
   - name: survey_densities
     description: >-
       One row per valid tow and stock that its survey has ever recorded. A tow with no record of
@@ -56,22 +7,22 @@ models:
     config: {meta: {rows_from: [stations]}}
     data_tests: [unique_key: {arguments: {key: [station_id, stock]}}]
     columns:
-      - *stock
-      - *survey
-      - *station_id
-      - *date
+      - &stock {name: stock, data_type: varchar, description: The stock.}
+      - &survey {name: survey, data_type: varchar, description: The survey series.}
+      - {name: station_id, data_type: varchar, description: "The tow's id, as written."}
+      - {name: date, data_type: date, description: The day of the tow.}
       - &year {name: year, data_type: bigint, description: "The stock's fishing year."}
-      - *month
+      - {name: month, data_type: bigint, description: "Calendar month, 1 to 12."}
       - {name: season, data_type: varchar, description: "The stock's season."}
-      - *stratum
-      - *area_km2
-      - *area
-      - *gear
-      - *latitude
-      - *longitude
-      - *depth
-      - *swept
-      - *minutes
+      - &stratum {name: stratum, data_type: varchar, description: The survey stratum.}
+      - {name: area_km2, data_type: double, description: Area of the stratum.}
+      - {name: area, data_type: varchar, description: The area.}
+      - {name: gear, data_type: varchar, description: The gear.}
+      - {name: latitude, data_type: double, description: Degrees north.}
+      - {name: longitude, data_type: double, description: Degrees east.}
+      - {name: depth_m, data_type: double, description: Depth of the tow.}
+      - {name: swept_km2, data_type: double, description: Area swept.}
+      - {name: minutes, data_type: double, description: Duration of the tow.}
       - {name: true_zero, data_type: boolean, description: "Whether the files show none of the stock in this tow, in a year whose catches are recorded."}
       - {name: catch_kg, data_type: double, description: Weight caught.}
       - {name: fish, data_type: double, description: "Fish caught: `catch_numbers`, or else those measured, scaled to the tow."}
@@ -81,7 +32,7 @@ models:
       - {name: kg_per_hour, data_type: double, description: Weight per hour towed.}
       - {name: fish_per_hour, data_type: double, description: Fish per hour towed.}
       - {name: source_file, data_type: varchar, description: "The tow's file."}
-      - *source_line
+      - {name: source_line, data_type: bigint, description: Its line in that file.}
 
   - name: survey_length_frequencies
     description: >-

@@ -1,62 +1,20 @@
 models:
-  - name: tag_releases
-    description: One row per tagged fish.
-    config: {meta: {rows_from: [tag_releases]}}
-    data_tests: [unique_key: {arguments: {key: [tag_id]}}]
-    columns:
-      - &tag_id {name: tag_id, data_type: varchar, description: "The tag's id, as written."}
-      - &stock {name: stock, data_type: varchar, description: The stock in which the fish was released or examined.}
-      - &date {name: date, data_type: date, description: The day.}
-      - &year {name: year, data_type: bigint, description: "The stock's fishing year."}
-      - &month {name: month, data_type: bigint, description: "Calendar month, 1 to 12."}
-      - &season {name: season, data_type: varchar, description: "The stock's season."}
-      - &length {name: length_cm, data_type: double, description: Length on that day.}
-      - &programme {name: programme, data_type: varchar, description: The tagging programme.}
-      - &area {name: area, data_type: varchar, description: The area.}
-      - &fleet {name: fleet, data_type: varchar, description: The fleet or method that caught the fish.}
-      - &depth {name: depth_m, data_type: double, description: Depth at which it was caught for tagging.}
-      - &shot {name: shot_kg, data_type: double, description: Weight of the catch from which it was tagged.}
-      - &source_file {name: source_file, data_type: varchar, description: The file that the row came from.}
-      - &source_line {name: source_line, data_type: bigint, description: Its line in that file.}
-
-  - name: tag_recaptures
-    description: One row per recapture of a tagged fish.
-    config: {meta: {rows_from: [tag_recaptures]}}
-    data_tests: [unique_key: {arguments: {key: [tag_id, date]}}]
-    columns: [*tag_id, *stock, *date, *year, *month, *season, *length, *area, *fleet, *source_file, *source_line]
-
-  - name: tag_scans
-    description: One row per record of fish of one length examined for tags. Rows may repeat.
-    config: {meta: {rows_from: [tag_scans]}}
-    columns:
-      - *stock
-      - *date
-      - *year
-      - *month
-      - *season
-      - *length
-      - {name: count, data_type: double, description: Fish examined.}
-      - *area
-      - *fleet
-      - *source_file
-      - *source_line
-
   - name: tag_histories
     description: One row per recapture, joined to its release, and one per fish never recaptured.
     config: {meta: {rows_from: [tag_releases]}}
     data_tests: [unique_key: {arguments: {key: [tag_id, recapture_number]}}]
     columns:
-      - *tag_id
-      - *stock
-      - *programme
+      - {name: tag_id, data_type: varchar, description: "The tag's id, as written."}
+      - &stock {name: stock, data_type: varchar, description: The stock in which the fish was released or examined.}
+      - &programme {name: programme, data_type: varchar, description: The tagging programme.}
       - {name: release_date, data_type: date, description: Day of release.}
       - {name: release_year, data_type: bigint, description: Fishing year of release.}
       - {name: release_season, data_type: varchar, description: Season of release.}
       - {name: release_length_cm, data_type: double, description: Length at release.}
       - &release_area {name: release_area, data_type: varchar, description: Area of release.}
       - {name: release_fleet, data_type: varchar, description: The method that caught it for tagging.}
-      - *depth
-      - *shot
+      - {name: depth_m, data_type: double, description: Depth at which it was caught for tagging.}
+      - {name: shot_kg, data_type: double, description: Weight of the catch from which it was tagged.}
       - {name: recaptured, data_type: boolean, description: "Whether it was recaptured; if not, the columns about recapture are null."}
       - {name: recapture_number, data_type: bigint, description: "1 for the fish's first recapture, 2 for its second, and so on."}
       - {name: recapture_date, data_type: date, description: Day of recapture.}

@@ -9,5 +9,5 @@ select
             < 0.99 * max(coalesce(effective_n, sample_size)) over composition
             then max(coalesce(effective_n, sample_size)) over composition
     end as largest_size
-from ({{ candidates(ref('stg_age_compositions'), 'age_compositions', composition ~ ', age') }})
+from ({{ candidates(ref('stg_age_compositions'), 'age_compositions') }})
 window composition as (partition by {{ composition }})

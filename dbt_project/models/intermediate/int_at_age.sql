@@ -15,7 +15,7 @@ with given as (
         min(age) filter (value > 0) over same_schedule as first_above_zero,
         max(age) filter (value > 0) over same_schedule as last_above_zero,
         min(age) filter (plus_group) over same_schedule as plus_age
-    from ({{ candidates(ref('stg_at_age'), 'at_age', schedule ~ ', age') }})
+    from ({{ candidates(ref('stg_at_age'), 'at_age') }})
     window same_schedule as (partition by {{ schedule }})
 ),
 

@@ -1,5 +1,5 @@
 with catches as (
-    {{ candidates(ref('stg_catches'), 'catches', 'stock, year, fleet, season, area') }}
+    {{ candidates(ref('stg_catches'), 'catches') }}
 ),
 
 -- A row with no season, or no area, covers the rows that have one.

@@ -8,7 +8,7 @@ select
     temperatures.*,
     cells.row_id as cell_row,
     temperature_c = 0 and {{ far_from_zero('coldest_c', 'warmest_c') }} as stray_zero
-from ({{ candidates(ref('stg_cell_temperatures'), 'cell_temperatures', 'cell, year, month') }})
+from ({{ candidates(ref('stg_cell_temperatures'), 'cell_temperatures') }})
     as temperatures
 cross join others
 left join (select * from {{ ref('int_cells') }} where duplicate_of is null) as cells using (cell)

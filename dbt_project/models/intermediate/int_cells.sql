@@ -1,1 +1,1 @@
-select *, {{ position_swapped('true') }} from ({{ candidates(ref('stg_cells'), 'cells', 'cell', parent=true) }})
+select *, {{ position_swapped('true') }} from ({{ candidates(ref('stg_cells'), 'cells', parent=true) }})

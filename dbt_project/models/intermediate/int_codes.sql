@@ -1,21 +1,15 @@
 -- One row per spelling of a code. The settings' spelling wins, or else the commonest.
-{% set code_columns = [
-    'stock', 'fleet', 'part_of', 'area', 'region', 'zone', 'stratum', 'survey', 'gear', 'grade',
-    'sex', 'reader', 'programme', 'series', 'season', 'quantity',
-] %}
-
 with written as (
-    {%- for table in input_tables() if table != 'cell_temperatures' %}
+    {%- for table, declared in input_tables().items() if 'code' in declared.columns.values() %}
+    {%- set codes = declared.columns.items() | selectattr(1, 'eq', 'code') | map('first') | join(', ') %}
     {{ 'union all' if not loop.first }}
     select column_name, spelling, uses
     from (
-        select
-            columns('^({{ code_columns | join('|') }})$'),
-            count(*) as uses
+        select {{ codes }}, count(*) as uses
         from {{ source('raw', table) }}
         group by all
     )
-    unpivot (spelling for column_name in (columns(* exclude (uses))))
+    unpivot (spelling for column_name in ({{ codes }}))
     {%- endfor %}
 ),
 

@@ -20,7 +20,7 @@ with contents as (
 
 -- Where rows have no key, an old delivery inside a longer one would be counted twice.
 unkeyed as not materialized (
-    {%- for table in ['lengths', 'tag_scans'] %}
+    {%- for table, declared in input_tables().items() if not declared.key %}
     {{ 'union all' if not loop.first }}
     select
         source_id,

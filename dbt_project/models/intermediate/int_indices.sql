@@ -1,6 +1,6 @@
 with gaps as (
     select *, {{ years_skipped('stock, series') }}
-    from ({{ candidates(ref('stg_indices'), 'indices', 'stock, series, year, age, season, area') }})
+    from ({{ candidates(ref('stg_indices'), 'indices') }})
 )
 
 -- Many surveys are not annual: a gap is odd only in a series that has most of its years.

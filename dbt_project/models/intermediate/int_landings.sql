@@ -1,6 +1,6 @@
 with dated as (
     select landings.*, {{ fishing_calendar('date', 'settings') }}
-    from ({{ candidates(ref('stg_landings'), 'landings', 'landing_id, stock', parent=true) }}) as landings
+    from ({{ candidates(ref('stg_landings'), 'landings', parent=true) }}) as landings
     left join {{ source('settings', 'stocks') }} as settings using (stock)
 )
 

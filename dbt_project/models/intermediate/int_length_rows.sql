@@ -1,4 +1,5 @@
-select row_id, source_line, group_id, length_cm, count, sex, bin, fault_column, fault
+-- One row per row of `lengths`, with the columns that its group does not hold.
+select lengths.* exclude (source_file, missing, {{ length_group_columns() | join(', ') }}), group_id
 from {{ ref('stg_lengths') }} as lengths
 inner join {{ ref('int_length_groups') }} as groups
     on {% for name in length_group_columns() -%}

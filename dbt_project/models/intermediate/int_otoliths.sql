@@ -24,7 +24,7 @@ limited as (
             and not coalesce(weight_g between curve_weight_g / 2 and curve_weight_g * 2, false)
             as weight_impossible,
         coalesce(age, of_stock.read_age, of_any_stock.read_age) as likely_age
-    from ({{ candidates('sampled', 'otoliths', 'fish_id, stock') }}) as otoliths
+    from ({{ candidates('sampled', 'otoliths') }}) as otoliths
     left join {{ source('settings', 'stocks') }} as settings on otoliths.stock = settings.stock
     left join read_ages as of_stock
         on otoliths.fish_id = of_stock.fish_id and otoliths.stock = of_stock.stock

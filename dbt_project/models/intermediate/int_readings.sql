@@ -19,5 +19,5 @@ select
     {{ max_age('settings') }},
     median(age) filter (age > 0) over (partition by fish_id, stock) as others_age,
     age = 0 and not plus_group and others_age >= 3 as zero_is_code
-from ({{ candidates('placed', 'readings', 'fish_id, stock, reader, round') }}) as readings
+from ({{ candidates('placed', 'readings') }}) as readings
 left join {{ source('settings', 'stocks') }} as settings using (stock)

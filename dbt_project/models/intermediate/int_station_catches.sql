@@ -18,7 +18,7 @@ with catches as (
         -- A curve for kilograms or millimetres must not condemn good weights.
         case when curve_kg / cubic_kg between 0.005 and {{ stoutest }} then curve_kg / cubic_kg end
             as curve_condition
-    from ({{ candidates(ref('stg_station_catches'), 'station_catches', 'station_id, stock', parent=true) }}) as catches
+    from ({{ candidates(ref('stg_station_catches'), 'station_catches', parent=true) }}) as catches
     left join (select * from {{ ref('int_stations') }} where duplicate_of is null) as stations
         using (station_id)
     left join {{ ref('int_tow_lengths') }} as lengths using (station_id, stock)

@@ -27,7 +27,7 @@ measured as (
         {{ position_swapped('survey') }},
         strata.row_id is not null or survey not in (select survey from strata where survey is not null)
             as stratum_known
-    from ({{ candidates(ref('stg_stations'), 'stations', 'station_id', parent=true) }}) as stations
+    from ({{ candidates(ref('stg_stations'), 'stations', parent=true) }}) as stations
     cross join shared
     left join strata using (survey, stratum)
 )

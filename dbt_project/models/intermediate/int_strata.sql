@@ -1,1 +1,1 @@
-{{ candidates(ref('stg_strata'), 'strata', 'survey, stratum') }}
+{{ candidates(ref('stg_strata'), 'strata') }}

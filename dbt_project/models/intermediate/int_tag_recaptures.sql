@@ -12,4 +12,4 @@ with released as (
         using (tag_id)
 )
 
-{{ tagged_fish(candidates('released', 'tag_recaptures', 'tag_id, date')) }}
+{{ tagged_fish(candidates('released', 'tag_recaptures')) }}

@@ -1,11 +1,3 @@
-{{ staged('at_age', {
-    'stock': 'code',
-    'quantity': 'code',
-    'age': 'age',
-    'value': 'number',
-    'plus_group': 'boolean',
-    'fleet': 'code',
-    'year': 'year',
-}, measurement='value') }}
+{{ staged('at_age') }}
 
 select * from typed

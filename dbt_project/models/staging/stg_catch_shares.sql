@@ -1,11 +1,3 @@
-{{ staged('catch_shares', {
-    'stock': 'code',
-    'fleet': 'code',
-    'area': 'code',
-    'season': 'code',
-    'share': 'number',
-    'year': 'year',
-    'part_of': 'code',
-}) }}
+{{ staged('catch_shares') }}
 
 select * from typed

@@ -1,11 +1,3 @@
-{{ staged('catches', {
-    'stock': 'code',
-    'year': 'year',
-    'fleet': 'code',
-    'catch_t': 'number',
-    'catch_numbers': 'number',
-    'season': 'code',
-    'area': 'code',
-}) }}
+{{ staged('catches') }}
 
 select * from typed

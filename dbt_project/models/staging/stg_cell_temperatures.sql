@@ -1,8 +1,3 @@
-{{ staged('cell_temperatures', {
-    'cell': 'id',
-    'year': 'year',
-    'month': 'month',
-    'temperature_c': 'number',
-}, measurement='temperature_c') }}
+{{ staged('cell_temperatures') }}
 
 select * from typed

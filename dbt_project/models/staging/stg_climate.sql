@@ -1,12 +1,4 @@
-{{ staged('climate', {
-    'series': 'code',
-    'value': 'number',
-    'date': 'date',
-    'year': 'year',
-    'month': 'month',
-    'unit': 'text',
-    'se': 'number',
-}, measurement='value') }},
+{{ staged('climate') }},
 
 scales as (
     select

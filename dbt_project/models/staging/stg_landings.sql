@@ -1,11 +1,3 @@
-{{ staged('landings', {
-    'landing_id': 'id',
-    'stock': 'code',
-    'fleet': 'code',
-    'date': 'date',
-    'weight_kg': 'number',
-    'area': 'code',
-    'stratum': 'code',
-}) }}
+{{ staged('landings') }}
 
 select * from typed

@@ -1,9 +1,3 @@
-{{ staged('readings', {
-    'fish_id': 'id',
-    'reader': 'code',
-    'age': 'age',
-    'round': 'integer',
-    'stock': 'code',
-}, measurement='age') }}
+{{ staged('readings') }}
 
 select * replace (coalesce(round, 1) as round) from typed

@@ -1,10 +1,3 @@
-{{ staged('station_catches', {
-    'station_id': 'id',
-    'stock': 'code',
-    'catch_kg': 'number',
-    'catch_numbers': 'number',
-    'sampled_fraction': 'number',
-    'eggs': 'number',
-}) }}
+{{ staged('station_catches') }}
 
 select * from typed

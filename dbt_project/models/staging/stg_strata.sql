@@ -1,7 +1,3 @@
-{{ staged('strata', {
-    'survey': 'code',
-    'stratum': 'code',
-    'area_km2': 'number',
-}) }}
+{{ staged('strata') }}
 
 select * from typed

@@ -1,13 +1,3 @@
-{{ staged('tag_releases', {
-    'tag_id': 'id',
-    'stock': 'code',
-    'date': 'date',
-    'length_cm': 'number',
-    'programme': 'code',
-    'area': 'code',
-    'fleet': 'code',
-    'depth_m': 'number',
-    'shot_kg': 'number',
-}) }}
+{{ staged('tag_releases') }}
 
 select * from typed

@@ -1,10 +1,3 @@
-{{ staged('tag_scans', {
-    'stock': 'code',
-    'date': 'date',
-    'length_cm': 'number',
-    'count': 'number',
-    'area': 'code',
-    'fleet': 'code',
-}) }}
+{{ staged('tag_scans') }}
 
 select * from typed
