@@ -89,10 +89,11 @@
                 'sex': 'code',
                 'count': 'number',
                 'area': 'code',
+                'maturity_stage': 'code',
             },
             'key': 'fish_id, stock',
             'measurement': '',
-            'curated': 'fish_id, stock, sample_id, sample_type, date, year, month, season, fleet, area, stratum, survey, length_cm, age, decimal_age, plus_group, weight_g, sex, count, source_file, source_line',
+            'curated': 'fish_id, stock, sample_id, sample_type, date, year, month, season, fleet, area, stratum, survey, length_cm, age, decimal_age, plus_group, weight_g, sex, count, maturity_stage, source_file, source_line',
         },
         'readings': {
             'columns': {

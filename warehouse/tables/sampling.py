@@ -80,6 +80,7 @@ OTOLITHS = Table(
         Column("sex", "code", "`F`, `M`, or another code as given."),
         Column("count", "number", "Fish that the row stands for; 1 unless given.", unit="count"),
         Column("area", "code", "The sample's area, or else the row's own."),
+        Column("maturity_stage", "code", "Stage of its gonads, on the scale that the file uses."),
     ),
     key=("fish_id", "stock"),
     one_of=("sample_id", "year"),

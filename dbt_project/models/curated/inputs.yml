@@ -116,6 +116,7 @@ models:
       - {name: weight_g, data_type: double, description: "Weight of one fish."}
       - {name: sex, data_type: varchar, description: "`F`, `M`, or another code as given."}
       - {name: count, data_type: double, description: "Fish that the row stands for; 1 unless given."}
+      - {name: maturity_stage, data_type: varchar, description: "Stage of its gonads, on the scale that the file uses."}
       - {name: source_file, data_type: varchar, description: "The file that the row came from."}
       - {name: source_line, data_type: bigint, description: "Its line in that file."}
 
