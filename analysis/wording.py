@@ -28,3 +28,7 @@ def year_ranges(years: Iterable[int]) -> str:
 def amount(value: float) -> str:
     """Whole units, or three figures if that would give fewer."""
     return f"{value:,.0f}" if value > 99 else f"{value:.3g}"
+
+
+def three_figures(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.12g}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from ..wording import year_ranges
+from ..wording import three_figures, year_ranges
 from .estimation import Assessment
 from .model.observations import TINY
 from .problem import Problem, seen_at
@@ -123,10 +123,6 @@ def _selected(problem: Problem, x: np.ndarray, seen: dict[str, np.ndarray]) -> I
             q = values[problem.parameters.in_blocks(f"q.{name}")][list(index.q_of_row), None]
             selected = seen[f"selectivity.{index.curve}"][list(index.years)]
             yield (q * selected * (index.per_fish[..., 0] > 0)).max(0)
-
-
-def three_figures(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.12g}"
 
 
 def _amount(value: float) -> str:

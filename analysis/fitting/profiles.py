@@ -14,6 +14,7 @@ from .objective import Objective
 REACH_SE = 3.0
 REACH_WITHOUT_SE = 0.5
 MAX_LOG_REACH = 2.5
+POINTS = 9
 TOLERANCE = 1e-3
 # Objectives that differ by less are the same.
 SAME_NLL = 0.01
@@ -106,7 +107,7 @@ def profile(
     position: int,
     *,
     values: Sequence[float] | None = None,
-    points: int = 9,
+    points: int = POINTS,
     refit: bool = True,
     tolerance: float = TOLERANCE,
 ) -> Profile:

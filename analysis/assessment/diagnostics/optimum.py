@@ -1,22 +1,16 @@
-"""Is this the best fit, and which data put it there? Jittered starts and likelihood profiles."""
+"""The jittered starts and likelihood profiles that an assessment's settings ask for."""
 
-import logging
+from functools import partial
 
 import numpy as np
-import polars as pl
 
 from ...contract import AnalysisError, Result, parameter_table
-from ...fitting.jitter import jitter
-from ...fitting.profiles import SAME_NLL, Profile, profile
+from ...fitting.checks import check_jitter, check_profiles
+from ...fitting.objective import Objective
+from ...fitting.profiles import Profile
 from ..estimation import Assessment
-from ..findings import three_figures
 from ..model.likelihood import outputs
 from ..problem import Problem
-
-# Half the 95% point of chi-squared: a data set that loses more than this rejects the estimate.
-CONFLICT_NLL = 1.92
-
-_log = logging.getLogger(__name__)
 
 
 def status(problem: Problem, seen: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -27,43 +21,35 @@ def status(problem: Problem, seen: dict[str, np.ndarray]) -> dict[str, np.ndarra
 
 def check_optimum(assessment: Assessment) -> list[Result]:
     """Those asked for. A better fit is recorded, so that no advice rests on this one."""
-    settings = assessment.problem.settings.diagnostics
-    checks = []
-    if settings.profiles or settings.profile_values:
-        checks.append(_likelihood_profiles(assessment))
+    problem, fit = assessment.problem, assessment.fit
+    settings, checks = problem.settings.diagnostics, []
+
+    def derived(objective: Objective, x: np.ndarray) -> dict[str, np.ndarray]:
+        return status(problem, objective.report(outputs, x))
+
+    if wanted := _profiled(problem):
+        cautions = partial(_profile_cautions, problem)
+        checks.append(check_profiles(fit, wanted, derived, cautions=cautions))
     if settings.jitter:
-        checks.append(_jittered_starts(assessment))
-    results = [result for result, _ in checks]
-    if (gain := max((gain for _, gain in checks), default=0)) > SAME_NLL:
-        row = {"parameter": "better_nll", "estimate": assessment.fit.nll - gain}
+        checks.append(
+            check_jitter(
+                fit,
+                settings.jitter,
+                derived,
+                seed=problem.settings.seed,
+                spread=settings.jitter_spread,
+                max_iterations=problem.settings.max_iterations,
+            )
+        )
+    results = [check.result for check in checks]
+    if gains := [check.gain for check in checks if check.found_better]:
+        row = {"parameter": "better_nll", "estimate": fit.nll - max(gains)}
         results.append(Result({"parameters": parameter_table([row])}))
     return results
 
 
-def _jittered_starts(assessment: Assessment) -> tuple[Result, float]:
-    """With the most by which a start beat the fit."""
-    problem, fit = assessment.problem, assessment.fit
-    settings = problem.settings.diagnostics
-    _log.info("Refitting from %d jittered starts", settings.jitter)
-    found = jitter(
-        fit,
-        settings.jitter,
-        seed=problem.settings.seed,
-        spread=settings.jitter_spread,
-        max_iterations=problem.settings.max_iterations,
-    )
-    figures = status(problem, fit.objective.report(outputs, found.fits.x))
-    table = found.table().with_columns(
-        pl.when(pl.col("outcome") != "failed").then(pl.Series(values)).alias(name)
-        for name, values in figures.items()
-    )
-    gain = -table["change"].fill_null(0).to_numpy().min()
-    return Result({"jitter_fits": table}, [found.finding], found.warnings), gain
-
-
-def _likelihood_profiles(assessment: Assessment) -> tuple[Result, float]:
-    """With the most by which a point beat the fit."""
-    problem, fit = assessment.problem, assessment.fit
+def _profiled(problem: Problem) -> dict[int, list[float] | None]:
+    """The position of each parameter to profile, with any values listed for it."""
     settings, parameters = problem.settings.diagnostics, problem.parameters
     wanted = {}
     for key in [*settings.profiles, *settings.profile_values]:
@@ -76,29 +62,7 @@ def _likelihood_profiles(assessment: Assessment) -> tuple[Result, float]:
         # Two keys may spell one parameter.
         values = [*(wanted.get(positions[0]) or []), *settings.profile_values.get(key, [])]
         wanted[positions[0]] = values or None
-
-    tables, intervals, findings, warnings, gains = [], [], [], [], []
-    for position, values in wanted.items():
-        _log.info("Profiling %s", parameters.labels[position])
-        found = profile(fit, position, values=values)
-        figures = status(problem, found.objective.report(outputs, found.x))
-        points = pl.DataFrame({"value": found.values} | figures).filter(found.converged)
-        tables.append(found.table().join(points, on="value", how="left", maintain_order="left"))
-        intervals.append(
-            (found.label, found.estimate, parameters.each[position].free, *found.interval())
-        )
-        findings.append(profile_finding(found))
-        warnings += found.warnings + _profile_cautions(problem, found)
-        gains.append(found.gains.max())
-    schema = {"parameter": str, "estimate": float, "free": bool, "lower": float, "upper": float}
-    return Result(
-        {
-            "likelihood_profile": pl.concat(tables),
-            "profile_intervals": pl.DataFrame(intervals, schema, orient="row"),
-        },
-        findings,
-        warnings,
-    ), max(gains)
+    return wanted
 
 
 def _profile_cautions(problem: Problem, found: Profile) -> list[str]:
@@ -130,35 +94,3 @@ def _open_sides(found: Profile) -> str:
     )
     sides = zip(("lower", "upper"), found.interval(), at_bound, strict=True)
     return " or ".join(side for side, limit, ended in sides if limit is None and not ended)
-
-
-def profile_finding(found: Profile) -> str:
-    """Names each term, such as `index.cpue`, that pulls away from the least total."""
-    if not found.converged.any():
-        return f"The profile of {found.label} failed."
-    values, best = found.values[found.converged], int(found.nll[found.converged].argmin())
-    lower, upper = found.interval()
-    least, tried = values[best], [*values, found.estimate]
-    if found.fit.nll < found.nll[found.converged][best]:
-        least = found.estimate
-    if lower is not None and upper is not None:
-        interval = f"with a 95% interval from {three_figures(lower)} to {three_figures(upper)}"
-    else:
-        interval = "with " + " and ".join(
-            f"no {side} 95% limit {way} to {three_figures(end)}"
-            if limit is None
-            else f"its {side} 95% limit at {three_figures(limit)}"
-            for side, limit, way, end in (
-                ("lower", lower, "down", min(tried)),
-                ("upper", upper, "up", max(tried)),
-            )
-        )
-    pulls = []
-    for name, nll in found.components.items():
-        own = nll[found.converged]
-        if "." in name and own[best] - own.min() > CONFLICT_NLL:
-            pulls.append(f"{name} fits better {'above' if own.argmin() > best else 'below'} it")
-    if failed := int((~found.converged).sum()):
-        pulls.append(f"{failed} of its {len(found.converged)} refits failed")
-    opening = f"The profile of {found.label} is least at {three_figures(least)}, {interval}"
-    return "; ".join([opening, *pulls]) + "."
