@@ -8,6 +8,17 @@ from matplotlib.figure import Figure as Canvas
 
 
 @dataclass(frozen=True)
+class Topic:
+    """What the report calls a kind of analysis, and where it stands. Each section has a `TOPIC`."""
+
+    title: str
+    place: float
+    """Lower comes first: status and advice, and then the evidence for them."""
+    leading: bool = False
+    """Whether its findings come with their warnings in full, and its first figure or table."""
+
+
+@dataclass(frozen=True)
 class Heading:
     text: str
 

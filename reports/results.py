@@ -2,9 +2,11 @@
 
 import json
 import logging
+import math
 from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import matplotlib
@@ -13,34 +15,13 @@ from ..warehouse.database import Connection
 from ..warehouse.files import code_fingerprint
 from ..warehouse.history import Standing, last_run, rows, standings
 from ..warehouse.results import findings_of
-from .blocks import Table
+from .blocks import Table, Topic
 from .html import items_of
 from .page import render, write_page
 from .plotting import STYLE
 from .view import View
 
 log = logging.getLogger(__name__)
-
-# Status and advice come first, and then the evidence for them.
-_TOPICS = {
-    "assessment": "Stock status",
-    "projection": "Harvest advice",
-    "spatial": "Spatial model",
-    "closures": "Closures",
-    "year_class": "Climate and year-class strength",
-    "climate_proxy": "Climate proxies",
-    "catch_at_age": "Catch at age",
-    "survey_index": "Survey index",
-    "tag_biomass": "Biomass from tags",
-    "growth": "Growth",
-    "tag_growth": "Growth from tags",
-    "reader_error": "Reader error",
-    "sampling_design": "Sampling design",
-    "simulation_study": "Simulation study",
-    "script": "Script",
-}
-# The findings of these come with their warnings in full, and their first figure or table.
-_LEADING = ("assessment", "projection", "spatial", "closures")
 
 
 def write_results_report(
@@ -49,11 +30,10 @@ def write_results_report(
     """`refusal` is why a load since the last run was not published."""
     run = last_run(connection)
     assert run is not None
-    order = {kind: position for position, kind in enumerate(_TOPICS)}
     shown = [
         standing for standing in standings(connection).values() if standing.status != "removed"
     ]
-    shown.sort(key=lambda standing: order.get(standing.kind, len(order)))
+    shown.sort(key=lambda standing: topic_of(standing.kind).place)
     entries = [_entry(connection, one, number, cache_dir) for number, one in enumerate(shown, 1)]
     html = render(
         "results.html",
@@ -78,13 +58,27 @@ def view_of(connection: Connection, analysis: str, run_id: int) -> tuple[str, Vi
     return versions[0]["kind"], View(connection, analysis, run_id, [v["variant"] for v in versions])
 
 
+def topic_of(kind: str) -> Topic:
+    try:
+        return _module(kind).TOPIC
+    except Exception:
+        # Its section will say why it could not be drawn.
+        return Topic(kind, math.inf)
+
+
+def _module(kind: str) -> ModuleType:
+    """Only the sections of the kinds that a project has are imported."""
+    return import_module(f".sections.{kind}", __package__)
+
+
 def _entry(
     connection: Connection, standing: Standing, number: int, cache_dir: Path
 ) -> dict[str, Any]:
+    topic = topic_of(standing.kind)
     entry = asdict(standing) | {
         "number": number,
-        "topic": _TOPICS.get(standing.kind, standing.kind),
-        "leading": standing.kind in _LEADING,
+        "topic": topic.title,
+        "leading": topic.leading,
         **dict.fromkeys(("findings", "warnings", "variant_findings", "parameters", "body"), ()),
     }
     if standing.latest_run_id is None:
@@ -96,7 +90,7 @@ def _entry(
         view.table("parameters"),
         f"Every scalar that the analysis estimated or derived.{others}",
         numbers=view.table("parameters", None),
-        whole=kind in _LEADING,
+        whole=topic_of(kind).leading,
     )
     key = [view.run_id, standing.fingerprint, number, code_fingerprint(Path(__file__).parent)]
     return entry | {
@@ -117,8 +111,7 @@ def _section(
         return json.loads(text.removeprefix(first_line))
     try:
         with matplotlib.rc_context(STYLE):
-            section = import_module(f".sections.{kind}", __package__).section
-            items = items_of(view.analysis, section(view), number)
+            items = items_of(view.analysis, _module(kind).section(view), number)
     except Exception as error:
         # The results are published, and the other sections must still be shown.
         message = (

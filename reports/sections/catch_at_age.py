@@ -3,10 +3,12 @@
 import polars as pl
 
 from .. import plotting
-from ..blocks import Block, Figure, Heading, Table
+from ..blocks import Block, Figure, Heading, Table, Topic
 from ..plotting import BLACK, BLUE, GREY, PALETTE, VERMILION
 from ..view import View
 from ._sampling import accounting, last_groups, of_group, titled
+
+TOPIC = Topic("Catch at age", place=70)
 
 PLACES = ["year", "area", "season", "fleet"]
 MAX_PANELS = 6

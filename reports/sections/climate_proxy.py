@@ -3,7 +3,7 @@
 import polars as pl
 from matplotlib.axes import Axes
 
-from ..blocks import Block, Figure, Heading, Table
+from ..blocks import Block, Figure, Heading, Table, Topic
 from ..plotting import (
     BLACK,
     BLUE,
@@ -17,6 +17,8 @@ from ..plotting import (
     whole_ticks,
 )
 from ..view import View
+
+TOPIC = Topic("Climate proxies", place=60)
 
 _MAX_PANELS = 8
 _TIME = (pl.col("year") + (pl.col("month").fill_null(1) - 1) / 12).alias("time")

@@ -8,9 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from .. import plotting
-from ..blocks import Block, Figure, Heading, Paragraph, Table
+from ..blocks import Block, Figure, Heading, Paragraph, Table, Topic
 from ..maps import Lattice
 from ..view import View
+
+TOPIC = Topic("Closures", place=40, leading=True)
 
 MAX_SCENARIOS = 8
 MAX_MAPPED = 4

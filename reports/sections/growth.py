@@ -9,10 +9,12 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from .. import plotting
-from ..blocks import Block, Figure, Heading, Table
+from ..blocks import Block, Figure, Heading, Table, Topic
 from ..plotting import BLACK, BLUE, GREEN, GREY, PALETTE, VERMILION
 from ..view import View
 from ._sampling import accounting, last_groups, of_group, titled
+
+TOPIC = Topic("Growth", place=100)
 
 PLACES = ["year", "area", "sex"]
 POOLED = "Pooled"

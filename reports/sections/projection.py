@@ -6,8 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from .. import plotting
-from ..blocks import Block, Figure, Heading, Table
+from ..blocks import Block, Figure, Heading, Table, Topic
 from ..view import View
+
+TOPIC = Topic("Harvest advice", place=20, leading=True)
 
 MAX_SCENARIOS = 12
 PAST_YEARS = 15

@@ -3,9 +3,11 @@
 import numpy as np
 import polars as pl
 
-from ..blocks import Block, Figure, Table
+from ..blocks import Block, Figure, Table, Topic
 from ..plotting import BLUE, GREY, at_most, legend, panels, single, whiskers, whole_ticks
 from ..view import View
+
+TOPIC = Topic("Reader error", place=120)
 
 MAX_READERS = 9
 

@@ -4,10 +4,12 @@ import numpy as np
 import polars as pl
 
 from .. import plotting
-from ..blocks import Block, Figure, Table
+from ..blocks import Block, Figure, Table, Topic
 from ..plotting import BLACK
 from ..view import View
 from ._sampling import accounting, last_groups, of_group, titled
+
+TOPIC = Topic("Sampling design", place=130)
 
 PLACES = ["year", "fleet"]
 NAMES = {"direct": "Direct", "proportional_key": "Proportional key", "fixed_key": "Fixed key"}

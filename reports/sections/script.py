@@ -1,8 +1,10 @@
 """The report on a `script`: what it wrote and printed."""
 
 from ...warehouse.results import SCRIPT_PREFIX, script_outputs
-from ..blocks import Block, Listing, Picture, Table
+from ..blocks import Block, Listing, Picture, Table, Topic
 from ..view import View
+
+TOPIC = Topic("Script", place=150)
 
 _LINES_SHOWN = 40
 

@@ -4,8 +4,10 @@ import numpy as np
 import polars as pl
 
 from .. import plotting
-from ..blocks import Block, Figure, Table
+from ..blocks import Block, Figure, Table, Topic
 from ..view import View
+
+TOPIC = Topic("Simulation study", place=140)
 
 _MODELS = {
     "traditional": "Traditional",

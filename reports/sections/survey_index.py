@@ -3,9 +3,11 @@
 import numpy as np
 import polars as pl
 
-from ..blocks import Block, Figure, Heading, Paragraph, Table
+from ..blocks import Block, Figure, Heading, Paragraph, Table, Topic
 from ..plotting import BLUE, GREY, at_most, band, from_zero, panels, single, whiskers, whole_ticks
 from ..view import View
+
+TOPIC = Topic("Survey index", place=80)
 
 MAX_SERIES = 3
 MAX_YEARS = 6

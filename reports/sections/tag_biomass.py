@@ -3,10 +3,12 @@
 import numpy as np
 import polars as pl
 
-from ..blocks import Block, Figure, Table
+from ..blocks import Block, Figure, Table, Topic
 from ..plotting import BLUE, GREY, at_most, legend, panels, single, whiskers, whole_ticks
 from ..view import View
 from ._sampling import accounting
+
+TOPIC = Topic("Biomass from tags", place=90)
 
 _CORRECTED = {
     "Released": ("releases", "effective_releases"),

@@ -5,9 +5,11 @@ import polars as pl
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from ..blocks import Block, Figure, Table
+from ..blocks import Block, Figure, Table, Topic
 from ..plotting import BLUE, GREY, VERMILION, band, legend, panels, single
 from ..view import View
+
+TOPIC = Topic("Growth from tags", place=110)
 
 MAX_POINTS = 1500
 

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from ..blocks import Block, Figure, Heading, Table
+from ..blocks import Block, Figure, Heading, Table, Topic
 from ..plotting import (
     BLACK,
     BLUE,
@@ -20,6 +20,8 @@ from ..plotting import (
     whole_ticks,
 )
 from ..view import View
+
+TOPIC = Topic("Climate and year-class strength", place=50)
 
 _MAX_SAMPLES = 12
 _MAX_SERIES = 6

@@ -1,10 +1,12 @@
 """The report's section for a spatial model."""
 
-from ...blocks import Block
+from ...blocks import Block, Topic
 from ...maps import Lattice
 from ...view import View
 from ..assessment import diagnostics
 from . import fits, information, stock
+
+TOPIC = Topic("Spatial model", place=30, leading=True)
 
 
 def section(view: View) -> list[Block]:
