@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...analysis.assessment.inputs.frames import COLUMNS
-from ...analysis.assessment.settings import AssessmentSettings, IndexSettings
+from ...analysis.assessment.settings import AssessmentSettings
 from ...analysis.codes import find_code
-from ...analysis.contract import AnalysisError, match_code, where, with_optional
+from ...analysis.contract import AnalysisError, where, with_optional
 from ...analysis.wording import year_ranges
 from ..kind import Feed, Kind
 from ._climate import climate_rows
+from ._from_analyses import ageing_error, composition_from_analysis, index_from_analysis
 from ._from_scripts import composition_from_script, index_from_script
 
 _CLIMATE_ERRORS = """
@@ -37,8 +38,7 @@ def inputs(settings: AssessmentSettings, feed: Feed) -> dict[str, pl.DataFrame]:
             if feed.kind_of(analysis) == "script":
                 rows, caveats = index_from_script(feed, analysis, settings.stock, name, index)
             else:
-                rows = _index_rows(feed, name, analysis, index)
-                caveats = [*_other_years(feed, analysis), *_other_areas(feed, analysis, settings)]
+                rows, caveats = index_from_analysis(feed, analysis, settings, name)
             given = frames["indices"]
             frames["indices"] = _in_place_of(given, "series", name, rows, analysis, caveats)
     for name, composition in settings.compositions.items():
@@ -46,8 +46,7 @@ def inputs(settings: AssessmentSettings, feed: Feed) -> dict[str, pl.DataFrame]:
             if feed.kind_of(analysis) == "script":
                 rows, caveats = composition_from_script(feed, analysis, settings.stock, name)
             else:
-                rows = _composition_rows(feed, name, analysis)
-                caveats = [*_other_years(feed, analysis), *_other_fleets(feed, analysis, name)]
+                rows, caveats = composition_from_analysis(feed, analysis, name)
             given = frames["age_compositions"]
             frames["age_compositions"] = _in_place_of(given, "fleet", name, rows, analysis, caveats)
     if settings.growth:
@@ -57,7 +56,7 @@ def inputs(settings: AssessmentSettings, feed: Feed) -> dict[str, pl.DataFrame]:
     if readers := sorted(
         {c.ageing_error for c in settings.compositions.values() if c.ageing_error}
     ):
-        frames["ageing_error"] = pl.concat(_ageing_error(feed, name) for name in readers)
+        frames["ageing_error"] = pl.concat(ageing_error(feed, name) for name in readers)
     if settings.covariates:
         series = [covariate.series or name for name, covariate in settings.covariates.items()]
         frames["climate"] = climate_rows(feed, series).join(
@@ -75,104 +74,6 @@ def upstream(settings: AssessmentSettings) -> Iterator[str]:
     for composition in settings.compositions.values():
         named += [composition.analysis, composition.ageing_error]
     return filter(None, dict.fromkeys(named))
-
-
-def _table(feed: Feed, analysis: str, table: str, *kinds: str) -> pl.DataFrame:
-    rows = feed.result(analysis, table, kinds=kinds)
-    if rows.is_empty():
-        raise AnalysisError(f"{analysis} gave no {table}. See its warnings.")
-    return rows
-
-
-def _ageing_error(feed: Feed, analysis: str) -> pl.DataFrame:
-    rows = _table(feed, analysis, "ageing_error", "reader_error").filter(pl.col("reader").is_null())
-    return rows.select("true_age", "read_age", "probability", analysis=pl.lit(analysis))
-
-
-def _index_rows(feed: Feed, name: str, analysis: str, index: IndexSettings) -> pl.DataFrame:
-    rows = _table(feed, analysis, "abundance_index", "survey_index", "tag_biomass")
-    rows = rows.filter(pl.col("age").is_not_null() == index.by_age)
-    if rows.is_empty():
-        lacking = "numbers at age" if index.by_age else "biomass"
-        raise AnalysisError(f"{analysis} gives no {lacking}. Change indices.{name}.by_age.")
-    if index.unit not in (None, unit := "fish" if index.by_age else "t"):
-        raise AnalysisError(
-            f'indices.{name}.unit is "{index.unit}", but {analysis} gives this index in "{unit}". '
-            f"Remove the unit, or change indices.{name}.by_age."
-        )
-    if index.series or rows["series"].n_unique() > 1:
-        series = match_code(index.series or name, rows["series"], f"series of {analysis} called")
-        rows = rows.filter(pl.col("series") == series)
-    if index.absolute and (rates := rows.filter(pl.col("unit").str.contains(" per "))).height:
-        raise AnalysisError(
-            f"{analysis} gives a catch rate ({rates['unit'][0]}), not a total, so indices.{name} "
-            "cannot be absolute. Give the tows' swept areas and the strata's areas, or remove "
-            "absolute."
-        )
-    columns = ["year", "age", "plus_group", "value", "cv", "year_fraction", "min_length_cm"]
-    return rows.select(*columns, absolute=feed.kind_of(analysis) == "tag_biomass")
-
-
-def _composition_rows(feed: Feed, name: str, analysis: str) -> pl.DataFrame:
-    rows = _table(feed, analysis, "catch_at_age", "catch_at_age")
-    if rows["fleet"].is_not_null().any():
-        rows = rows.filter(
-            pl.col("fleet") == match_code(name, rows["fleet"], f"fleet of {analysis}")
-        )
-    wanted = [*COLUMNS["age_compositions"], "mean_weight_kg", "catch_numbers"]
-    columns = [column for column in wanted if column in rows.columns]
-    theirs = feed.settings_of(analysis)
-    if theirs.method != "key":
-        return rows.select(columns)
-    key_by = ["area"] if theirs.key_by is None else theirs.key_by
-    key = pl.concat_str(pl.lit(analysis), *key_by, separator=" ", ignore_nulls=True)
-    return rows.select(*columns, age_length_key=key)
-
-
-def _other_years(feed: Feed, analysis: str) -> Iterator[str]:
-    theirs = feed.settings_of(analysis)
-    query = "select year_start_month from curated.stocks where stock = $stock"
-    for month in feed.sql(query, stock=theirs.stock).to_series():
-        if month != theirs.year_start_month:
-            yield (
-                f"The years of {analysis} start in month {theirs.year_start_month}, but the "
-                f"stock's in month {month}, so its values may be fitted at the wrong time. Set "
-                "year_start_month for the stock alone."
-            )
-
-
-def _other_areas(feed: Feed, analysis: str, settings: AssessmentSettings) -> Iterator[str]:
-    """A relative index may cover part of the stock, but an absolute one may not."""
-    areas = getattr(feed.settings_of(analysis), "areas", None)
-    absolute = any(
-        index.analysis == analysis and index.absolute is not False and index.weight > 0
-        for index in settings.indices.values()
-    )
-    if feed.kind_of(analysis) != "tag_biomass" or not absolute or not (areas or settings.areas):
-        return
-    query = "select distinct area from curated.tag_releases where stock = $stock and area not null"
-    tagged = feed.sql(query, stock=settings.stock)["area"].to_list()
-    theirs, ours = (
-        {area for area in tagged if chosen is None or find_code(area, chosen)}
-        for chosen in (areas, settings.areas)
-    )
-    if theirs != ours:
-        yield (
-            f"{analysis} counts the fish of {', '.join(sorted(theirs))}, which are not the areas "
-            "of the assessment, yet it is fitted as their whole abundance. Give both the same "
-            "areas, or set absolute = false for its index."
-        )
-
-
-def _other_fleets(feed: Feed, analysis: str, name: str) -> Iterator[str]:
-    theirs = feed.settings_of(analysis)
-    if theirs.fleets and not find_code(name, theirs.fleets):
-        query = "select distinct fleet from curated.landings where stock = $stock"
-        if find_code(name, feed.sql(query, stock=theirs.stock)["fleet"]):
-            yield (
-                f"{name} takes its ages and weights from {analysis}, which uses only the landings "
-                f"of {', '.join(theirs.fleets)}. Check compositions.{name}.analysis."
-            )
 
 
 def _in_place_of(

@@ -10,7 +10,7 @@ from assessment.small_stock import AGES, SELECTIVITY, SETTINGS, YEARS, at_age
 
 from tamure.analysis import AnalysisError, AssessmentSettings, CatchAtAgeSettings
 from tamure.analysis.assessment.problem import build_problem
-from tamure.flows.kinds.assessment import _composition_rows
+from tamure.flows.kinds._from_analyses import _composition_rows
 
 FRAMES = small_stock.simulate()
 BIOLOGY = FRAMES["at_age"].filter(pl.col("quantity") != "selectivity")
