@@ -3,6 +3,7 @@
 import polars as pl
 
 from ..contract import Result
+from ..fitted import with_inputs
 from .comparison import compare_models
 from .diagnostics.misfit import misfits
 from .diagnostics.run import diagnose
@@ -30,16 +31,16 @@ def fit_assessment(
     values; the last two are result tables of `growth` and `reader_error`. With the settings of the
     example hauraki-1998 it reproduces Tables 2, 4 and 5 of Maunder & Starr (1998).
     """
-    problem = build_problem(
-        settings,
-        catches=catches,
-        at_age=at_age,
-        indices=indices,
-        age_compositions=age_compositions,
-        climate=climate,
-        growth_schedule=growth_schedule,
-        ageing_error=ageing_error,
-    )
+    frames = {
+        "catches": catches,
+        "at_age": at_age,
+        "indices": indices,
+        "age_compositions": age_compositions,
+        "climate": climate,
+        "growth_schedule": growth_schedule,
+        "ageing_error": ageing_error,
+    }
+    problem = build_problem(settings, **frames)
     assessment = estimate(problem)
     tables = result_tables(assessment)
     warnings = (
@@ -55,4 +56,4 @@ def fit_assessment(
             tables[name] = pl.concat([tables[name], rows]) if name in tables else rows
         result.findings.extend(extra.findings)
         result.warnings.extend(extra.warnings)
-    return result
+    return with_inputs(result, settings, frames)

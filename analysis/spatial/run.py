@@ -3,6 +3,7 @@
 import polars as pl
 
 from ..contract import Result
+from ..fitted import with_inputs
 from . import diagnostics, estimation
 from .findings import findings, misfits, refuse_impossible
 from .problem import build_problem
@@ -34,23 +35,23 @@ def fit_spatial(
     `tows` is `curated.survey_densities`, `tow_lengths` the `fish` at each `length_cm` of each
     `station_id`, `otoliths` is `curated.final_ages`, and the last three are the tag tables.
     """
-    problem = build_problem(
-        settings,
-        cells=cells,
-        catches=catches,
-        at_age=at_age,
-        catch_shares=catch_shares,
-        cell_temperatures=cell_temperatures,
-        climate=climate,
-        indices=indices,
-        age_compositions=age_compositions,
-        tows=tows,
-        tow_lengths=tow_lengths,
-        otoliths=otoliths,
-        releases=releases,
-        recaptures=recaptures,
-        scans=scans,
-    )
+    frames = {
+        "cells": cells,
+        "catches": catches,
+        "at_age": at_age,
+        "catch_shares": catch_shares,
+        "cell_temperatures": cell_temperatures,
+        "climate": climate,
+        "indices": indices,
+        "age_compositions": age_compositions,
+        "tows": tows,
+        "tow_lengths": tow_lengths,
+        "otoliths": otoliths,
+        "releases": releases,
+        "recaptures": recaptures,
+        "scans": scans,
+    }
+    problem = build_problem(settings, **frames)
     # A misspelt name should not have to wait for the fit.
     diagnostics.profiled(problem)
     mode = estimation.find_mode(problem)
@@ -68,8 +69,9 @@ def fit_spatial(
     for check in checks:
         tables |= check.tables
         warnings += check.warnings
-    return Result(
+    result = Result(
         {name: table for name, table in tables.items() if not table.is_empty()},
         [verdict, *(finding for check in checks for finding in check.findings), *said],
         warnings,
     )
+    return with_inputs(result, settings, frames)

@@ -8,6 +8,7 @@ import polars as pl
 
 from ...codes import by_code
 from ...contract import AnalysisError, Result
+from ...fitted import inputs_of
 from ..problem import Problem, build_problem
 from ..settings import AssessmentSettings
 from . import results
@@ -29,9 +30,9 @@ _log = logging.getLogger(__name__)
 
 def project_stock(
     settings: ProjectionSettings,
+    assessment: Result | AssessmentSettings | pl.DataFrame,
     *,
-    assessment: AssessmentSettings | pl.DataFrame,
-    parameters: pl.DataFrame,
+    parameters: pl.DataFrame | None = None,
     parameter_covariance: pl.DataFrame | None = None,
     posterior_draws: pl.DataFrame | None = None,
     **frames: pl.DataFrame | None,
@@ -41,6 +42,20 @@ def project_stock(
     `assessment` is the settings that `fit_assessment` was given, or a frame whose one cell holds
     them as JSON, and `frames` are the frames that it was given. The other three are its results.
     """
+    if isinstance(assessment, Result):
+        tables = {
+            "parameters": parameters,
+            "parameter_covariance": parameter_covariance,
+            "posterior_draws": posterior_draws,
+        }
+        theirs, data = inputs_of(assessment, AssessmentSettings, "fit_assessment", tables | frames)
+        estimates = {name: assessment.tables.get(name) for name in tables}
+        return project_stock(settings, theirs, **estimates, **data)
+    if parameters is None:
+        raise TypeError(
+            "project_stock() needs the result of fit_assessment as assessment, or else the "
+            "assessment's settings with its table parameters."
+        )
     if isinstance(assessment, pl.DataFrame):
         assessment = AssessmentSettings.model_validate_json(assessment.item())
     problem = build_problem(assessment, **frames)

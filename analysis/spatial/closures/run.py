@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from ...contract import AnalysisError, Result
+from ...fitted import inputs_of
 from ...parallel import spread
 from ..inputs.frames import COLUMNS, tidy
 from ..inputs.stock import Setup, build_setup
@@ -22,9 +23,9 @@ from .settings import ClosuresSettings, no_draws
 
 def evaluate_closures(
     settings: ClosuresSettings,
+    spatial: Result | SpatialSettings | pl.DataFrame,
     *,
-    spatial: SpatialSettings | pl.DataFrame,
-    spatial_draws: pl.DataFrame | None,
+    spatial_draws: pl.DataFrame | None = None,
     polygons: pl.DataFrame | None = None,
     **frames: pl.DataFrame | None,
 ) -> Result:
@@ -34,6 +35,11 @@ def evaluate_closures(
     JSON. `frames` are the frames that it was given, and `spatial_draws` is its result. `polygons`
     has a `closure` and a `geometry` (WKT or GeoJSON text) for the closures that set `polygons`.
     """
+    if isinstance(spatial, Result):
+        beside = {"spatial_draws": spatial_draws, **frames}
+        theirs, data = inputs_of(spatial, SpatialSettings, "fit_spatial", beside)
+        drawn = spatial.tables.get("spatial_draws")
+        return evaluate_closures(settings, theirs, spatial_draws=drawn, polygons=polygons, **data)
     if unknown := sorted(frames.keys() - {*COLUMNS, "otoliths"}):
         raise TypeError(f"evaluate_closures() takes no frame called {unknown[0]}")
     if spatial_draws is None:
