@@ -27,11 +27,11 @@ import numpy as np
 
 from tamure.analysis import SimulationStudySettings
 from tamure.analysis.assessment.comparison import MODELS, fit_models
-from tamure.analysis.assessment.model.likelihood import OVERREACH_PENALTY
 from tamure.analysis.assessment.simulation_study.estimator import NAME, objective_of, prepare
 from tamure.analysis.assessment.simulation_study.scenario import scenario_rng
 from tamure.analysis.assessment.simulation_study.simulator import simulate, weight_kg
 from tamure.analysis.fitting.fit import TOLERANCE
+from tamure.analysis.population.mortality import CATCH_PENALTY_WEIGHT
 
 TEMPLATE = Path(__file__).with_name("assessment_tmb")
 # Our blocks in the order of the template's parameters.
@@ -76,7 +76,7 @@ def write_inputs(folder: Path, settings: Any, data: Any, problem: Any, start: np
         "natural_mortality": [settings.natural_mortality],
         "recruitment_sigma": [settings.recruitment_sigma],
         "max_exploitation": [problem.settings.max_exploitation],
-        "overreach_penalty": [OVERREACH_PENALTY],
+        "catch_penalty": [CATCH_PENALTY_WEIGHT],
         "covariate": data.covariate,
         "catch_t": data.catch_kg / 1000,
         "log_index": np.log(data.index),

@@ -82,14 +82,14 @@ def _shape(problem: Problem, parameter: Parameter, x: np.ndarray) -> str | None:
     return None
 
 
-def _logistic(name: str, slope: Parameter, values: np.ndarray) -> str | None:
+def _logistic(name: str, width: Parameter, values: np.ndarray) -> str | None:
     if (values > FULL).all():
         key = setting("selectivity", name, "form")
         return f'{name} selects every age fully, so its curve has no rise. Set {key} = "flat".'
-    if slope.free and ((values > NEVER) & (values < FULL)).sum() < 2:
+    if width.free and ((values > NEVER) & (values < FULL)).sum() < 2:
         return (
             f"The curve of {name} rises within one age, which cannot show both its middle and its "
-            f'slope. Fix the slope, as in "{slope.label}" = 0.5 under parameters.'
+            f'slope. Fix the slope, as in "{width.label}" = 0.5 under parameters.'
         )
     return None
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from ..at_age import rows_of
 from ..climate.zeros import without_false_zeros
 from ..contract import AnalysisError, match_code
 from ..fitting.objective import Objective
@@ -19,7 +20,7 @@ from .inputs.indices import build_index
 from .inputs.missing_covariates import missing_covariate_warnings
 from .inputs.parameter_choices import choose_parameters
 from .inputs.plus_group import older_ages, pooling_warnings
-from .inputs.schedules import pooled_growth, rows_of
+from .inputs.schedules import pooled_growth
 from .inputs.series import abundance_series, year_class_series
 from .inputs.stock import build_stock
 from .inputs.unused import unused_schedules, unused_settings
@@ -76,7 +77,7 @@ def build_problem(settings: AssessmentSettings, **frames: pl.DataFrame | None) -
         tidy = replace(tidy, climate=climate)
     years, ages = _years(settings, tidy), _ages(settings, tidy)
     older = older_ages(settings, tidy.at_age, pooled_growth(tidy), ages[-1])
-    context = Context(settings, tidy, years, ages, warnings=warnings, older_ages=older)
+    context = Context(years, ages, older, settings=settings, frames=tidy, warnings=warnings)
     scalings: dict[str, Scaling] = {}
     fishery = build_fishery(context)
     series = abundance_series(context, fishery)
@@ -145,7 +146,7 @@ def _ages(settings: AssessmentSettings, frames: Frames) -> np.ndarray:
     if settings.growth and frames.growth_schedule is None:
         raise AnalysisError(f"The growth_schedule of {settings.growth} was not given.")
     growth = pooled_growth(frames)
-    weighed = (rows_of(frames, "weight_kg") if growth is None else growth)["age"].to_numpy()
+    weighed = (rows_of(frames.at_age, "weight_kg") if growth is None else growth)["age"].to_numpy()
     if not weighed.size:
         raise AnalysisError(
             "at_age has no weight_kg for the stock. Add it, or set growth to a growth analysis."

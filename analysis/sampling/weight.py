@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from ..contract import with_optional
+from ..population.growth import length_weight_kg
 
 MIN_FISH_WEIGHED = 20
 
@@ -24,7 +25,7 @@ class LengthWeight:
 
     def kg(self, length_cm: Any) -> Any:
         """Mean weight at a length: a number, an array or a polars expression."""
-        return self.a / 1000 * length_cm**self.b
+        return length_weight_kg(length_cm, self.a, self.b)
 
     def cv(self, length_cm: Any) -> Any:
         """The c.v. that the curve's own error gives to the weight at a length."""

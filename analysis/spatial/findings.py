@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from ..assessment.projection.results import SHORTFALL
 from ..contract import AnalysisError
+from ..population.mortality import CATCH_SHORTFALL
 from ..wording import listed
 from .problem import Problem
 
@@ -79,7 +79,9 @@ def _residuals(name: str, tables: dict[str, pl.DataFrame]) -> np.ndarray:
 
 def misfits(problem: Problem, tables: dict[str, pl.DataFrame]) -> list[str]:
     warnings = []
-    short = tables["spatial_catch"].filter(pl.col("taken_t") < (1 - SHORTFALL) * pl.col("catch_t"))
+    short = tables["spatial_catch"].filter(
+        pl.col("taken_t") < (1 - CATCH_SHORTFALL) * pl.col("catch_t")
+    )
     if short.height:
         places = [
             " ".join(map(str, row))

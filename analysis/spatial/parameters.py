@@ -9,6 +9,7 @@ import numpy as np
 from ..contract import AnalysisError
 from ..fitting.parameters import Parameter, Parameters
 from ..fitting.priors import Prior
+from ..population.mortality import survivorship
 from .inputs.stock import Setup
 from .model.habitat import Values
 from .model.likelihood import VECTORS
@@ -105,9 +106,7 @@ def _habitat(setup: Setup) -> list[Parameter]:
 def _recruits_for_catch(setup: Setup) -> float:
     """Recruits whose unfished biomass is 40 times the mean yearly catch."""
     stock = setup.stock
-    survival = stock.survival.prod(0)
-    alive = stock.first_survival * np.r_[1, survival[:-1].cumprod()]
-    alive[-1] /= 1 - survival[-1]
+    alive = stock.first_survival * survivorship(stock.survival.prod(0), plus_group=True)
     recruits = 40 * stock.catch_t.sum((1, 2, 3)).mean() / (alive @ stock.fishery.weight_t)
     return float(f"{recruits:.2g}")
 

@@ -35,7 +35,7 @@ seconds <- 0
 for (scenario in arguments[-(1:2)]) {
   read <- function(name) unname(as.matrix(read.table(file.path(scenario, name))))
   shared <- c("weight_t", "sample_size", "natural_mortality", "recruitment_sigma",
-              "max_exploitation", "overreach_penalty")
+              "max_exploitation", "catch_penalty")
   data <- sapply(shared, function(name) as.double(read(name)), simplify = FALSE)
   replicates <- sapply(changing, function(name) read(name) + 0, simplify = FALSE)
   fitted <- list(start = read("start"))

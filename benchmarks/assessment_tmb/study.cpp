@@ -8,7 +8,7 @@ Type objective_function<Type>::operator()() {
   DATA_SCALAR(natural_mortality);
   DATA_SCALAR(recruitment_sigma);
   DATA_SCALAR(max_exploitation);
-  DATA_SCALAR(overreach_penalty);
+  DATA_SCALAR(catch_penalty);
   // These change with the replicate, without recording the tape again.
   DATA_VECTOR(covariate);
   DATA_UPDATE(covariate);
@@ -52,8 +52,8 @@ Type objective_function<Type>::operator()() {
     Type cap = max_exploitation, room = Type(1) - cap;
     Type beyond = CppAD::CondExpGt(wanted, cap, wanted - cap, Type(0));
     Type rate = wanted - beyond + room * beyond / (room + beyond);
-    Type overreach = log(Type(1) + beyond / cap);
-    nll += overreach_penalty * overreach * overreach;
+    Type over_limit = log(Type(1) + beyond / cap);
+    nll += catch_penalty * over_limit * over_limit;
 
     Type alive = (Type(1) - rate) * survival;
     Type oldest = numbers(ages - 1) * alive;

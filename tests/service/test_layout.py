@@ -13,6 +13,18 @@ MAY_IMPORT = {
     "reports": {"warehouse"},
     "flows": {"warehouse", "dbt_project", "expectations", "analysis", "reports"},
 }
+# Each may import only those before it, and the modules at the top of analysis/.
+SUBJECTS = [
+    "fitting",
+    "population",
+    "climate",
+    "sampling",
+    "surveys",
+    "tags",
+    "assessment",
+    "spatial",
+]
+NEVER = {("spatial", "assessment")}
 SLOW = {"dbt", "great_expectations", "prefect", "jax", "scipy", "matplotlib"}
 
 
@@ -40,6 +52,64 @@ def test_the_science_needs_no_database_flow_or_plots():
     libraries = imports("analysis")[1]
     assert "polars" in libraries
     assert not libraries & {"duckdb", "prefect", "dbt", "great_expectations", "matplotlib"}
+
+
+def modules_imported(path, analysis):
+    """All that a module imports from analysis/, each as the parts of its name below there."""
+    package = ("tamure", "analysis", *path.relative_to(analysis).parts[:-1])
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            level, module = getattr(node, "level", 0), getattr(node, "module", None)
+            start = [*package[: len(package) + 1 - level]] if level else []
+            start += module.split(".") if module else []
+            for alias in node.names:
+                parts = start + alias.name.split(".")
+                if parts[:2] == ["tamure", "analysis"] and parts[2:]:
+                    yield parts[2:]
+
+
+def imports_out_of_order(analysis):
+    """(file, what it may not import). analysis/__init__.py exports every subject's functions."""
+    found = set()
+    for path in set(analysis.rglob("*.py")) - {analysis / "__init__.py"}:
+        own = path.relative_to(analysis).parts[0]
+        allowed = SUBJECTS[: SUBJECTS.index(own) + 1] if own in SUBJECTS else []
+        for name, *_ in modules_imported(path, analysis):
+            is_base = (analysis / f"{name}.py").exists()
+            if not (is_base or name in allowed) or (own, name) in NEVER:
+                found.add((path.relative_to(analysis).as_posix(), name))
+    return found
+
+
+def test_a_subject_imports_only_those_before_it():
+    assert not imports_out_of_order(ROOT / "analysis")
+
+
+@pytest.mark.parametrize(
+    ("file", "line", "refused"),
+    [
+        ("spatial/model/a.py", "from ...assessment.model import mortality", "assessment"),
+        ("spatial/__init__.py", "from .. import assessment", "assessment"),
+        ("spatial/a.py", "from .. import fit_assessment", "fit_assessment"),
+        ("fitting/a.py", "def f():\n    from ..population.growth import x", "population"),
+        ("climate/a.py", "import tamure.analysis.tags.growth", "tags"),
+        ("tags/a.py", "from ...analysis.spatial import run", "spatial"),
+        ("frames.py", "from .fitting import fit", "fitting"),
+        ("spatial/model/a.py", "from ...tags import growth\nfrom ..inputs import grid", None),
+        ("fitting/a.py", "from ..codes import by_code\nfrom . import fit", None),
+    ],
+)
+def test_a_planted_import_is_found(tmp_path, file, line, refused):
+    (tmp_path / "codes.py").touch()
+    (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
+    (tmp_path / file).write_text(line)
+    assert imports_out_of_order(tmp_path) == ({(file, refused)} if refused else set())
+
+
+def test_the_folders_of_analysis_are_the_subjects_and_each_has_its_tests():
+    paths = [path.relative_to(ROOT / "analysis") for path in (ROOT / "analysis").rglob("*.py")]
+    assert {path.parts[0] for path in paths if len(path.parts) > 1} == set(SUBJECTS)
+    assert [name for name in SUBJECTS if not any((ROOT / "tests" / name).glob("test_*.py"))] == []
 
 
 def imported_by(script):

@@ -3,15 +3,17 @@
 import numpy as np
 import polars as pl
 
+from ...at_age import carried_older, describe_zeros, rows_of, unmeasured
 from ...codes import find_code
 from ...contract import AnalysisError
 from ...fitting.parameters import Parameter, Parameters
+from ...population.mortality import instantaneous_rate, lorenzen_mortality
 from ...sampling.growth.spread import mature_share
 from .catch_weights import sampled_catch_weight_kg
 from .context import Context
 from .plus_group import pooled, unfished_shares, with_plus_value
-from .schedules import carried_older, every_year, from_growth, length_sd_cm, rows_of, schedule
-from .zeros import describe_zeros, from_other_years, unmeasured, warn_of_zeros
+from .schedules import every_year, from_growth, length_sd_cm, schedule
+from .zeros import from_other_years, warn_of_zeros
 
 _OTHER_YEARS = "It is taken as not measured, and the nearest years' value for that age is used."
 
@@ -29,13 +31,15 @@ def natural_mortality(context: Context) -> tuple[np.ndarray, Parameter]:
     table = None if by_length else _measured(context, "natural_mortality")
     parameter = _mortality_parameter(context, given=table is not None)
     if table is None:
-        length_cm = from_growth(context, "length_cm") if by_length else None
-        flat = np.ones(len(context.schedule_ages))
-        table = every_year(context, flat if length_cm is None else length_cm[last] / length_cm)
+        relative = np.ones(len(context.schedule_ages))
+        if by_length:
+            length_cm = from_growth(context, "length_cm")
+            relative = lorenzen_mortality(length_cm, length_cm[last], 1)
+        table = every_year(context, relative)
     chosen = {key: own for key, own in settings.parameters.items() if key == parameter.name}
     scale = Parameters.from_blocks({"m": [parameter]}).with_settings(chosen).each[0].start
     if settings.plus_group and not (scale * table[:, last]).all():
-        rows = rows_of(context.frames, "natural_mortality")
+        rows = rows_of(context.frames.at_age, "natural_mortality")
         cause = describe_zeros(
             context, rows, (table == 0) & (context.schedule_ages == context.ages[-1])
         )
@@ -46,7 +50,7 @@ def natural_mortality(context: Context) -> tuple[np.ndarray, Parameter]:
     if context.older_ages.size:
         context.plus_group_shares = unfished_shares(context, scale * table)
         # The one rate at which the plus group holds as many fish as its ages do.
-        rate = -np.log1p(-context.plus_group_shares[:, 0])
+        rate = instantaneous_rate(context.plus_group_shares[:, 0])
         table = with_plus_value(context, "natural_mortality", scale * table, rate) / scale
     return table, parameter
 
@@ -77,7 +81,7 @@ def weight_and_maturity(context: Context) -> tuple[np.ndarray, np.ndarray]:
         )
     maturity = _maturity(context)
     weightless = (weight_kg == 0) & (maturity > 0) & (context.schedule_ages > 0)
-    if opening := describe_zeros(context, rows_of(context.frames, "weight_kg"), weightless):
+    if opening := describe_zeros(context, rows_of(context.frames.at_age, "weight_kg"), weightless):
         raise AnalysisError(
             f"{opening}, and no other year has a weight for these mature fish. Give one; if they "
             "are the oldest, you can lower oldest_age instead."
@@ -109,7 +113,7 @@ def weight_seen_by(
         table = schedule(context, quantity, owner, needed=needed)
         if table is None:
             continue
-        blank, rows = table == 0, rows_of(context.frames, quantity, owner)
+        blank, rows = table == 0, rows_of(context.frames.at_age, quantity, owner)
         # Where no fish was caught, none could be weighed, and a 0 is no fault.
         missed = blank & needed[:, None] & ~_none_caught(context, name)
         warn_of_zeros(context, rows, missed & ~blank.all(0), _OTHER_YEARS)
@@ -136,7 +140,7 @@ def _measured(context: Context, quantity: str) -> np.ndarray | None:
     table = schedule(context, quantity)
     if table is None:
         return None
-    blank, rows = unmeasured(context, quantity, table), rows_of(context.frames, quantity)
+    blank, rows = unmeasured(context, quantity, table), rows_of(context.frames.at_age, quantity)
     never, older = blank.all(0), context.schedule_ages > context.ages[-1]
     warn_of_zeros(context, rows, blank & ~never, _OTHER_YEARS)
     warn_of_zeros(context, rows, blank & never & older, "The age before it stands in.")

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 from scipy.stats import norm
 
+from ...at_age import rows_of
 from ...codes import by_code, find_code, setting
 from ...contract import AnalysisError, match_code
 from ..model.selectivity import Curve
@@ -50,7 +51,7 @@ class Curves:
 
     def is_described(self, name: str) -> bool:
         """Whether the settings or `at_age` speak of this curve."""
-        given = schedules.rows_of(self._context.frames, "selectivity", name)
+        given = rows_of(self._context.frames.at_age, "selectivity", name)
         return find_code(name, self._tables) is not None or not given.is_empty()
 
     @property
@@ -151,7 +152,7 @@ class Curves:
         default = context.settings.selectivity.get(DEFAULT, SelectivitySettings())
         own = self._tables.get(name, SelectivitySettings()).model_dump(exclude_none=True)
         settings = default.model_copy(update=own)
-        given = schedules.rows_of(context.frames, "selectivity", name)
+        given = rows_of(context.frames.at_age, "selectivity", name)
         form = settings.form or ("given" if given.height else "logistic")
         self._check_keys(name, form, set(own))
         caught = np.tile(context.ages >= (settings.min_age or 0), (len(context.years), 1))

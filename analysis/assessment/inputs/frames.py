@@ -6,23 +6,16 @@ from typing import Any, Self
 
 import polars as pl
 
-from ...codes import find_code
+from ...at_age import AT_AGE_COLUMNS, tidy_at_age
 from ...contract import AnalysisError, match_code
-from ...frames import SOURCE, refuse, typed
+from ...frames import SOURCE, typed
+from ...row_checks import refuse_blanks, refuse_out_of_range, refuse_repeats, spelt_one_way
 from ..settings import AssessmentSettings
 
 _PLACE = {"season": pl.String, "area": pl.String}
 COLUMNS: dict[str, dict[str, Any]] = {
     "catches": {"fleet": pl.String, "year": pl.Int64, "catch_t": pl.Float64, **_PLACE, **SOURCE},
-    "at_age": {
-        "quantity": pl.String,
-        "fleet": pl.String,
-        "year": pl.Int64,
-        "age": pl.Int64,
-        "value": pl.Float64,
-        "plus_group": pl.Boolean,
-        **SOURCE,
-    },
+    "at_age": AT_AGE_COLUMNS,
     "indices": {
         "series": pl.String,
         "year": pl.Int64,
@@ -61,17 +54,15 @@ _FROM_ANALYSIS: dict[str, dict[str, Any]] = {
 }
 _REQUIRED = {
     "catches": ("fleet", "year", "catch_t"),
-    "at_age": ("quantity", "age", "value"),
     "indices": ("series", "year", "value"),
     "age_compositions": ("fleet", "year", "age", "proportion"),
 }
 # The highest that each may be. None may be negative.
 _LIMITS = {
-    "at_age": {"value": inf},
     "indices": {"cv": inf, "year_fraction": 1},
     "age_compositions": {"proportion": inf, "cv": inf, "effective_n": inf, "sample_size": inf},
 }
-_KEY = ("quantity", "series", "fleet", "year", "sample", "season", "area", "age")
+_KEY = ("series", "fleet", "year", "sample", "season", "area", "age")
 
 
 @dataclass(frozen=True)
@@ -115,43 +106,18 @@ def _of_one_stock(tables: dict[str, pl.DataFrame], stock: str | None) -> dict[st
 
 
 def _tidy(name: str, frame: pl.DataFrame | None) -> pl.DataFrame:
+    if name == "at_age":
+        return tidy_at_age(frame)
     columns = COLUMNS[name] | _FROM_ANALYSIS.get(name, {})
     defaults = {"plus_group": False} if "plus_group" in columns else {}
     frame = typed(None if frame is None or frame.is_empty() else frame, columns, **defaults)
-    for column in _REQUIRED[name]:
-        refuse(frame.filter(pl.col(column).is_null()), f"every row of {name} needs a {column}.")
-    _check_numbers(name, frame)
-    frame = _spelt_one_way(frame, "series" if "series" in columns else "fleet")
+    refuse_blanks(name, frame, _REQUIRED[name])
+    refuse_out_of_range(name, frame, _LIMITS.get(name, {}))
+    frame = spelt_one_way(frame, "series" if "series" in columns else "fleet")
     if "cell" in columns:
         # The model has no cells, so the fish of each are a sample of their own.
         label = pl.concat_str("sample", "cell " + pl.col("cell"), separator=", ", ignore_nulls=True)
         sample = pl.when(pl.col("cell").is_null()).then("sample").otherwise(label)
         frame = frame.with_columns(sample=sample, cell=pl.lit(None, pl.String))
-    key = [column for column in _KEY if column in columns]
-    repeats = frame.filter(~pl.struct(key).is_first_distinct()).head(1)
-    shared = ", ".join(f"{column} {{{column}}}" for column in key if repeats[column].count())
-    refuse(repeats, f"{name} has more than one row for {shared}. Keep one, or combine them.")
+    refuse_repeats(name, frame, [column for column in _KEY if column in columns])
     return frame
-
-
-def _check_numbers(name: str, frame: pl.DataFrame) -> None:
-    """The load checks files, but a program can pass frames of its own."""
-    for column, highest in _LIMITS.get(name, {}).items():
-        sound = pl.col(column).is_finite() & pl.col(column).is_between(0, highest)
-        allowed = "0 or more" if highest == inf else f"from 0 to {highest}"
-        refuse(frame.filter(~sound), f"{column} in {name} is {{{column}}}. It must be {allowed}.")
-    if name == "at_age":
-        share = pl.col("quantity").str.contains("^maturity$|_before_spawning$")
-        refuse(
-            frame.filter(share, pl.col("value") > 1),
-            "{quantity} is {value}, and cannot be above 1.",
-        )
-
-
-def _spelt_one_way(frame: pl.DataFrame, column: str) -> pl.DataFrame:
-    """As in the warehouse, names that differ only in case or spacing are one name."""
-    names = frame[column].drop_nulls().unique().to_list()
-    spellings = {name: code for name in names if (code := find_code(name, names)) != name}
-    return (
-        frame.with_columns(pl.col(column).replace(spellings)).sort(pl.all()) if spellings else frame
-    )

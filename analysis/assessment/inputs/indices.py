@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from ...at_age import rows_of
 from ...codes import find_code, setting
 from ...contract import AnalysisError, where
 from ...fitting.parameters import Parameter
@@ -10,7 +11,7 @@ from ...frames import refuse
 from ..model.observations import Index
 from ..model.population import Stock
 from ..settings import IndexSettings
-from . import biology, schedules
+from . import biology
 from .context import Context
 from .curves import FLAT, Curves
 from .series import Series
@@ -143,7 +144,7 @@ def _check_shared_name(
         )
     elif by_weight and curve != stock.fleet_curves[stock.fishery.fleets.index(fleet)]:
         weights = (
-            schedules.rows_of(context.frames, q, name) for q in ("catch_weight_kg", "weight_kg")
+            rows_of(context.frames.at_age, q, name) for q in ("catch_weight_kg", "weight_kg")
         )
         if any(rows.height for rows in weights):
             context.warnings.append(

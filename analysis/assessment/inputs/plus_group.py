@@ -3,11 +3,11 @@
 import numpy as np
 import polars as pl
 
+from ...at_age import NEGLIGIBLE_CHANGE
+from ...population.mortality import survival, survivorship
 from ..settings import AssessmentSettings
 from .context import Context
 
-# A pooled value this close to that of the plus group's first age is not worth a warning.
-NEGLIGIBLE_CHANGE = 0.01
 _NOT_SCHEDULES = ("catch_numbers", "initial_numbers", "initial_proportion")
 
 
@@ -22,9 +22,8 @@ def older_ages(
 
 def unfished_shares(context: Context, natural_mortality: np.ndarray) -> np.ndarray:
     """Each age's share of the plus group's fish without fishing, as (year, age)."""
-    survival = np.exp(-natural_mortality[:, len(context.ages) - 1 :])
-    fish = np.cumprod(np.c_[np.ones(len(survival)), survival[:, :-1]], axis=1)
-    fish[:, -1] /= 1 - survival[:, -1]
+    alive = survival(natural_mortality[:, len(context.ages) - 1 :])
+    fish = survivorship(alive, plus_group=True, age_axis=1)
     return fish / fish.sum(1, keepdims=True)
 
 

@@ -3,22 +3,11 @@
 import numpy as np
 import polars as pl
 
-from ...codes import find_code
-from ...contract import AnalysisError, where, with_optional
+from ...at_age import as_schedule, carried_older, rows_of
+from ...contract import AnalysisError, with_optional
 from ...wording import year_ranges
 from .context import Context
 from .frames import Frames
-
-# Fish younger than any listed have none of these.
-_ZERO_WHEN_YOUNG = ("selectivity", "maturity")
-
-
-def rows_of(frames: Frames, quantity: str, fleet: str | None = None) -> pl.DataFrame:
-    rows = frames.at_age.filter(pl.col("quantity") == quantity)
-    if fleet is None:
-        return rows.filter(pl.col("fleet").is_null())
-    code = find_code(fleet, rows["fleet"].unique())
-    return rows.clear() if code is None else rows.filter(pl.col("fleet") == code)
 
 
 def schedule(
@@ -28,41 +17,11 @@ def schedule(
 
     The year after the last catch, and any that is not `needed`, may borrow from its neighbour.
     """
-    rows = rows_of(context.frames, quantity, fleet)
+    rows = rows_of(context.frames.at_age, quantity, fleet)
     if rows.is_empty():
         return None
     context.read.add((quantity, rows["fleet"][0]))
-    years, ages, last = context.years, context.schedule_ages, context.ages[-1]
-    table = np.full((len(years), len(ages)), np.nan)
-    for row in rows.sort("year", "age").iter_rows(named=True):
-        table[context.cells_of(row)] = row["value"]
-    if quantity in _ZERO_WHEN_YOUNG:
-        table[:, ages < rows["age"].to_numpy().min()] = 0
-    table = carried_older(context, table, np.isnan(table))
-    whole = ~np.isnan(table).any(1)
-    spare = (years == years[-1]) if needed is None else ~needed
-    for position in np.flatnonzero(spare & ~whole) if whole.any() else ():
-        nearest = table[whole][np.abs(years[whole] - years[position]).argmin()]
-        table[position] = np.where(np.isnan(table[position]), nearest, table[position])
-    gaps = np.isnan(table) & (ages <= last)
-    if gaps.any():
-        whose = f" of {fleet}" if fleet else ""
-        when = f" in {year_ranges(years[gaps.any(1)])}" if rows["year"].is_not_null().any() else ""
-        raise AnalysisError(
-            f"{where(rows.row(-1, named=True))}: {quantity}{whose} has no value for age "
-            f"{year_ranges(ages[gaps.any(0)])}{when}, and the model runs from age {ages[0]} to "
-            f"{last}. Add the rows (an age such as 20+ covers all older fish), or change "
-            "min_age or oldest_age."
-        )
-    return table
-
-
-def carried_older(context: Context, table: np.ndarray, blank: np.ndarray) -> np.ndarray:
-    """Inside the plus group, an age with no value takes that of the age before."""
-    table = table.copy()
-    for age in range(len(context.ages), table.shape[1]):
-        table[:, age] = np.where(blank[:, age], table[:, age - 1], table[:, age])
-    return table
+    return as_schedule(context, rows, fleet, needed=needed)
 
 
 def pooled_growth(frames: Frames) -> pl.DataFrame | None:

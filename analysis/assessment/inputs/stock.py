@@ -3,19 +3,19 @@
 import numpy as np
 import polars as pl
 
+from ...at_age import describe_zeros, rows_of
 from ...contract import AnalysisError, where
 from ...fitting.parameters import Parameter
 from ...wording import year_ranges
 from ..model.mortality import Fishery
 from ..model.population import Start, Stock
 from ..model.recruitment import Recruitment
-from . import biology, schedules
+from . import biology
 from .catches import declare_fishing_mortality
 from .context import Context
 from .curves import Curves
 from .series import Series, year_class_series
 from .variations import Scaling, build_variation, declare_deviations
-from .zeros import describe_zeros
 
 # Known strengths whose mean is further than this factor from 1 are probably in units of their own.
 MAX_MEAN_STRENGTH = 2.0
@@ -114,7 +114,7 @@ def _initial_numbers(context: Context, weight_kg: np.ndarray) -> tuple[np.ndarra
     if settings.start.state != "given":
         return np.zeros(len(ages)), settings.min_age + 1
     for quantity in ("initial_numbers", "initial_proportion"):
-        rows = schedules.rows_of(context.frames, quantity)
+        rows = rows_of(context.frames.at_age, quantity)
         if not rows.is_empty():
             break
     else:

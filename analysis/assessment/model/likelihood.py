@@ -5,13 +5,11 @@ from jax import Array
 
 from ...fitting.arrays import normal_nll, part
 from ...fitting.objective import Values
+from ...population.mortality import catch_penalty
 from . import mortality, population
 from .observations import Composition, Index
 from .population import History, Stock
 from .variation import Variation, deviation_penalty
-
-# Steers the search away from stocks too small to have given the catch.
-OVERREACH_PENALTY = 1000.0
 
 
 @part
@@ -90,7 +88,7 @@ def outputs(values: Values, model: Model) -> dict[str, Array]:
 def _catch_term(stock: Stock, history: History) -> Array:
     fishery = stock.fishery
     if fishery.equation == "pope":
-        return OVERREACH_PENALTY * (jnp.log(history.catch_over_limit) ** 2).sum((0, 1))
+        return catch_penalty(history.catch_over_limit, axis=(0, 1))
     predicted_t = mortality.catch_weight(fishery, history.years, history.numbers, history.rates)
     fished = fishery.catch_t > 0
     residual = jnp.log(jnp.where(fished, fishery.catch_t, 1) / jnp.where(fished, predicted_t, 1))

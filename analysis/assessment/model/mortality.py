@@ -12,6 +12,7 @@ import numpy as np
 from jax import Array
 
 from ...fitting.arrays import Data, join, part, static
+from ...population.mortality import baranov_catch, pope_escapement, pope_exploitation, survival
 
 Time = float | np.ndarray
 """A fraction of the year: one for all, or (year, 1, 1)."""
@@ -66,11 +67,11 @@ def exploitation(
     catch_over_limit: dict[int, Array] = {}
     left = numbers
     for time, fleets in fishery.pulses.items():
-        present = left * jnp.exp(-year.natural_mortality * time) if time else left
+        present = left * survival(year.natural_mortality, time) if time else left
         chosen = np.array(fleets) if len(fleets) < len(fishery.fleets) else slice(None)
         selectivity = year.selectivity[chosen]
-        vulnerable_t = (present * (selectivity * year.catch_weight_t[chosen])).sum(-2)
-        wanted = catch_t[chosen] / (vulnerable_t + 1e-100)
+        weight_t = year.catch_weight_t[chosen]
+        wanted = pope_exploitation(catch_t[chosen], present, selectivity, weight_t, age_axis=-2)
         if len(fleets) == 1:
             peak = wanted[0] * selectivity[0].max(0)
         else:
@@ -80,7 +81,7 @@ def exploitation(
         if smooth:
             cap = fishery.max_exploitation
             taken *= 1 + (1 - cap) * (excess - 1) / (1 - cap + cap * (excess - 1))
-        left = left * (1 - (taken[:, None, :] * selectivity).sum(0))
+        left = left * pope_escapement(taken[:, None, :], selectivity, fleet_axis=0)
         for position, fleet in enumerate(fleets):
             rates[fleet], catch_over_limit[fleet] = taken[position][None], excess[None]
     order = range(len(fishery.fleets))
@@ -92,34 +93,33 @@ def escapement(fishery: Fishery, year: Year, rates: Array, time: Time | None = N
 
     At the very time of a pulse half of it has been taken, but time 0 is before everything.
     """
-    pressure = rates[..., None, :] * year.selectivity
+    at_age = rates[..., None, :] * year.selectivity
     if fishery.equation == "baranov":
-        return jnp.exp(-pressure.sum(-3) * (1.0 if time is None else time))
+        return survival(at_age.sum(-3), time)
     left = jnp.ones(())
     for pulse, fleets in fishery.pulses.items():
         share = 1.0 if time is None else np.heaviside(time - pulse, 0.5) * (np.asarray(time) > 0)
         if np.any(share):
-            left *= 1 - share * sum(pressure[..., fleet, :, :] for fleet in fleets)
+            left *= pope_escapement(share, sum(at_age[..., fleet, :, :] for fleet in fleets))
     return left
 
 
-def survival(fishery: Fishery, year: Year, rates: Array, time: Time | None = None) -> Array:
+def share_alive(fishery: Fishery, year: Year, rates: Array, time: Time | None = None) -> Array:
     """The share of each age alive at a time, or at the year's end (eq. 1.1)."""
     if time is not None and not np.any(time):
         return jnp.ones(())
-    natural = jnp.exp(-year.natural_mortality * (1.0 if time is None else time))
-    return natural * escapement(fishery, year, rates, time)
+    return survival(year.natural_mortality, time) * escapement(fishery, year, rates, time)
 
 
 def catch_per_unit_rate(fishery: Fishery, year: Year, rates: Array, fleet: int) -> Array:
     """A fleet's catch at age, per fish at the start of the year and per unit of its rate."""
     selectivity = year.selectivity[..., fleet, :, :]
     if fishery.equation == "baranov":
-        total = year.natural_mortality + (rates[..., None, :] * year.selectivity).sum(-3) + 1e-12
-        return selectivity * -jnp.expm1(-total) / total
+        total = year.natural_mortality + (rates[..., None, :] * year.selectivity).sum(-3)
+        return baranov_catch(1, selectivity, total)
     time = fishery.times[fleet]
     just_before = max(time - 1e-9, 0)
-    natural = jnp.exp(-year.natural_mortality * time)
+    natural = survival(year.natural_mortality, time)
     return selectivity * natural * escapement(fishery, year, rates, just_before)
 
 
@@ -148,19 +148,5 @@ def spawning_at_age(fishery: Fishery, year: Year, numbers: Array, rates: Array) 
         unfished = escapement(fishery, year, rates) ** share
     else:
         unfished = 1 - share * (1 - escapement(fishery, year, rates))
-    natural = jnp.exp(-year.natural_mortality * year.natural_before_spawning)
+    natural = survival(year.natural_mortality, year.natural_before_spawning)
     return numbers * unfished * (natural * year.maturity * year.weight_t)
-
-
-def grow_older(survivors: Array, recruits: Array, *, plus_group: bool) -> Array:
-    """Next year's numbers at age. Without a plus group the oldest fish die."""
-    if plus_group:
-        return join([recruits[None], survivors[:-2], survivors[-2:-1] + survivors[-1:]])
-    return join([recruits[None], survivors[:-1]])
-
-
-def per_recruit(fishery: Fishery, year: Year, rates: Array, *, plus_group: bool) -> Array:
-    """Equilibrium numbers at age from one recruit a year."""
-    alive = survival(fishery, year, rates)
-    numbers = join([jnp.ones((1, 1)), jnp.exp(jnp.cumsum(jnp.log(alive[:-1]), axis=0))])
-    return join([numbers[:-1], numbers[-1:] / (1 - alive[-1:])]) if plus_group else numbers

@@ -45,7 +45,7 @@ class Index:
         if self.times is None:  # Maunder & Starr (1998), eq. 2.1
             numbers = (numbers + take(history.numbers, [y + 1 for y in self.years])) / 2
         else:
-            numbers = numbers * mortality.survival(stock.fishery, year, rates, _time(self.times))
+            numbers = numbers * mortality.share_alive(stock.fishery, year, rates, _time(self.times))
         selectivity = take(stock.curves[self.curve].at_age(values), self.years)
         q = take(values[f"q.{self.name}"], self.q_of_row)
         if self.variation.covariates or self.variation.deviations != "none":
@@ -89,7 +89,7 @@ class Composition:
         year, numbers, rates = history.rows(self.years)
         if self.fleet is None:
             selectivity = take(stock.curves[self.curve].at_age(values), self.years)
-            alive = mortality.survival(stock.fishery, year, rates, _time(self.times))
+            alive = mortality.share_alive(stock.fishery, year, rates, _time(self.times))
             caught = numbers * (selectivity * alive)
         else:
             caught = numbers * mortality.catch_per_unit_rate(stock.fishery, year, rates, self.fleet)

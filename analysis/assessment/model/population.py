@@ -8,6 +8,7 @@ from jax import Array
 
 from ...fitting.arrays import Data, join, part, static, take
 from ...fitting.objective import Values
+from ...population.mortality import grow_older, survivorship
 from . import mortality
 from .mortality import Fishery, Year
 from .recruitment import Recruitment
@@ -75,7 +76,8 @@ def schedules(values: Values, stock: Stock) -> Year:
 
 def spawning_per_recruit(stock: Stock, year: Year, rates: Array) -> tuple[Array, Array]:
     """Equilibrium numbers at age and spawning biomass, from one recruit a year."""
-    numbers = mortality.per_recruit(stock.fishery, year, rates, plus_group=stock.plus_group)
+    alive = mortality.share_alive(stock.fishery, year, rates)
+    numbers = survivorship(alive, plus_group=stock.plus_group)
     return numbers, mortality.spawning_biomass(stock.fishery, year, numbers, rates)
 
 
@@ -112,8 +114,8 @@ def run(values: Values, stock: Stock) -> History:
             ssb_t = mortality.spawning_biomass(fishery, year, numbers, rates)
             spawners_t = join([spawners_t[1:], ssb_t[None]])
         recruits = recruitment.expected(values, spawners_t[0] / ssb0_t) * strength
-        survivors = numbers * mortality.survival(fishery, year, rates)
-        following = mortality.grow_older(survivors, recruits, plus_group=stock.plus_group)
+        survivors = numbers * mortality.share_alive(fishery, year, rates)
+        following = grow_older(survivors, recruits, plus_group=stock.plus_group)
         return (following, spawners_t), (numbers, rates, catch_over_limit)
 
     width = max(leaf.shape[-1] for leaf in jax.tree.leaves((values, stock)))

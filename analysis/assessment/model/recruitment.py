@@ -1,11 +1,18 @@
-"""Recruits from spawners, in terms of steepness h. Maunder & Watters (2003), eq. II.4–II.6."""
+"""Recruits: the stock-recruit curve times a strength. Maunder & Watters (2003), eq. II.4."""
 
 import jax.numpy as jnp
 from jax import Array
 
 from ...fitting.arrays import Data, part, static
 from ...fitting.objective import Values
+from ...population import recruitment
 from .variation import Variation
+
+CURVES = {"beverton_holt": recruitment.beverton_holt, "ricker": recruitment.ricker}
+EQUILIBRIA = {
+    "beverton_holt": recruitment.beverton_holt_equilibrium,
+    "ricker": recruitment.ricker_equilibrium,
+}
 
 
 @part
@@ -34,28 +41,12 @@ class Recruitment:
         """Mean recruits from a spawning biomass of `depletion` times the unfished."""
         if self.curve == "constant":
             return values["mean_recruits"][0]
-        share = recruit_share(self.curve, values["steepness"][0], depletion)
+        share = CURVES[self.curve](depletion, values["steepness"][0])
         return values["mean_recruits"][0] * share
 
     def equilibrium(self, values: Values, spawning_ratio: Array) -> Array:
         """Recruits when spawning biomass per recruit stays at this share of the unfished."""
         if self.curve == "constant":
             return values["mean_recruits"][0]
-        share = equilibrium_share(self.curve, values["steepness"][0], spawning_ratio)
+        share = EQUILIBRIA[self.curve](spawning_ratio, values["steepness"][0])
         return values["mean_recruits"][0] * share
-
-
-def recruit_share(curve: str, h: Data, depletion: Array) -> Array:
-    """Recruits as a share of the unfished, by the `beverton_holt` or `ricker` curve."""
-    if curve == "beverton_holt":
-        return 4 * h * depletion / (1 - h + (5 * h - 1) * depletion)
-    return depletion * jnp.exp(1.25 * jnp.log(5 * h) * (1 - depletion))
-
-
-def equilibrium_share(curve: str, h: Data, spawning_ratio: Array) -> Array:
-    """The same share once the stock has settled; next to nothing if it cannot replace itself."""
-    if curve == "beverton_holt":
-        depletion = (4 * h * spawning_ratio - (1 - h)) / (5 * h - 1)
-    else:
-        depletion = 1 + jnp.log(spawning_ratio) / (1.25 * jnp.log(5 * h))
-    return jnp.maximum(depletion, 1e-9) / spawning_ratio

@@ -1,12 +1,11 @@
 """The share of each age that a fleet or survey can catch."""
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from ...fitting.arrays import Data, part, static, take
 from ...fitting.objective import Values
+from ...population.selectivity import double_normal, logistic
 
 
 @part
@@ -28,11 +27,10 @@ class Curve:
             return values[f"{name}.{self.name}"][:, None, :]
 
         if self.form == "logistic":
-            blocks = jax.nn.sigmoid(np.log(19) * (age - parameter("a50")) / parameter("a50_to_95"))
+            blocks = logistic(age, parameter("a50"), parameter("a50_to_95"))
         elif self.form == "double_normal":
-            offset = age - parameter("peak_age")
-            width = jnp.where(offset < 0, parameter("left_width"), parameter("right_width"))
-            blocks = jnp.exp2(-((offset / width) ** 2))
+            widths = parameter("left_width"), parameter("right_width")
+            blocks = double_normal(age, parameter("peak_age"), *widths)
         elif self.form == "by_age":
             flat = values[f"selectivity.{self.name}"]
             slots = flat.reshape(max(self.block_of_year) + 1, -1, flat.shape[-1])

@@ -1,12 +1,12 @@
 """How a process varies by year: X_t = μ·exp(α + βI_t + ε_t). Maunder & Watters (2003), eq. 1–3."""
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from ...fitting.arrays import Data, normal_nll, part, static
 from ...fitting.objective import Values
+from ...population.selectivity import logistic
 
 
 @part
@@ -30,8 +30,8 @@ class Covariate:
         beta = values[f"beta.{self.name}"]
         if self.form == "regime":
             # Eq. II.2, with β the log of the high regime over the low.
-            beyond = (index - values[f"threshold.{self.name}"]) / values[f"width.{self.name}"]
-            return jnp.log1p(jnp.expm1(beta) * jax.nn.sigmoid(np.log(19) * beyond))
+            high = logistic(index, values[f"threshold.{self.name}"], values[f"width.{self.name}"])
+            return jnp.log1p(jnp.expm1(beta) * high)
         effect = beta[0] * index
         for power in range(2, len(beta) + 1):  # Eq. II.1
             effect += beta[power - 1] * index**power

@@ -8,6 +8,7 @@ from jax import Array
 
 from ...fitting.arrays import Data, join, part
 from ...fitting.objective import Values
+from ...population.mortality import exploitation_rate, grow_older, instantaneous_rate
 from ..model import mortality, population
 from ..model.mortality import Fishery, Year
 from ..model.population import Stock
@@ -19,7 +20,10 @@ RATIO_ITERATIONS = 15
 
 @part
 class OperatingModel:
-    """What stays the same from year to year. The last axis is the draw."""
+    """The stock that is projected: what stays the same from year to year.
+
+    The last axis is the draw.
+    """
 
     stock: Stock
     values: Values
@@ -77,9 +81,9 @@ def advance(
     ssb_t = mortality.spawning_biomass(fishery, year, numbers, rates)
     spawners_t = join([spawners_t[1:], ssb_t[None]])
     recruits = stock.recruitment.expected(model.values, spawners_t[0] / model.ssb0_t) * strength
-    survivors = numbers * mortality.survival(fishery, year, rates)
+    survivors = numbers * mortality.share_alive(fishery, year, rates)
     return Outcome(
-        mortality.grow_older(survivors, recruits, plus_group=stock.plus_group),
+        grow_older(survivors, recruits, plus_group=stock.plus_group),
         spawners_t,
         ssb_t,
         mortality.catch_weight(fishery, year, numbers, rates).sum(0),
@@ -137,7 +141,7 @@ def _rates_at(
     pattern /= (pattern[:, None] * year.selectivity).sum(0).max(0)
     if fishery.equation == "baranov":
         return fishing_mortality * pattern
-    wanted = -jnp.expm1(-fishing_mortality)
+    wanted = exploitation_rate(fishing_mortality)
     if len(fishery.pulses) == 1:
         return wanted * pattern
 
@@ -159,12 +163,12 @@ def _per_rate(fishery: Fishery, year: Year, numbers: Array, rates: Array) -> Arr
 
 def _baranov_rates(fishery: Fishery, year: Year, numbers: Array, wanted_t: Array) -> Array:
     """Fixed-point iteration, which rises to the answer from below."""
-    most = -jnp.log1p(-fishery.max_exploitation)
+    max_f = instantaneous_rate(fishery.max_exploitation)
 
     def closer(state: tuple[int, Array, Array]) -> tuple[int, Array, Array]:
         count, rates, _ = state
         better = wanted_t / _per_rate(fishery, year, numbers, rates)
-        better /= jnp.maximum((better[:, None] * year.selectivity).sum(0).max(0) / most, 1)
+        better /= jnp.maximum((better[:, None] * year.selectivity).sum(0).max(0) / max_f, 1)
         return count + 1, better, (jnp.abs(better - rates) / (better + 1e-100)).max()
 
     def unsettled(state: tuple[int, Array, Array]) -> Array:

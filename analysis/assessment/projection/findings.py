@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from ...wording import year_ranges
-from ..findings import three_figures
+from ...population.mortality import exploitation_rate
+from ...wording import three_figures, year_ranges
 from ..model.mortality import Year
 from ..problem import seen_at
 from .ensemble import Ensemble, limits
@@ -118,15 +118,15 @@ def mortality_shift(settings: ProjectionSettings, ensemble: Ensemble) -> list[st
     ]
 
 
-def shortfalls(settings: ProjectionSettings, decisions: pl.DataFrame, most: float) -> list[str]:
+def shortfalls(settings: ProjectionSettings, decisions: pl.DataFrame, max_f: float) -> list[str]:
     warnings = []
     for rows in decisions.filter(pl.col("p_catch_not_taken") > 0).partition_by("scenario"):
         worst = rows.sort("p_catch_not_taken", "year").row(-1, named=True)
         warnings.append(
             f"With {_plan(settings, worst['scenario'], 'a yearly catch of ')}, the catch cannot "
-            f"always be taken from {rows['year'][0]} on, as it needs over {-np.expm1(-most):.0%} "
-            f"of an age. In {worst['year']} that has a probability of "
-            f"{_chance(worst['p_catch_not_taken'])}, and the mean catch is "
+            f"always be taken from {rows['year'][0]} on, as it needs over "
+            f"{exploitation_rate(max_f):.0%} of an age. In {worst['year']} that has a "
+            f"probability of {_chance(worst['p_catch_not_taken'])}, and the mean catch is "
             f"{tonnes(worst['mean_catch_t'])}."
         )
     return warnings

@@ -94,7 +94,9 @@ def _given_strengths(problem: Problem, classes: np.ndarray) -> np.ndarray:
     """By year class; 0 where `known_strengths` has none."""
     name, strengths = problem.settings.recruitment.known_strengths, {}
     if name:
-        context = Context(problem.settings, problem.frames, problem.years, problem.ages)
+        context = Context(
+            problem.years, problem.ages, settings=problem.settings, frames=problem.frames
+        )
         strengths = year_class_series(context, name)[1]
     return np.array([strengths.get(year, 0.0) for year in classes.tolist()])
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import jax
 import numpy as np
 
+from ...population.mortality import instantaneous_rate
 from ..model.mortality import Year
 from . import dynamics
 from .dynamics import Equilibrium, OperatingModel
@@ -26,7 +27,7 @@ class YieldCurve:
     @property
     def max_f(self) -> float:
         """The fishing mortality at `max_exploitation`."""
-        return -np.log1p(-float(self.model.stock.fishery.max_exploitation[0]))
+        return instantaneous_rate(float(self.model.stock.fishery.max_exploitation[0]))
 
     def __call__(self, fishing_mortality: float | np.ndarray) -> Equilibrium:
         rates = np.broadcast_to(np.asarray(fishing_mortality, float), self.numbers.shape[1:])

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from ...contract import parameter_table
+from ...population.mortality import CATCH_SHORTFALL
 from .ensemble import Ensemble, limits
 from .reference_points import YieldCurve
 from .scenarios import Rule, Trajectory
@@ -11,8 +12,6 @@ from .settings import ProjectionSettings
 
 CURVE_POINTS = 61
 MAX_STATUS_DRAWS = 1000
-# A catch is taken if it falls short by less than this share.
-SHORTFALL = 1e-4
 # A search for a rate that ends below this has found none.
 LEAST_RATE = 1e-5
 # The reference points that stand or fall with each rate.
@@ -123,7 +122,7 @@ def scenario_tables(
         paths[quantity + unit] = np.median(draws[:, 1:], axis=1)
         paths[f"{quantity}_lower{unit}"], paths[f"{quantity}_upper{unit}"] = limits(draws)
 
-    short = trajectory.catch_t < (1 - SHORTFALL) * trajectory.planned_t
+    short = trajectory.catch_t < (1 - CATCH_SHORTFALL) * trajectory.planned_t
     events = {
         "p_above_target": depletion >= settings.target,
         "p_below_soft_limit": depletion < settings.soft_limit,

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from ...at_age import Axes, as_listed, carried_older, rows_of
 from ...codes import find_code
 from ...wording import year_ranges
 from ..inputs import biology
 from ..inputs.context import Context
 from ..inputs.plus_group import older_ages, pooled
-from ..inputs.schedules import carried_older, pooled_growth, rows_of
+from ..inputs.schedules import pooled_growth
 from ..model.mortality import Year
 from ..problem import Problem
 from ..settings import SelectivitySettings
@@ -93,7 +94,7 @@ def _stock_schedules(settings: ProjectionSettings, problem: Problem) -> dict[str
     found = {}
     for quantity, (fitted, from_growth) in quantities.items():
         if fitted is not None:
-            rows = rows_of(problem.frames, quantity)
+            rows = rows_of(problem.frames.at_age, quantity)
             found[quantity] = _schedule(
                 settings, problem, fitted, rows.clear() if from_growth else rows
             )
@@ -105,7 +106,7 @@ def _catch_weights(settings: ProjectionSettings, problem: Problem, fleet: int) -
     stock = problem.model.stock
     name, fitted = stock.fishery.fleets[fleet], stock.catch_weight_t[:, fleet]
     for choice in (("catch_weight_kg", name), ("weight_kg", name), ("catch_weight_kg", None)):
-        if not (rows := rows_of(problem.frames, *choice)).is_empty():
+        if not (rows := rows_of(problem.frames.at_age, *choice)).is_empty():
             return _schedule(settings, problem, fitted, rows)
     if np.array_equal(fitted, stock.weight_t):
         return None
@@ -124,7 +125,7 @@ def _schedule(
     past, years = fitted[:-1, :, 0], problem.years[:-1]
     zero = np.zeros(past.shape, bool)
     if not rows.is_empty():
-        listed = _listed(Context(problem.settings, problem.frames, years, problem.ages), rows)
+        listed = as_listed(Axes(years, problem.ages), rows)
         measured = _measured(rows["quantity"][0], listed)
         zero = (listed == 0) & ~measured & measured.any(0)
     measured = np.broadcast_to(measured, past.shape)
@@ -163,12 +164,12 @@ def _ahead(
     if rows.is_empty():
         return np.full((len(years), len(ages)), np.nan)
     older = older_ages(theirs, frames.at_age, pooled_growth(frames), ages[-1])
-    past = Context(theirs, frames, problem.years, ages, older_ages=older)
+    past = Context(problem.years, ages, older, settings=theirs, frames=frames)
     # That finds how the plus group's fish divide between its ages.
     biology.natural_mortality(past)
     shares = np.tile(past.plus_group_shares[-1], (len(years), 1))
     context, quantity = replace(past, years=years, plus_group_shares=shares), rows["quantity"][0]
-    listed = _listed(context, rows)
+    listed = as_listed(context, rows)
     blank = ~_measured(quantity, listed)
     values = pooled(
         context, quantity, carried_older(context, np.where(blank, np.nan, listed), blank)
@@ -177,14 +178,6 @@ def _ahead(
     # The assessment has the first of these years too.
     values[0] = np.where(np.isnan(values[0]), np.nan, fitted[-1, :, 0])
     return values
-
-
-def _listed(context: Context, rows: pl.DataFrame) -> np.ndarray:
-    """(year, age), and NaN where there is no row. A row with a year overrides one without."""
-    table = np.full((len(context.years), len(context.schedule_ages)), np.nan)
-    for row in rows.sort("year", "age").iter_rows(named=True):
-        table[context.cells_of(row)] = row["value"]
-    return table
 
 
 def _measured(quantity: str, listed: np.ndarray) -> np.ndarray:
@@ -205,7 +198,7 @@ def _selectivity(settings: ProjectionSettings, problem: Problem, name: str) -> S
     """A curve that `at_age` gives by year. Each year keeps the latest that is not all 0."""
     tables, none = problem.settings.selectivity, SelectivitySettings()
     own, default = tables.get(find_code(name, tables) or "", none), tables.get("default", none)
-    rows = rows_of(problem.frames, "selectivity", name)
+    rows = rows_of(problem.frames.at_age, "selectivity", name)
     if not rows["year"].count() or (own.form or default.form or "given") != "given":
         return None
     fitted = problem.model.stock.curves[name].given

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ...population.growth import von_bertalanffy
 from .settings import ReferenceCurve
 from .summaries import FITTED, LOOSE, PLACES
 
@@ -61,7 +62,7 @@ def _beside(reference: ReferenceCurve, curve: pl.DataFrame) -> list[str]:
     if curve.is_empty():
         return []
     ages = curve["age"].to_numpy()
-    theirs_cm = -reference.linf_cm * np.expm1(-reference.k * (ages - reference.t0))
+    theirs_cm = von_bertalanffy(ages, reference.linf_cm, reference.k, reference.t0)
     gap_cm = np.abs(curve["length_cm"].to_numpy() - theirs_cm).max()
     return [f"Over the ages fitted, it is at most {gap_cm:.1f} cm from the reference curve."]
 

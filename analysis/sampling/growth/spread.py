@@ -6,9 +6,9 @@ Weight and maturity are not straight in length, so their mean is not their value
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import expit
 
 from ...arrays import Array, ratio
+from ...population.selectivity import logistic
 from .sums import Sums
 
 # From one standard deviation at every age to one c.v. at every age.
@@ -31,7 +31,7 @@ def mature_share(mean_cm: Array, sd_cm: Array, l50_cm: float, l95_cm: float) -> 
     """
 
     def mature(length_cm: Array) -> Array:
-        return expit(np.log(19) * (length_cm - l50_cm) / (l95_cm - l50_cm)) * length_cm**3
+        return logistic(length_cm, l50_cm, l95_cm - l50_cm) * length_cm**3
 
     everyone = mean_over_lengths(lambda length_cm: length_cm**3, mean_cm, sd_cm)
     return mean_over_lengths(mature, mean_cm, sd_cm) / everyone

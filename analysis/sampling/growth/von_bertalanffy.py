@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array, ratio
+from ...population.growth import von_bertalanffy
 
 LOG_K = np.linspace(np.log(1e-4), np.log(10), 36)
 GOLDEN = (np.sqrt(5) - 1) / 2
@@ -97,4 +98,5 @@ def fit_curves(ages: Array, weights: Array, length_sums: Array) -> Curves:
 
 def _stretched(elapsed: Array, k: Array) -> Array:
     # Far below the first age a steep curve would overflow, long after it has passed length 0.
-    return -np.expm1(np.minimum(-k[:, None] * elapsed, 500)) / k[:, None]
+    k = k[:, None]
+    return von_bertalanffy(np.maximum(elapsed, -500 / k), 1, k, 0) / k

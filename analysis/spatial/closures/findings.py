@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ...assessment.projection.results import SHORTFALL
+from ...population.mortality import CATCH_SHORTFALL
 from ...wording import listed, year_ranges
 from ..inputs.stock import Setup
 from .projector import Projector
@@ -163,7 +163,7 @@ def _of_searches(settings: ClosuresSettings, tables: Tables) -> list[str]:
             catch_multiplier=settings.searched_at(search),
         )
         for catch_t, change_t in rows.select("estimate", "change").iter_rows():
-            if (loss := change_t / (change_t - catch_t)) > search.max_catch_loss + SHORTFALL:
+            if (loss := change_t / (change_t - catch_t)) > search.max_catch_loss + CATCH_SHORTFALL:
                 warnings.append(
                     f"Over all futures {name} costs {loss:.1%} of the catch, more than its "
                     f"max_catch_loss of {search.max_catch_loss:.1%}. Raise the search's draws."

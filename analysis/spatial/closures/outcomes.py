@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...assessment.projection.results import SHORTFALL
+from ...population.mortality import CATCH_SHORTFALL
 from .grounds import ratio
 from .projector import Paths, Projector
 from .scenarios import Scenario
@@ -69,7 +69,7 @@ class Outcome:
     @property
     def _not_taken_t(self) -> np.ndarray:
         short_t = self.limit_t - self.paths.catch_t
-        return np.where(short_t > SHORTFALL * self.limit_t, short_t, 0)
+        return np.where(short_t > CATCH_SHORTFALL * self.limit_t, short_t, 0)
 
 
 def project_scenario(task: tuple[Projector, Scenario, float]) -> Outcome:

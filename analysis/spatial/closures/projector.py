@@ -9,9 +9,9 @@ import jax.numpy as jnp
 import numpy as np
 import polars as pl
 
-from ...assessment.projection.results import SHORTFALL
 from ...contract import AnalysisError
 from ...fitting.arrays import Data
+from ...population.mortality import CATCH_SHORTFALL
 from ...wording import listed
 from ..inputs.habitat import optional_column
 from ..inputs.stock import Setup
@@ -186,7 +186,7 @@ def _present(values: Values, stock: Stock, recent_years: int) -> tuple[Present, 
         history.ssb0_t,
         recent.catch_t.mean(0),
         recent.effort.sum((1, 3)).mean(0),
-        taken_t(stock, history).sum() >= (1 - SHORTFALL) * stock.catch_t.sum(),
+        taken_t(stock, history).sum() >= (1 - CATCH_SHORTFALL) * stock.catch_t.sum(),
     )
     return present, Fishing(*(array.reshape(-1, *array.shape[2:]) for array in recent))
 

@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ...assessment.projection.settings import Share
 from ...contract import AnalysisSettings, Settings
 
+Share = Annotated[float, Field(gt=0, lt=1)]
 STATUS_QUO = "status quo"
 # Cells and areas are often numbered, and then written without quotes.
 Code = Annotated[str, BeforeValidator(lambda code: str(code) if type(code) is int else code)]

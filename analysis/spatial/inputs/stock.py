@@ -5,15 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ...assessment.inputs import frames as assessment_frames
-from ...assessment.inputs.context import Context
-from ...assessment.inputs.plus_group import NEGLIGIBLE_CHANGE
-from ...assessment.inputs.schedules import rows_of, schedule
-from ...assessment.inputs.zeros import unmeasured, warn_of_zeros
-from ...assessment.settings import AssessmentSettings
+from ...at_age import (
+    NEGLIGIBLE_CHANGE,
+    Axes,
+    as_schedule,
+    rows_of,
+    tidy_at_age,
+    unmeasured,
+    zero_warnings,
+)
 from ...codes import find_code
 from ...contract import AnalysisError
 from ...frames import refuse
+from ...population.mortality import survival
 from ...sampling.ledger import Ledger
 from ...wording import listed
 from ..model.effort import Fishery
@@ -114,8 +118,8 @@ def build_setup(settings: SpatialSettings, frames: Frames) -> Setup:
         catch_t=catch_t,
         is_open=np.tile(is_open, (*catch_t.shape[:2], 1, 1)),
         strength=np.ones(len(calendar.years)),
-        survival=np.exp(-calendar.lengths[:, None] * mortality[1:]),
-        first_survival=np.exp(-mortality[0]),
+        survival=survival(mortality[1:], calendar.lengths[:, None]),
+        first_survival=survival(mortality[0]),
         spawning_t=spawning_t,
         region=grid.index("region") if has_regions else np.zeros(len(grid), np.uint32),
         juveniles=settings.adult_age - 1,
@@ -132,24 +136,20 @@ def _schedule(
     oldest: int,
     ledger: Ledger,
 ) -> np.ndarray:
-    """One quantity of `at_age`, read as an assessment reads it."""
+    """One quantity of `at_age`, by age."""
     refuse(
         at_age.filter(pl.col("quantity") == quantity, pl.col("year").is_not_null()),
         "{quantity} is given for a year, but the spatial model takes one schedule for all years.",
     )
-    settings = AssessmentSettings.model_validate({})
-    frames = assessment_frames.Frames.tidy(settings, at_age=at_age)
-    context = Context(settings, frames, np.arange(2), np.arange(youngest, oldest + 1))
-    table = schedule(context, quantity, fleet)
-    if table is None:
+    rows = rows_of(tidy_at_age(at_age), quantity, fleet)
+    if rows.is_empty():
         whose = f" of {fleet}" if fleet else ""
         raise AnalysisError(
             f"at_age has no {quantity}{whose}. Add it for ages {youngest} to {oldest}; an age such "
             "as 5+ covers all older fish."
         )
-    rows = rows_of(frames, quantity, fleet)
-    if fleet is None:
-        warn_of_zeros(context, rows, unmeasured(context, quantity, table), "It is used as given.")
+    axes = Axes(years=np.arange(1), ages=np.arange(youngest, oldest + 1))
+    table = as_schedule(axes, rows, fleet)
     older = rows.filter(pl.col("age") > oldest)
     if not np.allclose(older["value"], table[0, -1], rtol=NEGLIGIBLE_CHANGE):
         ledger.note(
@@ -158,6 +158,8 @@ def _schedule(
             f"{oldest}+.",
             f"{quantity} of {fleet}" if fleet else quantity,
         )
-    for warning in context.warnings:
-        ledger.note(warning)
+    if fleet is None:
+        zeros = unmeasured(axes, quantity, table)
+        for warning in zero_warnings(axes, rows, zeros, "It is used as given."):
+            ledger.note(warning)
     return table[0]

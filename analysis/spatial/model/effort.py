@@ -14,6 +14,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ...fitting.arrays import Data, part
+from ...population.mortality import pope_escapement
 from .movement import rows
 
 MAX_ITERATIONS = 200
@@ -65,11 +66,11 @@ def membership(area: Data, areas: int) -> Array:
 
 def escapement(harvest_rate: Array, selectivity: Array) -> Array:
     """(..., cell, age): the share of fish that one fleet leaves."""
-    return 1 - harvest_rate[..., None] * selectivity
+    return pope_escapement(harvest_rate[..., None], selectivity)
 
 
-def _taken(effort: Array) -> Array:
-    """1 − e^(−f). XLA's expm1 is several times slower than its exp."""
+def _harvest_rate(effort: Array) -> Array:
+    """`exploitation_rate`, 1 − e^(−f), without expm1, which XLA runs several times slower."""
     series = effort * (1 - effort / 2 * (1 - effort / 3))
     return jnp.where(effort < 1e-4, series, 1 - jnp.exp(-effort))
 
@@ -85,31 +86,31 @@ def _allocate(
     target = jnp.where(idle, 0, jnp.minimum(catch_t / open_t, fishery.max_harvest_rate))
     fished = is_open & ~rows(idle, area)
     share = jnp.where(fished, vulnerable_t / rows(open_t, area), 0)
-    appeal = jnp.log(jnp.where(fished, share, 1)) - cost
+    attractiveness = jnp.log(jnp.where(fished, share, 1)) - cost
 
-    # Light fishing depletes nothing, and then f is proportional to exp(appeal / μ).
-    level = jnp.log(jnp.where(idle, 1, member @ (share * jnp.exp(appeal / mu)) / target))
-    start = jnp.where(fished, jnp.minimum(appeal / mu - rows(level, area), 1), 0)
+    # Light fishing depletes nothing, and then f is proportional to exp(attractiveness / μ).
+    level = jnp.log(jnp.where(idle, 1, member @ (share * jnp.exp(attractiveness / mu)) / target))
+    start = jnp.where(fished, jnp.minimum(attractiveness / mu - rows(level, area), 1), 0)
 
     def newton(state: tuple[Array, ...]) -> tuple[Array, ...]:
         log_effort, utility, _, count = state
         effort = jnp.exp(log_effort)
-        taken, ease = _taken(effort), 1 / (effort + mu)
-        excess = (effort + mu * log_effort - appeal + rows(utility, area)) * ease
-        gain = share * (1 - taken) * effort
-        surplus = member @ (share * taken - gain * excess) - target
-        rise = jnp.clip(surplus / (member @ (gain * ease) + 1e-300), -1 - mu, 1 + mu)
-        step = jnp.where(fished, -excess - rows(rise, area) * ease, 0)
+        rate, inverse = _harvest_rate(effort), 1 / (effort + mu)
+        excess = (effort + mu * log_effort - attractiveness + rows(utility, area)) * inverse
+        gain = share * (1 - rate) * effort
+        surplus = member @ (share * rate - gain * excess) - target
+        utility_step = jnp.clip(surplus / (member @ (gain * inverse) + 1e-300), -1 - mu, 1 + mu)
+        step = jnp.where(fished, -excess - rows(utility_step, area) * inverse, 0)
         # A full step up from far below would overshoot, as f grows exponentially.
         ahead = jnp.minimum(log_effort + step, jnp.maximum(log_effort + 0.5, -1))
-        return ahead, utility + rise, (member @ step**2).sum(), count + 1
+        return ahead, utility + utility_step, (member @ step**2).sum(), count + 1
 
     log_effort = lax.while_loop(
         lambda state: (state[2] > TOLERANCE) & (state[3] < MAX_ITERATIONS),
         newton,
         (start, mu * level - target, jnp.array(1.0), jnp.array(0)),
     )[0]
-    return jnp.where(fished, _taken(jnp.exp(log_effort)), 0), log_effort
+    return jnp.where(fished, _harvest_rate(jnp.exp(log_effort)), 0), log_effort
 
 
 @jax.custom_vjp
@@ -119,7 +120,7 @@ def fish(
     """The survivors of one season's fishing by each fleet in turn, and what each fleet did.
 
     `travel` is υ by fleet, `catch_t` is (fleet, area) and `is_open` is (fleet, cell). Derivatives
-    are with respect to `numbers`, `mu` and `travel` only.
+    are with respect to `numbers`, `mu` and `travel` only; see `_fish_adjoint`.
     """
 
     def turn(numbers: Array, fleet: tuple[Array, ...]) -> tuple[Array, Fishing]:
@@ -132,44 +133,55 @@ def fish(
     return lax.scan(turn, numbers, (fishery.selectivity, travel, catch_t, is_open))
 
 
-def _fish_and_keep(*arguments: Data) -> tuple[tuple[Array, Fishing], tuple[Data, ...]]:
+def _fish_and_save(*arguments: Data) -> tuple[tuple[Array, Fishing], tuple[Data, ...]]:
     survivors, fishing = fish(*arguments)
     numbers, mu, _, catch_t, _, fishery = arguments
-    kept = (numbers, mu, catch_t, fishery, fishing.harvest_rate > 0, fishing.log_effort)
-    return (survivors, fishing), kept
+    saved = (numbers, mu, catch_t, fishery, fishing.harvest_rate > 0, fishing.log_effort)
+    return (survivors, fishing), saved
 
 
-def _fish_back(kept: tuple[Data, ...], slopes: tuple[Array, Fishing]) -> tuple[Array | None, ...]:
-    """The adjoint, by the implicit function theorem: it needs no iteration."""
-    numbers, mu, catch_t, fishery, fished, log_effort = kept
+def _fish_adjoint(
+    saved: tuple[Data, ...], grad_outputs: tuple[Array, Fishing]
+) -> tuple[Array | None, ...]:
+    """The gradient, by the implicit function theorem: it needs no iteration.
+
+    The numbers in comments are equations of docs/methods/spatial-gradients.md, under "Fishing".
+    """
+    numbers, mu, catch_t, fishery, fished, log_effort = saved
     area, member = fishery.area, membership(fishery.area, catch_t.shape[1])
     effort = jnp.where(fished, jnp.exp(log_effort), 0)
-    rates = _taken(effort)
-    # How the harvest rate answers to a cell's appeal while u is held.
-    response = effort * (1 - rates) / (effort + mu)
+    rates = _harvest_rate(effort)
+    # (3): the derivative of a cell's harvest rate by its attractiveness, while u is held.
+    sensitivity = effort * (1 - rates) / (effort + mu)
 
-    def remake(numbers: Array, fleet: tuple[Array, Array]) -> tuple[Array, Array]:
+    def recompute(numbers: Array, fleet: tuple[Array, Array]) -> tuple[Array, Array]:
         return numbers * escapement(*fleet), numbers
 
-    def turn(slope: Array, fleet: tuple[Data, ...]) -> tuple[Array, Array]:
-        found, selectivity, catch_t, rate, response, direct = fleet
-        vulnerable_t = found @ (selectivity * fishery.weight_t) + TRACE_T
-        by_rate = direct.harvest_rate - (slope * found) @ selectivity
+    def turn(grad_numbers: Array, fleet: tuple[Data, ...]) -> tuple[Array, Array]:
+        found, selectivity, catch_t, rate, sensitivity, grad_fishing = fleet
+        per_fish_t = selectivity * fishery.weight_t
+        vulnerable_t = found @ per_fish_t + TRACE_T
+        # (5)
+        grad_rate = grad_fishing.harvest_rate - (grad_numbers * found) @ selectivity
         open_t = member @ jnp.where(rate > 0, vulnerable_t, 0)
         cap = jnp.where(catch_t > fishery.max_harvest_rate * open_t, fishery.max_harvest_rate, 0)
-        by_catch = member @ (by_rate * response) / (member @ (vulnerable_t * response) + 1e-300)
-        by_catch = rows(by_catch, area)
-        by_appeal = response * (by_rate - by_catch * vulnerable_t)
-        by_biomass = direct.vulnerable_t + by_appeal / vulnerable_t
-        by_biomass += by_catch * ((rate > 0) * rows(cap, area) - rate)
-        slope *= escapement(rate, selectivity)
-        return slope + by_biomass[:, None] * (selectivity * fishery.weight_t), by_appeal
+        # (6)
+        total = member @ (vulnerable_t * sensitivity) + 1e-300
+        multiplier = rows(member @ (grad_rate * sensitivity) / total, area)
+        grad_attractiveness = sensitivity * (grad_rate - multiplier * vulnerable_t)
+        # (7)
+        grad_vulnerable = grad_fishing.vulnerable_t + grad_attractiveness / vulnerable_t
+        grad_vulnerable += multiplier * ((rate > 0) * rows(cap, area) - rate)
+        # (8)
+        grad_numbers *= escapement(rate, selectivity)
+        return grad_numbers + grad_vulnerable[:, None] * per_fish_t, grad_attractiveness
 
-    found = lax.scan(remake, numbers, (rates, fishery.selectivity))[1]
-    fleets = (found, fishery.selectivity, catch_t, rates, response, slopes[1])
-    slope, by_appeal = lax.scan(turn, slopes[0], fleets, reverse=True)
-    by_mu = -by_appeal.ravel() @ log_effort.ravel()
-    return slope, by_mu, -by_appeal @ fishery.log_distance, None, None, None
+    found = lax.scan(recompute, numbers, (rates, fishery.selectivity))[1]
+    fleets = (found, fishery.selectivity, catch_t, rates, sensitivity, grad_outputs[1])
+    grad_numbers, grad_attractiveness = lax.scan(turn, grad_outputs[0], fleets, reverse=True)
+    # (9)
+    grad_mu = -grad_attractiveness.ravel() @ log_effort.ravel()
+    return grad_numbers, grad_mu, -grad_attractiveness @ fishery.log_distance, None, None, None
 
 
-fish.defvjp(_fish_and_keep, _fish_back)
+fish.defvjp(_fish_and_save, _fish_adjoint)

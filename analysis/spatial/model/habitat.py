@@ -5,6 +5,7 @@ import numpy as np
 from jax import Array
 
 from ...fitting.arrays import Data, part, static
+from ...population.movement import log_habitat_preference
 
 Values = dict[str, Array]
 """Parameters by name: a number, or one for each region or fleet."""
@@ -32,7 +33,7 @@ class Habitat:
         def bell(factor: str, found: Data, optimum: str, width: str) -> Array:
             if factor not in self.factors:
                 return jnp.zeros(found.shape)
-            return -0.5 * ((found - values[optimum]) / values[width]) ** 2
+            return log_habitat_preference(found, values[optimum], values[width])
 
         def seabed(when: str, stage: str) -> Array:
             depth = bell("depth", self.depth_m, f"{when}_depth_m", f"{stage}_depth_range_m")

@@ -9,9 +9,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ...assessment.model.likelihood import OVERREACH_PENALTY
 from ...fitting import objective
 from ...fitting.arrays import Data, part
+from ...population.mortality import catch_penalty
 from .effort import membership
 from .habitat import Values
 from .observations import TRACE, CatchRates, Compositions, Tows
@@ -53,7 +53,7 @@ def terms(values: Values, model: Model) -> dict[str, Array]:
     taken = jnp.where(wanted, taken_t(stock, history) + TRACE, 1) / jnp.where(
         wanted, stock.catch_t, 1
     )
-    found["catch"] = OVERREACH_PENALTY * (jnp.log(taken) ** 2).sum()
+    found["catch"] = catch_penalty(taken)
     found["log_scale"] = -jnp.stack(
         [(on * jnp.log(values[name] + TRACE)).sum() for name, on in model.log_scale.items()]
     ).sum()

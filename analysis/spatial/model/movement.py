@@ -1,7 +1,7 @@
 """Advection and diffusion (eq. 2, 6 and 7), as jumps between a cell and its four neighbours.
 
-Fish jump from i to j at the rate κ B(φ_i − φ_j), with B(x) = x / (eˣ − 1). The pull φ is advection
-times preference, and fish left alone settle to N ∝ exp(φ).
+Fish jump from i to j at the `movement_rate` κ B(φ_i − φ_j), with B(x) = x / (eˣ − 1). The potential
+φ is advection times preference.
 
 A season's movement is exp(Q) for the generator Q of those jumps. With λ the fastest rate of leaving
 any cell and J = I + Q/λ, exp(Q) = Σ Poisson(k; λ) Jᵏ. Every term is positive and keeps every fish,
@@ -18,6 +18,7 @@ import numpy as np
 from jax import Array, lax
 
 from ...fitting.arrays import Data
+from ...population.movement import movement_rate
 
 TAIL = 5e-8
 MAX_TERMS = 26
@@ -37,24 +38,13 @@ def rows(array: Data, positions: Data) -> Array:
     )
 
 
-def _bernoulli(x: Array) -> tuple[Array, Array, Array]:
-    """B(x), B(−x) and B′(x)."""
-    small, size = jnp.abs(x) < 0.02, jnp.abs(x)
-    uphill = jnp.where(
-        small, 1 - size / 2 + x**2 / 12 * (1 - x**2 / 60), size / (jnp.exp(size) - 1)
-    )
-    value, reverse = uphill + jnp.maximum(-x, 0), uphill + jnp.maximum(x, 0)
-    slope = jnp.where(small, x / 6 * (1 - x**2 / 30) - 1 / 2, value * (1 - reverse) / x)
-    return value, reverse, slope
-
-
 class _Series(NamedTuple):
     """J and the Poisson weights of one stage. Chances are (kind of fish, direction, cell)."""
 
     stay: Array
     leave: Array
     arrive: Array
-    bend: Array
+    bernoulli_derivative: Array
     """B′ of each link."""
     weights: Array
     last: Array
@@ -62,11 +52,11 @@ class _Series(NamedTuple):
     fastest: Array
 
 
-def _series(pull: Array, diffusion: Array, neighbour: Data) -> _Series:
-    beside = jnp.stack([rows(own, neighbour) for own in pull])
-    out, back, bend = _bernoulli(pull[:, None] - beside)
+def _series(potential: Array, diffusion: Array, neighbour: Data) -> _Series:
+    beside = jnp.stack([rows(own, neighbour) for own in potential])
     linked = diffusion[:, None, None] * (neighbour != jnp.arange(neighbour.shape[1]))
-    leaving = sum((linked * out)[:, direction] for direction in range(4))
+    rate = movement_rate(linked, potential[:, None] - beside)
+    leaving = sum(rate.leaving[:, direction] for direction in range(4))
     fastest = jnp.maximum(jnp.max(leaving), 1e-3)
     stages = jnp.clip(jnp.nan_to_num(jnp.ceil(fastest / MAX_JUMPS)), 1, MAX_STAGES)
     jumps = fastest / stages
@@ -75,9 +65,9 @@ def _series(pull: Array, diffusion: Array, neighbour: Data) -> _Series:
     room = 1 - TAIL - np.tri(MAX_TERMS, k=-1) @ poisson
     return _Series(
         stay=jnp.maximum(1 - leaving / fastest, 0),
-        leave=linked * out / fastest,
-        arrive=linked * back / fastest,
-        bend=bend,
+        leave=rate.leaving / fastest,
+        arrive=rate.returning / fastest,
+        bernoulli_derivative=rate.bernoulli_derivative,
         weights=jnp.clip(room, 0, poisson) / (1 - TAIL),
         last=(room > 0).sum() - 1,
         stages=stages.astype(int),
@@ -111,18 +101,22 @@ def _stages(fish: Array, count: Array, series: _Series, neighbour: Data, juvenil
     return lax.fori_loop(0, count, stage, fish)
 
 
-def move(fish: Array, pull: Array, diffusion: Array, neighbour: Data, juveniles: int = 0) -> Array:
+def move(
+    fish: Array, potential: Array, diffusion: Array, neighbour: Data, juveniles: int = 0
+) -> Array:
     """One season's movement of `fish` (cell, column).
 
-    `pull` is (kind of fish, cell) and `diffusion` is by kind: the first `juveniles` columns are of
-    the first kind, and the rest of the last. `neighbour` is (direction, cell): the cell that way,
-    or the cell itself at a shore or edge.
+    `potential` is (kind of fish, cell) and `diffusion` is by kind: the first `juveniles` columns
+    are of the first kind, and the rest of the last. `neighbour` is (direction, cell): the cell that
+    way, or the cell itself at a shore or edge. The gradient is `_move_adjoint`.
     """
-    return _move(fish, pull, diffusion, neighbour, juveniles)
+    return _move(fish, potential, diffusion, neighbour, juveniles)
 
 
-def _forward(fish: Array, pull: Array, diffusion: Array, neighbour: Data, juveniles: int) -> Array:
-    series = _series(pull, diffusion, neighbour)
+def _forward(
+    fish: Array, potential: Array, diffusion: Array, neighbour: Data, juveniles: int
+) -> Array:
+    series = _series(potential, diffusion, neighbour)
     moved = partial(_stages, count=series.stages, series=series, neighbour=neighbour)
     cut = fish.shape[1] - (fish.shape[1] - juveniles) // LANES * LANES
     if not juveniles or cut == fish.shape[1]:
@@ -131,15 +125,21 @@ def _forward(fish: Array, pull: Array, diffusion: Array, neighbour: Data, juveni
     return jnp.hstack([young, old])
 
 
-def _move_and_keep(*arguments: Data) -> tuple[Array, tuple[Data, ...]]:
+def _move_and_save(*arguments: Data) -> tuple[Array, tuple[Data, ...]]:
     return _forward(*arguments), arguments[:4]
 
 
-def _move_back(juveniles: int, kept: tuple[Data, ...], slope: Array) -> tuple[Array | None, ...]:
-    """The adjoint. It gathers as the forward step does, and remakes the powers of J rather than
-    keep those of every season, which would not fit in the processor's cache."""
-    fish, pull, diffusion, neighbour = kept
-    series, columns = _series(pull, diffusion, neighbour), fish.shape[1]
+def _move_adjoint(
+    juveniles: int, saved: tuple[Data, ...], grad_fish: Array
+) -> tuple[Array | None, ...]:
+    """The gradient by the fish, potential and diffusion, from that by the moved fish.
+
+    The numbers in comments are equations of docs/methods/spatial-gradients.md, under "Movement".
+    It gathers as the forward step does, and recomputes the powers of J rather than keep those of
+    every season, which would not fit in the processor's cache.
+    """
+    fish, potential, diffusion, neighbour = saved
+    series, columns = _series(potential, diffusion, neighbour), fish.shape[1]
     forward = partial(_jump, stay=series.stay, cross=series.arrive, neighbour=neighbour)
 
     def power(k: Array, carried: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -148,37 +148,42 @@ def _move_back(juveniles: int, kept: tuple[Data, ...], slope: Array) -> tuple[Ar
         return latest, update(carried[1], latest, k, 0, allow_negative_indices=False)
 
     def stage(done: Array, carried: tuple[Array, Array]) -> tuple[Array, Array]:
-        outer, by_pull = carried
+        grad_moved, grad_potential = carried
         start = _stages(fish, series.stages - 1 - done, series, neighbour, juveniles)
         blank = jnp.broadcast_to(start, (MAX_TERMS - 1, *fish.shape))
         highest, powers = lax.fori_loop(1, series.last, power, (start, blank))
 
         def horner(done: Array, carried: tuple[Array, ...]) -> tuple[Array, ...]:
-            total, by_pull, here = carried
+            total, grad_potential, here = carried
             k = series.last - 1 - done
             # A gather that changes nothing: XLA would add in place, and not vectorise that loop.
-            by_pull = rows(by_pull, np.arange(len(fish)))
+            grad_potential = rows(grad_potential, np.arange(len(fish)))
             for direction, beside in enumerate(neighbour):
-                # A cell's pull moves the rates both ways along a link, and B′(−x) = −1 − B′(x).
-                bend = _by_column(series.bend[:, direction], columns, juveniles)
+                # (14): a cell's potential changes the rates both ways along a link.
+                b_prime = _by_column(series.bernoulli_derivative[:, direction], columns, juveniles)
                 there = rows(here, beside)
-                by_pull += (rows(total, beside) - total) * (bend * (here - there) - there)
+                grad_potential += (rows(total, beside) - total) * (b_prime * (here - there) - there)
+            # (12)
             jumped = _jump(total, series.stay, series.leave, neighbour, juveniles)
             # Fetched a turn ahead: XLA does not vectorise a gather from within a slice.
             following = rows(powers, jnp.maximum(k - 1, 0))
-            return jumped + rows(series.weights, k) * outer, by_pull, following
+            return jumped + rows(series.weights, k) * grad_moved, grad_potential, following
 
-        first = rows(series.weights, series.last) * outer
-        return lax.fori_loop(0, series.last, horner, (first, by_pull, highest))[:2]
+        first = rows(series.weights, series.last) * grad_moved
+        return lax.fori_loop(0, series.last, horner, (first, grad_potential, highest))[:2]
 
-    slope, by_pull = lax.fori_loop(0, series.stages, stage, (slope, jnp.zeros(fish.shape)))
-    kind = np.where(np.arange(columns) < juveniles, 0, len(pull) - 1)
-    of_kind = (kind == np.arange(len(pull))[:, None]).astype(float)
-    # Q is proportional to κ, so κ times the derivative of exp(Q) is exp(Q) Q.
-    by_log = of_kind @ (slope * (forward(fish, juveniles=juveniles) - fish)).sum(0) * series.fastest
-    by_pull = jnp.stack([by_pull @ own for own in of_kind]) * (diffusion / series.fastest)[:, None]
-    return slope, by_pull, by_log / jnp.where(diffusion > 0, diffusion, 1), None
+    last_stage = (grad_fish, jnp.zeros(fish.shape))
+    grad_fish, grad_potential = lax.fori_loop(0, series.stages, stage, last_stage)
+    kind = np.where(np.arange(columns) < juveniles, 0, len(potential) - 1)
+    of_kind = (kind == np.arange(len(potential))[:, None]).astype(float)
+    grad_potential = jnp.stack([grad_potential @ own for own in of_kind])
+    grad_potential *= (diffusion / series.fastest)[:, None]
+    # (15): Q is proportional to κ, so κ times the derivative of exp(Q) is exp(Q) Q.
+    change = forward(fish, juveniles=juveniles) - fish
+    grad_log_diffusion = of_kind @ (grad_fish * change).sum(0) * series.fastest
+    grad_diffusion = grad_log_diffusion / jnp.where(diffusion > 0, diffusion, 1)
+    return grad_fish, grad_potential, grad_diffusion, None
 
 
 _move = jax.custom_vjp(_forward, nondiff_argnums=(4,))
-_move.defvjp(_move_and_keep, _move_back)
+_move.defvjp(_move_and_save, _move_adjoint)

@@ -45,7 +45,10 @@ class Lognormal:
         return Comparison(jnp.exp(log_predicted), residual, nll)
 
     def compare_scaled(self, abundance: Array, sd: Array) -> Comparison:
-        """With the catchability that fits best (eq. 23, 27 and 31)."""
+        """With the catchability that fits best (eq. 23, 27 and 31).
+
+        Only `nll` has an exact gradient: see docs/methods/spatial-gradients.md, "Catchability".
+        """
         log_abundance = jnp.log(abundance + TRACE)
         # The likelihood is flat in q at its best value, so q needs no derivative.
         error = lax.stop_gradient(self.log_value - log_abundance)

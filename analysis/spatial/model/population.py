@@ -6,8 +6,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ...assessment.model.recruitment import equilibrium_share, recruit_share
 from ...fitting.arrays import Data, part, static
+from ...population.mortality import survivorship
+from ...population.recruitment import beverton_holt, beverton_holt_equilibrium
 from .effort import Fishery, Fishing, fish
 from .habitat import Habitat, Values
 from .movement import move, rows
@@ -67,7 +68,7 @@ class History(NamedTuple):
     ssb_t: Array
     ssb0_t: Array
     preference: Array
-    pull: Array
+    potential: Array
     """(year, season, stage, cell): advection times preference."""
     diffusion: Array
     final: State
@@ -77,13 +78,13 @@ def season(
     values: Values,
     stock: Stock,
     numbers: Array,
-    pull: Array,
+    potential: Array,
     survival: Array,
     catch_t: Array,
     is_open: Array,
 ) -> tuple[Array, tuple[Array, Fishing]]:
     """The survivors of one season, the fish that the fleets found, and what the fleets did."""
-    found = survival * move(numbers, pull, diffusion(values), stock.neighbour, stock.juveniles)
+    found = survival * move(numbers, potential, diffusion(values), stock.neighbour, stock.juveniles)
     survivors, fishing = fish(
         found, values["interference"], values["travel"], catch_t, is_open, stock.fishery
     )
@@ -93,18 +94,18 @@ def season(
 def run(values: Values, stock: Stock, start: State | None = None) -> History:
     """Every year of `stock`, from its initial equilibrium or from where another run ended."""
     preference = stock.habitat.preference(values)
-    pull = _pull(values, stock, preference)
+    potential = _potential(values, stock, preference)
     settlement = stock.habitat.settlement(values, preference)
     ssb0_t = values["mean_recruits"] * _per_recruit(stock, jnp.zeros(()), jnp.zeros(()))[1]
     if start is None:
-        start = _equilibrium(values, stock, pull[0], settlement.mean(0), ssb0_t)
+        start = _equilibrium(values, stock, potential[0], settlement.mean(0), ssb0_t)
 
     def year(state: State, given: tuple[Array, ...]) -> tuple[State, tuple]:
-        pull, catch_t, is_open, settlement = given
+        potential, catch_t, is_open, settlement = given
         survivors, (numbers, fishing) = lax.scan(
             lambda numbers, given: season(values, stock, numbers, *given),
             state.numbers,
-            (pull, stock.survival, catch_t, is_open),
+            (potential, stock.survival, catch_t, is_open),
         )
         eggs = numbers[stock.spawning_season] @ stock.spawning_t
         ssb_t = eggs.sum()
@@ -113,21 +114,24 @@ def run(values: Values, stock: Stock, start: State | None = None) -> History:
         # Crowding acts on those that settle. Were it to act on eggs, a stock left unfished would
         # gather by its best nurseries and grow well past `ssb0_t`.
         settlers = ssb_t / ssb0_t * settling / state.settling
-        share = recruit_share("beverton_holt", values["steepness"], settlers)
+        share = beverton_holt(settlers, values["steepness"])
         larvae = arriving * (values["mean_recruits"] * share / settling)
         recruits = (state.larvae if stock.settles_next_year else larvae) * settlement
         aged = grow_older(survivors, recruits * stock.first_survival)
         return state._replace(numbers=aged, larvae=larvae), (numbers, fishing, recruits, ssb_t)
 
-    yearly = (pull, stock.catch_t, stock.is_open, settlement * stock.strength[:, None])
+    yearly = (potential, stock.catch_t, stock.is_open, settlement * stock.strength[:, None])
     final, (numbers, fishing, recruits, ssb_t) = lax.scan(year, start, yearly)
     return History(
-        numbers, fishing, recruits, ssb_t, ssb0_t, preference, pull, diffusion(values), final
+        numbers, fishing, recruits, ssb_t, ssb0_t, preference, potential, diffusion(values), final
     )
 
 
 def grow_older(numbers: Array, youngest: Array) -> Array:
-    """Every fish a year older, along the last axis (eq. 14 and 15)."""
+    """Every fish a year older (eq. 14 and 15), with a plus group.
+
+    This is `population.mortality.grow_older`, arranged for ages on the last axis.
+    """
     ages = numbers.shape[-1]
     older = jnp.concatenate([youngest[..., None], numbers[..., :-1]], axis=-1)
     return older + numbers * (np.arange(ages) == ages - 1)
@@ -138,7 +142,7 @@ def diffusion(values: Values) -> Array:
     return jnp.stack([values["juvenile_diffusion"], values["adult_diffusion"]])
 
 
-def _pull(values: Values, stock: Stock, preference: Array) -> Array:
+def _potential(values: Values, stock: Stock, preference: Array) -> Array:
     spawning = np.arange(len(stock.survival)) == stock.spawning_season
     adult = values["adult_advection"] * jnp.where(spawning, values["spawning_multiplier"], 1)
     advection = jnp.stack([jnp.broadcast_to(values["juvenile_advection"], adult.shape), adult], 1)
@@ -155,9 +159,8 @@ def _per_recruit(stock: Stock, adult_f: Array, plus_f: Array) -> tuple[Array, Ar
     """Numbers (..., age) at the start of a year, and spawning biomass, per fish of age 0."""
     ages = np.arange(stock.survival.shape[1])
     fishing = jnp.where(ages == ages[-1], plus_f[..., None], adult_f[..., None])
-    deaths = fishing * (ages >= stock.juveniles) - jnp.log(stock.survival).sum(0)
-    numbers = stock.first_survival * jnp.exp(-deaths @ np.tri(len(ages), k=-1).T)
-    numbers /= jnp.where(ages == ages[-1], 1 - jnp.exp(-deaths), 1)
+    alive = jnp.exp(-fishing * (ages >= stock.juveniles)) * stock.survival.prod(0)
+    numbers = stock.first_survival * survivorship(alive, plus_group=True, age_axis=-1)
     to_spawning = stock.survival[: stock.spawning_season + 1].prod(0)
     # The initial fishing is spread evenly over the seasons.
     fished = fishing * (ages >= stock.juveniles) * stock.spawning_season / len(stock.survival)
@@ -165,28 +168,28 @@ def _per_recruit(stock: Stock, adult_f: Array, plus_f: Array) -> tuple[Array, Ar
 
 
 def _equilibrium(
-    values: Values, stock: Stock, pull: Array, settlement: Array, ssb0_t: Array
+    values: Values, stock: Stock, potential: Array, settlement: Array, ssb0_t: Array
 ) -> State:
     """Section 5.3. Adults spread evenly find their spawning grounds, their larvae settle, each cell
     takes its equilibrium age structure, and all then move for one year."""
 
-    def drift_with(juveniles: int, numbers: Array, pulls: Array) -> Array:
-        own = diffusion(values)[-pulls.shape[1] :]
+    def drift_with(juveniles: int, numbers: Array, potentials: Array) -> Array:
+        own = diffusion(values)[-potentials.shape[1] :]
         return lax.scan(
-            lambda n, p: (move(n, p, own, stock.neighbour, juveniles), None), numbers, pulls
+            lambda n, p: (move(n, p, own, stock.neighbour, juveniles), None), numbers, potentials
         )[0]
 
-    seasons = len(pull)
+    seasons = len(potential)
     order = np.arange((SEEDING_YEARS - 1) * seasons + stock.spawning_season + 1) % seasons
-    spawners = drift_with(0, jnp.ones((len(settlement), 1)), pull[order, 1:])
+    spawners = drift_with(0, jnp.ones((len(settlement), 1)), potential[order, 1:])
     larvae = _disperse(values, stock, spawners[:, 0])
     settling = larvae @ settlement
     settled = larvae * settlement / settling
 
     numbers, ssb_t = _per_recruit(stock, values["initial_f"], values["initial_plus_f"])
     spawning_ratio = values["mean_recruits"] * (settled @ rows(ssb_t, stock.region)) / ssb0_t
-    share = equilibrium_share("beverton_holt", values["steepness"], spawning_ratio)
+    share = beverton_holt_equilibrium(spawning_ratio, values["steepness"])
     recruits = values["mean_recruits"] * share
     numbers = recruits * settled[:, None] * rows(numbers, stock.region)
-    numbers = drift_with(stock.juveniles, numbers, pull)
+    numbers = drift_with(stock.juveniles, numbers, potential)
     return State(numbers, recruits * larvae / settling, settlement, settling)

@@ -52,7 +52,8 @@ class Programme:
             escaping *= escapement(harvest_rate[:, fleet], selectivity[adult])
         seasons = jnp.asarray(steps[1:] % len(stock.survival))
         survival = self.retention[:, None] * stock.survival[seasons, adult]
-        shared = (seasons, by_step(history.pull)[span][1:, 1:], survival, escaping, numbers[1:])
+        potential = by_step(history.potential)[span][1:, 1:]
+        shared = (seasons, potential, survival, escaping, numbers[1:])
 
         # One group at a time, so that its tags stay in the processor's cache.
         def group(own: tuple[Array, Array]) -> Array:
@@ -63,9 +64,9 @@ class Programme:
                 return home[:, None] * numbers * per_fish
 
             def step(tags: Array, given: tuple[Array, ...]) -> tuple[Array, Array]:
-                season, pull, survival, escaping, numbers, per_fish = given
+                season, potential, survival, escaping, numbers, per_fish = given
                 tags = jnp.where(season == 0, grow_older(tags, jnp.zeros(len(tags))), tags)
-                tags = survival * move(tags, pull, history.diffusion[1:], stock.neighbour)
+                tags = survival * move(tags, potential, history.diffusion[1:], stock.neighbour)
                 return tags * escaping + joining(numbers, per_fish), areas @ tags
 
             start = joining(numbers[0], per_fish[0])

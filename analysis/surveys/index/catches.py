@@ -10,6 +10,7 @@ from ...contract import where
 from ...frames import typed
 from ...sampling.key import length_class
 from ...sampling.ledger import Ledger
+from ...sampling.raising import CUBE_LAW
 from ...sampling.weight import LengthWeight
 
 _LENGTHS = {
@@ -75,7 +76,7 @@ def raised_to_tows(
     lengths = lengths.join(catches, on="sample_id", maintain_order="left").with_columns(
         count=count * scale
     )
-    kg = length_cm**3 / 1e5 if curve is None else curve.kg(length_cm)
+    kg = (curve or CUBE_LAW).kg(length_cm)
     # A running sum has one order of adding, so the result is the same to the last bit.
     bulks = lengths.group_by(station_id="sample_id").agg(bulk=(count * kg).cum_sum().last())
     tows = tows.join(bulks, on="station_id", how="left", maintain_order="left").with_columns(

@@ -5,14 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import exprel, ndtr
+from scipy.special import ndtr
 
 from ...arrays import Array
 from ...fitting.likelihood import Fit, NotConvergedError, Parameter, maximise, with_differences
+from ...population.growth import (
+    MIN_FORD_COEFFICIENT,
+    ford_coefficient,
+    francis_increment,
+    francis_linf_cm,
+    seasonal_growth,
+)
 
 NAMES = ("g_alpha", "g_beta", "nu", "s", "m", "u", "w", "p")
-# The least e^(−k): a fish cannot close more than the whole gap to L∞ in a year.
-_MIN_RETAINED = 1e-4
 
 
 @dataclass(frozen=True)
@@ -47,25 +52,26 @@ class Growth:
     p: Any = 0.0
 
     @property
+    def _curve(self) -> tuple[Any, Any, Any, Any]:
+        return self.alpha_cm, self.beta_cm, self.g_alpha, self.g_beta
+
+    @property
     def retained(self) -> Any:
         """e^(−k), the share of the gap to L∞ that is left after a year."""
-        return 1 + (self.g_alpha - self.g_beta) / (self.alpha_cm - self.beta_cm)
+        return ford_coefficient(*self._curve)
 
     @property
     def linf_cm(self) -> Any:
-        return self.alpha_cm + self.g_alpha / (1 - self.retained)
+        return francis_linf_cm(*self._curve)
 
     def mean_cm(self, length_cm: Any, start: Any, end: Any) -> Array:
         """Expected growth between two times.
 
-        This is (L∞ − L)(1 − e^(−kt)), written so that it holds where g_α ≤ g_β and L∞ is infinite
-        or negative. Run back from the length at recapture, it is the same curve with t negative.
+        Run back from the length at recapture, it is the same curve with time negative.
         """
         sign = -1 if self.backward else 1
         years = sign * (end - start + self._season(end) - self._season(start))
-        annual_cm = self.g_alpha + (length_cm - self.alpha_cm) * (self.retained - 1)
-        minus_k = np.log(np.maximum(self.retained, _MIN_RETAINED))
-        return sign * annual_cm * years * exprel(minus_k * years) / exprel(minus_k)
+        return sign * francis_increment(length_cm, years, *self._curve)
 
     def sd_cm(self, mean_cm: Array) -> Array:
         return np.sqrt((self.nu * mean_cm) ** 2 + self.s**2)
@@ -100,7 +106,7 @@ class Growth:
     def _season(self, time: Any) -> Any:
         if not np.any(self.u):
             return 0.0
-        return self.u * np.sin(2 * np.pi * (time - self.w)) / (2 * np.pi)
+        return seasonal_growth(time, self.u, self.w)
 
 
 @dataclass(frozen=True)
@@ -150,7 +156,7 @@ def fit_growth(
     if "w" in names:
         fit.values[names.index("w")] %= 1
     found = GrowthFit(reference_cm, backward, names, fit.values, fit.covariance)
-    if found.growth.retained <= _MIN_RETAINED:
+    if found.growth.retained <= MIN_FORD_COEFFICIENT:
         raise NotConvergedError("growth falls with length faster than any growth curve allows")
     return found, fit
 
