@@ -185,6 +185,33 @@ def reproduce(
         raise typer.Exit(1)
 
 
+@app.command(
+    context_settings={"ignore_unknown_options": True, "help_option_names": []},
+    no_args_is_help=True,
+)
+def dbt(
+    context: typer.Context,
+    arguments: Annotated[list[str], typer.Argument(metavar="ARGS...")],
+    project: ProjectOption = HERE,
+) -> None:
+    """Run dbt's test, ls, compile, show or docs generate.
+
+    They cover Tamure's models and those in the project's models/, and work on a copy of the
+    warehouse. `tamure load` is what builds models.
+
+    \b
+      tamure dbt test --select package:local
+      tamure dbt docs generate
+    """
+    if arguments in (["--help"], ["-h"]):
+        print(context.get_help())
+        return
+    with _plain_errors():
+        from ..flows.own_models.command import run_dbt
+
+        raise typer.Exit(run_dbt(project, arguments))
+
+
 @app.command()
 def serve(
     project: ProjectOption = HERE,

@@ -1,7 +1,7 @@
 tamure:
   target: warehouse
   outputs:
-    warehouse:
+    warehouse: &warehouse
       type: duckdb
       path: "{{ env_var('TAMURE_DBT_DATABASE', 'tamure.duckdb') }}"
       schema: curated
@@ -9,3 +9,7 @@ tamure:
       config_options:
         autoinstall_known_extensions: false
         storage_compatibility_version: v1.4.0
+    # For a project's own models.
+    local:
+      <<: *warehouse
+      schema: local

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +18,7 @@ from ..warehouse.offline import keep_offline
 PROJECT_DIR = Path(dbt_project.__file__).parent
 # These read every table, but tell each only of itself, so a change does not spread through them.
 SHARED_MODELS = frozenset({"int_codes", "int_file_copies"})
+QUIET = ("--log-level", "none", "--log-level-file", "none", "--no-write-json")
 
 _lock = threading.RLock()
 _parsed: list[Models] = []
@@ -93,12 +94,15 @@ class Models:
             added = {name for name in self._nodes if self._parents(name) & added} - found
         return found
 
-    def build(self, database: Path, cache_dir: Path, names: Iterable[str]) -> None:
+    def build(
+        self, database: Path, cache_dir: Path, names: Iterable[str], *, tests: bool = True
+    ) -> None:
         """Run these models, and test their keys."""
         if selected := sorted(names):
             with using(database):
                 options = ["--no-populate-cache", "--indirect-selection", "cautious"]
-                invoke(["build", *options, "--select", *selected], cache_dir, self._manifest)
+                command = "build" if tests else "run"
+                invoke([command, *options, "--select", *selected], cache_dir, self._manifest)
 
     def _parents(self, name: str) -> set[str]:
         return {reference.name for reference in self._nodes[name].refs}
@@ -114,20 +118,11 @@ def parsed_models(cache_dir: Path) -> Models:
 
 def invoke(arguments: list[str], cache_dir: Path, manifest: Any = None) -> Any:
     output = str(cache_dir / "dbt")
-    with _without_users_options():
-        # Importing dbt configures the root logger, which is the application's to configure.
-        handlers = list(logging.root.handlers)
-        from dbt.cli.main import dbtRunner
-
-        logging.root.handlers = handlers
-        result = dbtRunner(manifest).invoke(
-            [
-                *arguments,
-                *("--project-dir", str(PROJECT_DIR), "--profiles-dir", str(PROJECT_DIR)),
-                *("--target-path", output, "--log-path", output, "--target", "warehouse"),
-                *("--log-level", "none", "--log-level-file", "none", "--no-write-json"),
-            ]
-        )
+    options = [
+        *("--project-dir", str(PROJECT_DIR), "--profiles-dir", str(PROJECT_DIR)),
+        *("--target-path", output, "--log-path", output, "--target", "warehouse", *QUIET),
+    ]
+    result = call_dbt([*arguments, *options], manifest)
     if result.exception:
         raise RuntimeError(f"dbt {arguments[0]} failed: {result.exception}") from result.exception
     if not result.success:
@@ -138,6 +133,22 @@ def invoke(arguments: list[str], cache_dir: Path, manifest: Any = None) -> Any:
         ]
         raise RuntimeError(f"dbt {arguments[0]} failed.\n" + "\n".join(failures))
     return result.result
+
+
+def call_dbt(
+    arguments: list[str], manifest: Any = None, on_event: Callable[[Any], None] | None = None
+) -> Any:
+    """dbt's result, whether it succeeded or not."""
+    with _without_users_options():
+        # Importing dbt configures the root logger, which is the application's to configure.
+        handlers = list(logging.root.handlers)
+        from dbt.cli.main import dbtRunner
+
+        logging.root.handlers = handlers
+        result = dbtRunner(manifest, [on_event] if on_event else []).invoke(arguments)
+    if isinstance(result.exception, KeyboardInterrupt):
+        raise result.exception
+    return result
 
 
 @contextmanager
@@ -155,14 +166,14 @@ def _without_users_options() -> Iterator[None]:
 @contextmanager
 def using(database: Path) -> Iterator[None]:
     """Point the profile at a file, and make dbt let go of it afterwards."""
-    from dbt.adapters.duckdb.connections import DuckDBConnectionManager
-
     with _lock:
         os.environ["TAMURE_DBT_DATABASE"] = str(database)
         try:
             yield
         finally:
             del os.environ["TAMURE_DBT_DATABASE"]
+            from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+
             DuckDBConnectionManager.close_all_connections()
 
 

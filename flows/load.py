@@ -24,6 +24,7 @@ from ..warehouse.tables import TABLES
 from . import dbt, load_tables
 from .dbt import PROJECT_DIR, SHARED_MODELS, Models, parsed_models
 from .fingerprints import fingerprint
+from .pages import write_quality_page
 from .project import Project
 
 log = logging.getLogger(__name__)
@@ -59,7 +60,7 @@ def load(
     """Bring a private copy of the warehouse up to date with the files, and leave it closed."""
     work = _Load(database, project, run_id)
     step("read files", work.read)
-    with _fewer_collections():
+    with fewer_collections():
         step("stage", work.stage)
         counts = step("check", work.check)
         step("curate", lambda: work.curate(counts))
@@ -127,7 +128,7 @@ class _Load:
             limit = self.project.quality.max_rejected_fraction
             counts = ledger.settle(connection, self.run_id, self.raw_rows, limit)
             if message := gate_message(connection, self.run_id):
-                page = self._write_page(connection)
+                page = write_quality_page(connection, self.project)
                 raise GateError(
                     f"The data failed the quality gate, and nothing was published.\n{message}\n"
                     f"The quality report is {page}"
@@ -145,7 +146,7 @@ class _Load:
             _execute(connection, map(load_tables.comments, new))
             ledger.reconcile(connection, counts)
             load_tables.verify_splice_overlaps(connection, self.project)
-            self._write_page(connection)
+            write_quality_page(connection, self.project)
 
     def _follow_rules(self, connection: Connection) -> None:
         """Start afresh from `raw` if the settings or the code have changed."""
@@ -202,17 +203,9 @@ class _Load:
     def _build(self, names: set[str]) -> None:
         self.models.build(self.database, self.project.cache_dir, names)
 
-    def _write_page(self, connection: Connection) -> Path:
-        from ..reports.quality import write_quality_report
-
-        project = self.project
-        page = project.directory / "reports" / "quality.html"
-        write_quality_report(connection, page, title=project.title, simulated=project.simulated)
-        return page
-
 
 @contextmanager
-def _fewer_collections() -> Iterator[None]:
+def fewer_collections() -> Iterator[None]:
     """dbt and Great Expectations make millions of lasting objects, which Python would rescan."""
     thresholds = gc.get_threshold()
     gc.set_threshold(200_000, *thresholds[1:])

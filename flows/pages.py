@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .. import reports
-from ..warehouse.database import open_published, refusal_file
+from ..warehouse.database import Connection, open_published, refusal_file
 from ..warehouse.files import code_fingerprint
 from ..warehouse.history import last_run
 from .fingerprints import fingerprint
@@ -47,11 +47,17 @@ def refresh_pages(project: Project, *, results: bool) -> Path:
     return folder / ("index.html" if results else "quality.html")
 
 
-def _draw_quality(project: Project, path: Path) -> None:
+def write_quality_page(connection: Connection, project: Project) -> Path:
     from ..reports.quality import write_quality_report
 
+    page = project.directory / "reports" / "quality.html"
+    write_quality_report(connection, page, title=project.title, simulated=project.simulated)
+    return page
+
+
+def _draw_quality(project: Project, _: Path) -> None:
     with open_published(project.directory) as connection:
-        write_quality_report(connection, path, title=project.title, simulated=project.simulated)
+        write_quality_page(connection, project)
 
 
 def _draw_results(project: Project, path: Path, refusal: str | None = None) -> None:

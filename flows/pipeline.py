@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,10 @@ from .fingerprints import (
     science_fingerprint,
 )
 from .load import load, load_fingerprint
+from .own_models.files import ModelFiles, find_model_files
+from .own_models.record import files_read, outdated_nodes, recorded_nodes
+from .own_models.relations import Catalog
+from .own_models.step import build_own_models
 from .pages import forget_pages, refresh_pages, show_refusal
 from .project import Project
 from .settling import wait_until_settled
@@ -48,6 +53,11 @@ class Plan:
     last_run: dict[str, Any] | None
     behind: set[str]
     """The analyses that were not current after the last run."""
+    model_files: ModelFiles
+    has_models: bool
+    """Whether the project or its warehouse has models of the user's own."""
+    models_behind: bool
+    """Whether a table or file of the user's own has changed under those models."""
 
     @property
     def must_load(self) -> bool:
@@ -56,7 +66,7 @@ class Plan:
     @property
     def has_work(self) -> bool:
         changed = self.last_run is None or self.last_run["fingerprint"] != self.fingerprint
-        return changed or bool(self.chosen & self.behind)
+        return changed or self.models_behind or bool(self.chosen & self.behind)
 
 
 def execute(
@@ -98,16 +108,21 @@ def _plan(project: Project, command: str, chosen: set[str]) -> Plan:
     loading = load_fingerprint(project)
     analyses = [(name, a.kind, a.written) for name, a in project.analyses.items()]
     about = (project.stocks, project.title, project.simulated)
-    files = named_files(project)
+    models = find_model_files(project.directory)
+    files = named_files(project) | models.digests
     whole = fingerprint(loading, science_fingerprint(), analyses, files, *about)
-    previous, behind = None, set()
+    previous, behind, nodes, outdated = None, set(), {}, set()
     if database_path(project.directory).exists():
         with open_published(project.directory) as connection:
-            previous = last_run(connection)
+            previous, nodes = last_run(connection), recorded_nodes(connection)
             behind = {name for name, s in standings(connection).items() if s.status != "current"}
             if previous and previous["fingerprint"] == whole:
                 behind.update(WarehouseFeed(connection, project).behind_their_queries())
-    return Plan(project, command, chosen, loading, whole, files, previous, behind)
+                if nodes:
+                    catalog = Catalog(connection, project.directory)
+                    outdated = outdated_nodes(catalog, nodes, loaded=False)
+    own = (models, bool(models.texts or nodes), bool(outdated))
+    return Plan(project, command, chosen, loading, whole, files, previous, behind, *own)
 
 
 def _build(plan: Plan, steps: Steps) -> None:
@@ -123,22 +138,27 @@ def _build(plan: Plan, steps: Steps) -> None:
 
 
 def _load(plan: Plan, database: Path, run_id: int, steps: Steps) -> str:
-    if not plan.must_load:
-        return "The data had not changed."
-    forget_pages(plan.project)
-    log.info("Loading the data")
+    project, loaded = plan.project, "The data had not changed."
     try:
-        loaded = load(database, plan.project, run_id, step=steps.step)
+        if plan.must_load:
+            forget_pages(project)
+            log.info("Loading the data")
+            loaded = load(database, project, run_id, step=steps.step).describe().rstrip(".") + "."
+        if plan.has_models:
+            forget_pages(project)
+            build = partial(build_own_models, database, project, plan.model_files, run_id)
+            if built := steps.step("own models", build):
+                loaded += f" Built {', '.join(built)}."
     except (GateError, InputError) as error:
         if plan.last_run is not None:
-            show_refusal(plan.project, f"The load at {_now()} UTC failed. {error}")
+            show_refusal(project, f"The load at {_now()} UTC failed. {error}")
         raise
-    if load_fingerprint(plan.project) != plan.load_fingerprint:
+    if plan.must_load and load_fingerprint(project) != plan.load_fingerprint:
         raise InputError(
             "A data file, or Tamure itself, changed during the load, so nothing was published. "
             "Run again once the copying has finished."
         )
-    return loaded.describe().rstrip(".") + "."
+    return loaded
 
 
 def _record_run(
@@ -183,7 +203,8 @@ def _record_run(
     connection.execute(
         "insert into meta.files select distinct ?, source_file, sha256 from raw.sources", [run_id]
     )
-    for name, sha256 in plan.named_files.items():
+    read = files_read(connection, plan.project.directory) if plan.has_models else {}
+    for name, sha256 in (read | plan.named_files).items():
         record(connection, "files", {"run_id": run_id, "source_file": name, "sha256": sha256})
 
 

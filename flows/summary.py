@@ -6,6 +6,7 @@ from pathlib import Path
 from ..warehouse.database import open_published
 from ..warehouse.history import last_run, rows, standings
 from ..warehouse.results import findings_of
+from .own_models.record import recorded_nodes
 from .project import BASE, Project
 
 _QUALITY = "from quality.tables qualify run_id = max(run_id) over () order by table_name"
@@ -20,7 +21,7 @@ class RunSummary:
     report: Path
     simulated: bool
     quality: list[str] = field(default_factory=list)
-    """A line for each table loaded."""
+    """A line for each table loaded, and for each test of the project's own models that warns."""
     ran: list[str] = field(default_factory=list)
     """The analyses that have a new version."""
     failed: dict[str, str] = field(default_factory=dict)
@@ -41,6 +42,8 @@ def summarise(project: Project, *, changed: bool, report: Path) -> RunSummary:
                 "{table_name}: {rows_read:,} rows read, {rows_curated:,} curated, "
                 "{rows_rejected:,} rejected; warnings: {warnings:,}".format(**table)
             )
+        tests = recorded_nodes(connection).values()
+        summary.quality.extend(test.outcome for test in tests if test.status == "warn")
         for name, standing in standings(connection).items():
             attempted = changed and standing.last_attempt_run_id == summary.run_id
             if attempted and standing.status == "failed":

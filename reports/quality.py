@@ -1,5 +1,6 @@
 """The data-quality report: what was read, how it was judged, and each row to mend."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -55,8 +56,16 @@ def write_quality_report(
     for table in tables:
         for part, rows in parts.items():
             table[part] = [row for row in rows if row["table_name"] == table["table_name"]]
-    html = render("quality.html", title=title, simulated=simulated, tables=tables, files=files)
-    write_page(path, html)
+    shown = {"tables": tables, "files": files, "nodes": _own_models_and_tests(connection)}
+    write_page(path, render("quality.html", title=title, simulated=simulated, **shown))
+
+
+def _own_models_and_tests(connection: Connection) -> list[dict[str, Any]]:
+    recorded = "from duckdb_tables() where schema_name = 'settings' and table_name = 'own_models'"
+    if not _rows(connection, recorded):
+        return []
+    found = _rows(connection, "from settings.own_models order by position")
+    return [json.loads(row["node"]) for row in found]
 
 
 def _first_flags(connection: Connection, flags: str, limit: int) -> list[dict[str, Any]]:

@@ -1,0 +1,1 @@
+"""A project's own dbt models, built into the schema `local`."""
