@@ -144,7 +144,14 @@ class _Build:
         """A hook or a macro can run any SQL, so the proof is in the warehouse itself."""
         with self._catalog() as catalog:
             before = catalog.everything()
-        yield
+        try:
+            yield
+        except InputError:
+            self._check_unchanged(before)
+            raise
+        self._check_unchanged(before)
+
+    def _check_unchanged(self, before: dict[str, object]) -> None:
         with self._catalog() as catalog:
             after = catalog.everything()
         for name in sorted((before.keys() | after.keys()) - self.ours, key=len, reverse=True):
@@ -172,7 +179,18 @@ class _Build:
             if result.status == "error"
         ]:
             raise InputError("\n".join(broken))
+        self._check_views(parsed, results)
         return results
+
+    def _check_views(self, parsed: Parsed, results: dict[str, Any]) -> None:
+        """A view can fail only when it is read."""
+        views = [parsed.nodes[key] for key, result in results.items() if result.status == "success"]
+        with self._catalog() as catalog:
+            broken = [
+                v for v in views if v.kind == "view" and not catalog.content(v.relation or "")
+            ]
+        for view in broken:
+            raise self._fault(view, results[view.id].node, "the view cannot be read.")
 
     def _fault(self, node: Node, compiled: Any, message: str) -> InputError:
         if node.file.endswith(".sql"):
@@ -191,14 +209,10 @@ class _Build:
         # A query in Jinja leaves no trace in the compiled SQL.
         texts = [compiled, result.node.raw_code, *parsed.parent_relations(node.id)]
         reads = set().union(*map(catalog.read_by, texts)) - {node.relation}
-        try:
-            rows = catalog.count_and_hash(node.relation)[0] if node.relation else result.failures
-        except duckdb.Error as error:
-            raise fault(node.file, 1, plain(str(error))) from None
         return replace(
             node,
             status=str(result.status),
-            rows=rows,
+            rows=catalog.count_and_hash(node.relation)[0] if node.relation else result.failures,
             run_id=self.run_id,
             shape=catalog.shape(node.relation) if node.relation else None,
             reads={

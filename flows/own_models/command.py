@@ -46,7 +46,7 @@ def run_dbt(path: str | Path, arguments: Sequence[str]) -> int:
             shutil.rmtree(workspace.database.parent, ignore_errors=True)
         if command == "docs generate" and status == 0:
             page = project.directory / "reports" / "lineage.html"
-            write_lineage(workspace.target, page)
+            write_lineage(workspace.target, page, own_models=bool(files.texts))
             print(f"The lineage graph and the documentation: {page}")
     return status
 

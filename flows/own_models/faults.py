@@ -15,7 +15,7 @@ from .files import ModelFiles
 from .workspace import Workspace
 
 _HEADING = re.compile(r"^\s*(Compilation|Runtime|Parsing|Database) Error( in .*)?$", re.MULTILINE)
-_QUOTED = re.compile(r"""["'`]([^"'`\s]+)["'`]|with name (\S+)""")
+_QUOTED = re.compile(r"""["'`]([^"'`\s]+)["'`]|(?:with name|resource named) (\w+)""")
 RESULTS_COME_LATER = (
     "Models are built before the analyses run, so they cannot read results. "
     "Use a script for that, or a view in a schema of your own."
@@ -42,6 +42,8 @@ def check_texts(files: ModelFiles) -> None:
         if "\ufffd" in text:
             line = text.count("\n", 0, text.index("\ufffd")) + 1
             raise fault(name, line, "this is not UTF-8. Save the file as UTF-8.")
+        if not text.strip():
+            raise fault(name, 1, "the file is empty. Write a query in it, or remove it.")
         if name.lower().endswith((".yml", ".yaml")):
             try:
                 yaml.safe_load(text)
@@ -66,6 +68,9 @@ def parse_fault(error: BaseException, files: ModelFiles, known: list[str]) -> In
     if missing := re.search(r"depends on a node named '(.*?)'.* which was not found", message):
         cause = f"there is no model or curated table {missing[1]}. {suggest(missing[1], known)}"
         return fault(file, _line_of_call(text, missing[1]), cause)
+    if missing := re.search(r"depends on a source named '(.*?)'", message):
+        cause = f"no YAML file in models/ lists {missing[1]} under `sources`."
+        return fault(file, line_of(text, "source", *missing[1].split(".")), cause)
     in_template = [line for frame, line in frames if frame.f_code.co_filename == "<template>"]
     if in_template and file.endswith(".sql"):
         return fault(file, in_template[0] + _blank_lines_first(text), plain(message))
@@ -94,8 +99,10 @@ def _cause(message: str, compiled: str) -> str:
 
 
 def plain(message: str) -> str:
-    message = re.split(r"\n\s*LINE \d+:|\n\s*line \d+\n|This can happen when", message)[0]
-    return " ".join(_HEADING.sub("", re.sub(r"\x1b\[\d+m", "", message)).split())
+    message = re.split(r"\n\s*LINE \d+:|\n\s*line \d+\n|This can happen when|> in macro", message)[
+        0
+    ]
+    return " ".join(_HEADING.sub("", re.sub(r"\x1b\[[\d;]*m", "", message)).split())
 
 
 def _error_of(query: str, workspace: Workspace) -> str | None:
@@ -105,7 +112,7 @@ def _error_of(query: str, workspace: Workspace) -> str | None:
                 duckdb.StatementType.SELECT
             ]:
                 return "A model must be one query, such as a select. dbt makes the table."
-            connection.sql(query).to_arrow_table()
+            connection.execute(query).to_arrow_table()
         except duckdb.Error as error:
             return str(error)
     return None

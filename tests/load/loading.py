@@ -27,3 +27,12 @@ def curated_contents(project):
         ]
         for (name,) in names
     }
+
+
+def write_files(project, files):
+    """Each text at its path. None removes the file."""
+    for name, text in files.items():
+        path = project / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.unlink() if text is None else path.write_text(text, encoding="utf-8")
+    return project
