@@ -31,8 +31,8 @@ MOVED = 0.15
 
 def simulate_tagging(rng: np.random.Generator, population: Population, rows: Rows) -> None:
     for year in RELEASE_YEARS:
-        catchable = SELECTIVITY["longline"] * (LENGTHS_CM >= MIN_LENGTH_CM)
-        ages, lengths_cm = draw_fish(rng, population.at(year, 0.5) * catchable, RELEASES)
+        vulnerable = SELECTIVITY["longline"] * (LENGTHS_CM >= MIN_LENGTH_CM)
+        ages, lengths_cm = draw_fish(rng, population.at(year, 0.5) * vulnerable, RELEASES)
         depths_m = rng.integers(8, 50, RELEASES)
         areas = rng.integers(len(AREAS), size=RELEASES)
         tags = [f"T{year}-{number + 1:04}" for number in range(RELEASES)]

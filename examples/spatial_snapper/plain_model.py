@@ -41,10 +41,10 @@ def preference(values: Values, habitat: Any, when: str) -> np.ndarray:
     return np.exp(log / len(habitat.factors))
 
 
-def rates_between(pull: np.ndarray, diffusion: float, neighbour: np.ndarray) -> np.ndarray:
-    """(..., direction, cell), for `pull` = advection × preference."""
+def rates_between(potential: np.ndarray, diffusion: float, neighbour: np.ndarray) -> np.ndarray:
+    """(..., direction, cell), for `potential` = advection × preference."""
     linked = neighbour != np.arange(neighbour.shape[1])
-    return diffusion * linked / exprel(pull[..., None, :] - pull[..., neighbour])
+    return diffusion * linked / exprel(potential[..., None, :] - potential[..., neighbour])
 
 
 def move(fish: np.ndarray, rates: np.ndarray, neighbour: np.ndarray) -> np.ndarray:
@@ -116,13 +116,13 @@ def run(values: Values, stock: Any) -> Run:
     young, spawning, area = stock.juveniles, stock.spawning_season, fishery.area.astype(int)
     nursery = preference(values, habitat, "juvenile")
     half = np.array(habitat.in_spawning_half)[:, None]
-    pull = values["adult_advection"] * np.where(
+    potential = values["adult_advection"] * np.where(
         half, preference(values, habitat, "spawning"), preference(values, habitat, "resting")
     )
-    pull[:, spawning] *= values["spawning_multiplier"]
-    adult_rates = rates_between(pull, values["adult_diffusion"], neighbour)
-    pull = values["juvenile_advection"] * nursery
-    young_rates = rates_between(pull, values["juvenile_diffusion"], neighbour)
+    potential[:, spawning] *= values["spawning_multiplier"]
+    adult_rates = rates_between(potential, values["adult_diffusion"], neighbour)
+    potential = values["juvenile_advection"] * nursery
+    young_rates = rates_between(potential, values["juvenile_diffusion"], neighbour)
     drift = rates_between(np.zeros(cells), values["larval_diffusion"], neighbour)
 
     def move_all(fish: np.ndarray, year: int, season: int) -> np.ndarray:

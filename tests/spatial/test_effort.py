@@ -74,8 +74,8 @@ def test_the_adjoint_matches_finite_differences(seed, heaviest):
     given, _ = season(seed, heaviest)
     rng, point, rest = np.random.default_rng(seed), given[:3], given[3:]
     weights = [rng.normal(size=shape) for shape in ((CELLS, AGES), *[(FLEETS, CELLS)] * 2)]
-    for which, slope in enumerate(score(point, rest, weights)[1]):
-        way = point[which] * rng.normal(size=slope.shape)
+    for which, gradient in enumerate(score(point, rest, weights)[1]):
+        way = point[which] * rng.normal(size=gradient.shape)
         ahead, behind = (
             score(
                 tuple(x + step * way if i == which else x for i, x in enumerate(point)),
@@ -84,4 +84,6 @@ def test_the_adjoint_matches_finite_differences(seed, heaviest):
             )[0]
             for step in (1e-5, -1e-5)
         )
-        assert float((slope * way).sum()) == pytest.approx(float(ahead - behind) / 2e-5, rel=1e-5)
+        assert float((gradient * way).sum()) == pytest.approx(
+            float(ahead - behind) / 2e-5, rel=1e-5
+        )

@@ -23,11 +23,11 @@ CORNERS = [(0.01, 0), (3, 0), (0.01, 40), (3, 40)]
 DRAWN = np.exp(np.random.default_rng(2).uniform(np.log([0.01, 0.02]), np.log([3, 40]), (26, 2)))
 
 
-def generator(pull, diffusion):
+def generator(potential, diffusion):
     dense = np.zeros((CELLS, CELLS))
     for here in range(CELLS):
         for there in set(NEIGHBOUR[:, here]) - {here}:
-            dense[there, here] = diffusion / exprel(pull[here] - pull[there])
+            dense[there, here] = diffusion / exprel(potential[here] - potential[there])
     return dense - np.diag(dense.sum(0))
 
 
@@ -35,21 +35,23 @@ def generator(pull, diffusion):
 def test_it_conserves_fish_stays_positive_and_is_the_matrix_exponential(diffusion, advection):
     # Preferences of 0 beside 1 are the steepest that can be.
     preference = np.random.default_rng(3).uniform(-0.3, 1.3, (2, CELLS)).clip(0, 1)
-    pull, diffusions = advection * preference, np.array([0.3, diffusion], float)
-    moved = np.asarray(move(np.eye(CELLS), pull, diffusions, NEIGHBOUR, 20))
+    potential, diffusions = advection * preference, np.array([0.3, diffusion], float)
+    moved = np.asarray(move(np.eye(CELLS), potential, diffusions, NEIGHBOUR, 20))
 
-    exact = [expm(generator(*own)) for own in zip(pull, diffusions, strict=True)]
+    exact = [expm(generator(*own)) for own in zip(potential, diffusions, strict=True)]
     assert moved.min() >= 0
     np.testing.assert_allclose(moved.sum(0), 1, rtol=1e-11)
     assert np.abs(moved - np.c_[exact[0][:, :20], exact[1][:, 20:]]).sum(0).max() < 1e-6
-    rates = plain_model.rates_between(pull[1], diffusion, NEIGHBOUR)
+    rates = plain_model.rates_between(potential[1], diffusion, NEIGHBOUR)
     assert np.abs(plain_model.move(np.eye(CELLS), rates, NEIGHBOUR) - exact[1]).sum(0).max() < 1e-6
 
 
-def test_fish_left_alone_settle_to_the_exponential_of_the_pull():
-    pull = np.random.default_rng(4).uniform(0, 3, (1, CELLS))
-    fish = np.asarray(move(np.ones((CELLS, 1)), pull, np.array([5000.0]), NEIGHBOUR, 0))[:, 0]
-    np.testing.assert_allclose(fish / CELLS, np.exp(pull[0]) / np.exp(pull).sum(), rtol=1e-4)
+def test_fish_left_alone_settle_to_the_exponential_of_the_potential():
+    potential = np.random.default_rng(4).uniform(0, 3, (1, CELLS))
+    fish = np.asarray(move(np.ones((CELLS, 1)), potential, np.array([5000.0]), NEIGHBOUR, 0))[:, 0]
+    np.testing.assert_allclose(
+        fish / CELLS, np.exp(potential[0]) / np.exp(potential).sum(), rtol=1e-4
+    )
 
 
 def test_the_longest_stage_fits_in_its_terms():
@@ -57,11 +59,11 @@ def test_the_longest_stage_fits_in_its_terms():
 
 
 @jax.jit
-def slopes(fish, pull, diffusion, weights):
+def gradients(fish, potential, diffusion, weights):
     def total(*given):
         return (weights * movement.move(*given, NEIGHBOUR, 2)).sum()
 
-    return jax.grad(total, (0, 1, 2))(fish, pull, diffusion)
+    return jax.grad(total, (0, 1, 2))(fish, potential, diffusion)
 
 
 @pytest.mark.parametrize(("diffusion", "advection"), [(0.5, 0), (0.5, 0.03), (0.5, 3), (3, 20)])
@@ -70,14 +72,16 @@ def test_the_adjoint_matches_differences_of_the_matrix_exponential(diffusion, ad
     point = (rng.random((CELLS, 5)), advection * rng.random((2, CELLS)), np.array([0.2, diffusion]))
     weights = rng.normal(size=(CELLS, 5))
 
-    def exact(fish, pull, diffusion):
-        young, old = (expm(generator(*own)) for own in zip(pull, diffusion, strict=True))
+    def exact(fish, potential, diffusion):
+        young, old = (expm(generator(*own)) for own in zip(potential, diffusion, strict=True))
         return (weights * np.c_[young @ fish[:, :2], old @ fish[:, 2:]]).sum()
 
-    for which, slope in enumerate(slopes(*point, weights)):
-        way = rng.normal(size=slope.shape)
+    for which, gradient in enumerate(gradients(*point, weights)):
+        way = rng.normal(size=gradient.shape)
         ahead, behind = (
             exact(*(x + step * way if i == which else x for i, x in enumerate(point)))
             for step in (1e-5, -1e-5)
         )
-        assert float((slope * way).sum()) == pytest.approx(float(ahead - behind) / 2e-5, rel=1e-5)
+        assert float((gradient * way).sum()) == pytest.approx(
+            float(ahead - behind) / 2e-5, rel=1e-5
+        )

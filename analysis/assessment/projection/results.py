@@ -24,12 +24,12 @@ DEPENDENTS = {
 Points = dict[str, np.ndarray]
 
 
-def undefined_points(ensemble: Ensemble, points: Points, most: float) -> set[str]:
+def undefined_points(ensemble: Ensemble, points: Points, max_f: float) -> set[str]:
     """Those whose rate is beyond the most that the model can fish, or next to nothing."""
     return {
         name
         for rate, dependents in DEPENDENTS.items()
-        if not LEAST_RATE < ensemble.estimate(points[rate]) < most
+        if not LEAST_RATE < ensemble.estimate(points[rate]) < max_f
         for name in (rate, *dependents)
     }
 

@@ -64,7 +64,7 @@ class Grid:
             f"{y.spacing:.4g}° of latitude that the cells make. Give centres on one regular grid.",
         )
         column, row = np.rint(at).astype(int)
-        # Maps mend a jump at the date line, but not one at Greenwich.
+        # Maps correct a jump at the date line, but not one at Greenwich.
         if east.min() < 0:
             cells = cells.with_columns(longitude=east)
         cells = cells.with_columns(column=column, row=row).sort("row", "column", "cell")
