@@ -9,15 +9,24 @@ from typing import Any
 import polars as pl
 from pydantic import BaseModel, ConfigDict, Field
 
+from .settings_help import help_of
+
 
 class AnalysisError(Exception):
-    """The data or settings allow no trustworthy answer. The message says why and what to do."""
+    """The data or settings allow no trustworthy answer. The message says why and what to do.
+
+    A setting that is wrong in itself fails earlier: its class raises pydantic's `ValidationError`.
+    """
 
 
 class Settings(BaseModel):
     """A table of `tamure.toml`."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        cls.__doc__ = help_of(cls)
 
 
 class AnalysisSettings(Settings):
@@ -28,7 +37,14 @@ class AnalysisSettings(Settings):
 
 @dataclass(frozen=True)
 class Result:
-    """Tidy tables by name, the conclusions in sentences, and what a reader must be warned of."""
+    """What an analysis found.
+
+    Attributes:
+        tables: Tidy polars frames by name. The help of each function lists them. A table that
+            the settings do not ask for is empty or left out. Intervals are 95%.
+        findings: The conclusions, in sentences.
+        warnings: What a reader must know before trusting them, such as rows that were left out.
+    """
 
     tables: dict[str, pl.DataFrame]
     findings: list[str] = field(default_factory=list)

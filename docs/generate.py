@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from tamure.analysis.settings_help import tables_in
 from tamure.flows.kind import find_kind, kind_names
 from tamure.flows.project import SettingsFile
 
@@ -39,7 +40,7 @@ _PLAIN = {bool: "true or false", int: "integer", float: "number", str: "text", A
 def settings_reference() -> str:
     parts = [INTRODUCTION]
     for name, field in SettingsFile.model_fields.items():
-        for path, model in _models(field.annotation, name):
+        for path, model in tables_in(field.annotation, name):
             brackets = f"[[{name}]]" if path.endswith("[]") else f"[{path}]"
             parts += [f"## `{brackets}`\n", _table(model)]
     for name in kind_names():
@@ -63,7 +64,7 @@ def _rows(model: type[BaseModel], prefix: str, seen: dict[type, str]) -> Iterato
         if name == "seed":
             continue
         key = prefix + (field.alias or name)
-        inner = list(_models(field.annotation, key))
+        inner = list(tables_in(field.annotation, key))
         repeats = [f" Its keys are those of `{seen[m]}`." for _, m in inner if m in seen]
         meaning = " ".join((field.description or "").split()).replace("|", "\\|")
         yield [f"`{key}`", _type(field.annotation), _default(field), meaning + "".join(repeats)]
@@ -71,16 +72,6 @@ def _rows(model: type[BaseModel], prefix: str, seen: dict[type, str]) -> Iterato
             if nested not in seen:
                 seen[nested] = path
                 yield from _rows(nested, f"{path}.", seen)
-
-
-def _models(annotation: Any, path: str) -> Iterator[tuple[str, type[BaseModel]]]:
-    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
-    if origin is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield path, annotation
-    elif origin is not typing.Literal:
-        suffix = {dict: ".NAME", list: "[]"}.get(origin, "")
-        for argument in arguments:
-            yield from _models(argument, path + suffix)
 
 
 def _type(annotation: Any) -> str:
@@ -104,7 +95,7 @@ def _default(field: FieldInfo) -> str:
         return "required"
     value = field.get_default(call_default_factory=True)
     # The keys of a table have rows of their own.
-    is_table = any(_models(field.annotation, ""))
+    is_table = any(tables_in(field.annotation, ""))
     return "" if is_table or value in (None, [], {}, ()) else f"`{json.dumps(value)}`"
 
 

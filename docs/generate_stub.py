@@ -5,20 +5,22 @@ Editors read the exports of `tamure.analysis` there, and so does its lazy loader
 
 import subprocess
 import sys
+import textwrap
 import typing
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from pydantic import BaseModel
 
+from tamure.analysis.settings_help import tables_in
 from tamure.analysis.spatial.grid.settings import GridSettings
 from tamure.flows.kind import find_kind, kind_names
 
 STUB = Path(__file__).parents[1] / "analysis" / "__init__.pyi"
 HEAD = """\
 # Written by `make docs` from the kinds in flows/kinds. Do not edit it.
-# A settings class with tables inside it is restated, so that an editor accepts dicts for them.
+# Each settings class is restated, so that an editor shows its keys' meanings, and accepts dicts for
+# the tables inside it.
 from typing import Any
 
 from .contract import AnalysisError, Result
@@ -31,13 +33,13 @@ def stub() -> str:
     imports, classes, names = [], [], ["AnalysisError", "Result"]
     for function, settings in exports.items():
         package = settings.__module__.removeprefix("tamure.analysis").removesuffix(".settings")
-        name, tables = settings.__name__, list(_tables(settings))
-        alias = f" as _{name}" if tables else ""
+        name = settings.__name__
         imports += [
             f"from {package}.run import {function}",
-            f"from {package}.settings import {name}{alias}",
+            f"from {package}.settings import {name} as _{name}",
         ]
-        classes += [f"class {name}(_{name}):", *tables] if tables else []
+        help_ = textwrap.indent(f'"""{settings.__doc__}\n"""', "    ")
+        classes += [f"class {name}(_{name}):", help_, *_tables(settings)]
         names += [function, name]
     text = "\n".join([HEAD, *imports, f"__all__ = {names}", *classes])
     return _ruff(_ruff(text, "check", "--fix-only", "--select", "I,RUF022,F401"), "format")
@@ -45,15 +47,9 @@ def stub() -> str:
 
 def _tables(settings: type[BaseModel]) -> Iterator[str]:
     for name, field in settings.model_fields.items():
-        if _has_table(field.annotation):
+        if any(tables_in(field.annotation, name)):
             type_ = "dict[str, Any]" if typing.get_origin(field.annotation) is dict else "Any"
             yield f"    {name}: {type_}{'' if field.is_required() else ' = ...'}"
-
-
-def _has_table(annotation: Any) -> bool:
-    if arguments := typing.get_args(annotation):
-        return any(map(_has_table, arguments))
-    return isinstance(annotation, type) and issubclass(annotation, BaseModel)
 
 
 def _ruff(text: str, *command: str) -> str:

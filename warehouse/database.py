@@ -63,7 +63,29 @@ def open_published(project: str | Path) -> Connection:
 
 
 def query(path: str | Path, sql: str) -> pl.DataFrame:
-    """Answer a read-only query on the warehouse of the project at `path`."""
+    """Answer a query on a project's warehouse, which is opened for reading only.
+
+    It sees the last published run, and may be called while another run is under way.
+
+    Args:
+        path: The project's folder, or its file `tamure.duckdb`.
+        sql: A query in DuckDB's SQL. The data dictionary lists the tables and their columns.
+
+    Returns:
+        The rows. An interval comes as text.
+
+    Raises:
+        InputError: If there is no warehouse, it is of a newer format or is open for writing
+            elsewhere, or the statement is not one that gives rows.
+        duckdb.Error: If the SQL is wrong, or tries to change the warehouse.
+
+    Example:
+        After `tamure init hauraki --example hauraki-1998`, and a run of that project:
+
+        >>> from tamure.warehouse import query
+        >>> query("hauraki", "select min(year) as first_year from curated.catches").item()
+        1970
+    """
     with open_published(path) as connection:
         return fetch_frame(connection, sql)
 

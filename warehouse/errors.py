@@ -5,11 +5,17 @@ from collections.abc import Sequence
 
 
 class InputError(Exception):
-    """Bad usage, bad settings or an unreadable file. The message says where, why and what to do."""
+    """Bad usage, bad settings or an unreadable file. The message says where, why and what to do.
+
+    The published warehouse stays as it was.
+    """
 
 
 class GateError(Exception):
-    """Too many rows were rejected for the load to be published."""
+    """Too many rows were rejected for the load to be published.
+
+    The published warehouse stays as it was, and `reports/quality.html` lists the rejected rows.
+    """
 
 
 def suggest(name: str, known: Sequence[str]) -> str:

@@ -39,8 +39,56 @@ def project_stock(
 ) -> Result:
     """Reference points, stochastic projections and a decision table for an assessed stock.
 
-    `assessment` is the settings that `fit_assessment` was given, or a frame whose one cell holds
-    them as JSON, and `frames` are the frames that it was given. The other three are its results.
+    Give it the result of `fit_assessment`, and nothing else is needed. The other arguments are for
+    estimates that were stored, as in a warehouse.
+
+    Args:
+        settings: The keys of `kind = "projection"` in the settings reference. Here the key
+            `assessment` only names the assessment in messages.
+        assessment: The result of `fit_assessment`. Or the settings that it was given, as they
+            are or in a frame of one row:
+            - settings (text): The settings as JSON.
+        parameters: The table `parameters` of `fit_assessment`, as it is.
+        parameter_covariance: The table `parameter_covariance` of `fit_assessment`, as it is.
+        posterior_draws: The table `posterior_draws` of `fit_assessment`, if it ran chains.
+        **frames: As for `fit_assessment`: the frames that it was given.
+
+    Returns:
+        A `Result` with these tables:
+            - parameters: The reference points, such as `msy_t`, `f_msy` and `ssb_msy_t`.
+            - decision_table: Each scenario's probabilities against the target and limits.
+            - projection, rebuilding: Each scenario's stock and catch, and when it rebuilds.
+            - stock_status, stock_status_draws: The past, against the reference points.
+            - yield_curve: The equilibrium at each fishing mortality.
+            - projected_year_classes, projected_covariates: What drives future recruitment.
+
+    Raises:
+        AnalysisError: If the estimates are not those of these settings and frames, or the
+            assessment's own checks found a better fit.
+        TypeError: If frames or tables come with a result, or settings with no `parameters`.
+
+    Example:
+        >>> import polars as pl
+        >>> from tamure.analysis import AssessmentSettings, fit_assessment
+        >>> years = pl.DataFrame({"year": range(2015, 2025), "fleet": "net", "series": "cpue"})
+        >>> catches = years.with_columns(catch_t=100)
+        >>> indices = years.with_columns(value=pl.Series([99, 92, 80, 77, 70, 69, 63, 62, 58, 59]))
+        >>> at_age = pl.DataFrame({
+        ...     "quantity": ["weight_kg"] * 3 + ["maturity"] * 3,
+        ...     "age": [1, 2, 3] * 2,
+        ...     "value": [0.5, 1, 2, 0, 0.5, 1],
+        ... })
+        >>> settings = AssessmentSettings(
+        ...     fleets={"net": {"selectivity": "all"}},
+        ...     indices={"cpue": {"selectivity": "all", "cv": 0.1}},
+        ...     recruitment={"deviations": "none"},
+        ...     parameters={"natural_mortality": 0.2},
+        ... )
+        >>> fit = fit_assessment(settings, catches=catches, at_age=at_age, indices=indices)
+        >>> from tamure.analysis import ProjectionSettings, project_stock
+        >>> advice = project_stock(ProjectionSettings(years=5, catches_t=[0, 100]), fit)
+        >>> advice.tables["decision_table"]["scenario"].unique().sort().to_list()
+        ['0 t', '100 t']
     """
     if isinstance(assessment, Result):
         tables = {

@@ -16,7 +16,27 @@ _KEYS = ["scenario", "model"]
 def run_simulation_study(settings: SimulationStudySettings) -> Result:
     """Simulate stocks whose recruitment follows a covariate, and fit four models to each.
 
-    With its defaults it repeats Tables 1 and 2 of Maunder & Watters (2003).
+    With its defaults it repeats Tables 1 and 2 of Maunder & Watters (2003). It takes no frames.
+
+    Args:
+        settings: The keys of `kind = "simulation_study"` in the settings reference.
+
+    Returns:
+        A `Result` with these tables:
+            - simulation_summary: Each model's power, bias and error in each scenario.
+            - simulation_coverage: How often the interval for mean recruitment holds the truth.
+            - simulation_published: Those statistics beside another study's.
+            - simulation_fits: Every fit, or why it failed.
+
+    Raises:
+        Nothing for a fit that fails. It is counted, and named in the warnings.
+
+    Example:
+        >>> from tamure.analysis import SimulationStudySettings, run_simulation_study
+        >>> settings = SimulationStudySettings(replicates=2, scenarios={"strong": {"beta": 1}})
+        >>> result = run_simulation_study(settings)
+        >>> result.tables["simulation_summary"]["replicates"].unique().to_list()
+        [2]
     """
     fits = pl.concat(spread(partial(run_scenario, settings), list(settings.scenarios)))
     tested = fits.filter(pl.col("model") != "constant")

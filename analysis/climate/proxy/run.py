@@ -22,8 +22,40 @@ from .wording import coverage_of_tests, describe_break, splice_warnings, uncheck
 def compare_climate_proxies(settings: ClimateProxySettings, *, climate: pl.DataFrame) -> Result:
     """Compare climate series, date their breaks, and extend a target from the best of them.
 
-    `climate` has series, year, value and, unless a series is annual, month. A change of its
-    optional `station` or `source_file` within a series marks a splice.
+    Args:
+        settings: The keys of `kind = "climate_proxy"` in the settings reference.
+        climate: A row for each value of each series.
+            - series (text): The series.
+            - year (integer): The calendar year.
+            - value (number, in `unit`): Null if it was not measured.
+            - month (integer, 1 to 12, optional): Null in an annual series.
+            - unit (text, optional): One for each series.
+            - filled (boolean, optional): Marks an estimate, for `fit_year_class` to warn of.
+            - station, source_file (text, optional): A change within a series marks a splice.
+            - source_line (integer, optional): With `source_file`, for messages to cite.
+
+    Returns:
+        A `Result` with these tables:
+            - parameters: The number of breaks, their times and sizes, and the proxy's skill.
+            - climate_series, climate_correlations: Each series' span, and each pair's likeness.
+            - climate_cusums, climate_comparisons: Cumulative sums of one series, and of two.
+            - climate_break_tests, climate_breaks, climate_splices: Shifts in level.
+            - climate_proxy_ranking, climate_extended: The best proxy, and the longer `target`.
+
+    Raises:
+        AnalysisError: If a series has two values for one month, or a setting names no series.
+
+    Example:
+        >>> import numpy as np, polars as pl
+        >>> from tamure.analysis import ClimateProxySettings, compare_climate_proxies
+        >>> year, rng = np.arange(1960, 2020), np.random.default_rng(1)
+        >>> air = pl.DataFrame({"series": "air", "year": year, "value": rng.normal(15, 1, 60)})
+        >>> sea = air.tail(30).with_columns(series=pl.lit("sea"), value=pl.col("value") + 2)
+        >>> sea = sea.with_columns(pl.col("value") + rng.normal(0, 0.2, 30))
+        >>> settings = ClimateProxySettings(target="sea")
+        >>> result = compare_climate_proxies(settings, climate=pl.concat([air, sea]))
+        >>> result.tables["climate_extended"]["year"].min()
+        1960
     """
     climate = with_optional(climate, month=pl.Int64, station=pl.String, source_file=pl.String)
     spliced_from = climate.filter(pl.col("station") != pl.col("series")).select("series", "station")

@@ -22,9 +22,52 @@ def fit_year_class(
 ) -> Result:
     """Relate year-class strength to climate, and test the link. Gilbert & Taylor (2001).
 
-    `age_compositions` has year, age, proportion, and effective_n, cv or sample_size; also
-    plus_group, fleet, area, season and sample where they apply. `climate` has series, year, value
-    and, unless the series is annual, month; `filled` marks a value that is an estimate.
+    Messages cite a row by its optional `source_file` (text) and `source_line` (integer).
+
+    Args:
+        settings: The keys of `kind = "year_class"` in the settings reference.
+        age_compositions: A row for each age of each sample. The table `catch_at_age` of
+            `estimate_catch_at_age` can be given as it is.
+            - year (integer): The fishing year.
+            - age (integer, years): The age.
+            - proportion (number, 0 to 1): That age's share of the sample.
+            - plus_group (boolean, optional): Whether the age means "this or older".
+            - effective_n (number, fish, optional): The sample's effective size.
+            - cv (number, optional): The proportion's c.v., if there is no `effective_n`.
+            - sample_size (number, fish, optional): The fish aged, if there is neither.
+            - fleet, area, season, sample, cell (text, optional): Tell a year's samples apart.
+            - stock (text, optional): The setting `stock` chooses among several.
+        climate: As for `compare_climate_proxies`. Also:
+            - extended (boolean, optional): Marks the rows of a series extended from a proxy.
+
+    Returns:
+        A `Result` with these tables:
+            - parameters: The climate effect `beta`, its p-value and its forecast skill.
+            - year_class_predictions, year_class_forecasts: Strengths, fitted and left out.
+            - year_class_samples, year_class_fit: Each sample, and its fit at each age.
+            - year_class_profile: The likelihood profile of `beta`.
+            - year_class_scan, year_class_search, year_class_surrogates: The search for the
+                best window of months, and its test.
+
+    Raises:
+        AnalysisError: If the proportions are not shares, or too few year classes have climate.
+
+    Example:
+        >>> import numpy as np, polars as pl
+        >>> from tamure.analysis import YearClassSettings, fit_year_class
+        >>> sst = np.random.default_rng(1).normal(18, 1, 40)
+        >>> climate = pl.DataFrame({"series": "sst", "year": range(1980, 2020), "value": sst})
+        >>> fish = pl.DataFrame(
+        ...     {"year": year, "age": age, "n": np.exp(0.5 * sst[year - age - 1980] - 0.2 * age)}
+        ...     for year in range(2000, 2020)
+        ...     for age in range(4, 15)
+        ... )
+        >>> share = pl.col("n") / pl.sum("n").over("year")
+        >>> ages = fish.with_columns(proportion=share, effective_n=200)
+        >>> settings = YearClassSettings(series="sst", min_age=4)
+        >>> result = fit_year_class(settings, age_compositions=ages, climate=climate)
+        >>> round(result.tables["parameters"].filter(parameter="beta")["estimate"].item(), 2)
+        0.5
     """
     rows = tidy_compositions(age_compositions, settings)
     samples = gather_samples(rows, settings)

@@ -29,8 +29,62 @@ def estimate_catch_at_age(
 ) -> Result:
     """Proportions at age in the landed catch, with analytic and bootstrap variances.
 
-    The frames are one stock's rows of the input tables of the same names. With one simple random
-    sample of lengths it reproduces Quinn & Deriso (1999) Table 8.3, for Hauraki Gulf snapper.
+    With one simple random sample of lengths it reproduces Quinn & Deriso (1999) Table 8.3, for
+    Hauraki Gulf snapper. Give the rows of one stock.
+    Messages cite a row by its optional `source_file` (text) and `source_line` (integer).
+
+    Args:
+        settings: The keys of `kind = "catch_at_age"` in the settings reference.
+        otoliths: A row for each fish whose otolith was taken, or for several alike.
+            - age (number, years): Null if it was not aged.
+            - length_cm (number, cm, optional): Needed for an age-length key.
+            - count (number, fish, optional): The default is 1.
+            - plus_group (boolean, optional): Whether the age means "this or older".
+            - weight_g (number, g, optional): Gives a length-weight curve, if the settings do not.
+            - sex (text, optional): Used by `estimate_growth` alone.
+            - readers (integer, optional): How many read it, to tell unread from not agreed.
+            - sample_id (text, optional): Its landing or tow.
+            - sample_type (text, optional): "landing", or "station" for a survey tow.
+            - date (date, optional): Gives the year and month, where those are null.
+            - year, month (integer, optional): The fishing year, and the calendar month.
+            - fleet, area, stratum (text, optional): Those of its landing take their place.
+            - survey (text, optional): The survey of its tow.
+        lengths: A row for the fish of one length in a sample. Without it, the otoliths stand in.
+            - length_cm (number, cm): The length recorded.
+            - count (number, fish, optional): The default is 1.
+            - grade, bin (text, optional): The size grade, and the box within the sample.
+            - grade_weight_kg (number, kg, optional): The landed weight of the grade.
+            - sample_weight_kg (number, kg, optional): The weight of the grade's measured fish.
+            - sample_id, sample_type, fleet, area, stratum, survey (text, optional): As above.
+            - date (date, optional): As above.
+            - year, month (integer, optional): As above.
+        landings: A row for each landing, sampled or not. The samples are raised to them.
+            - landing_id (text): The `sample_id` of its fish.
+            - weight_kg (number, kg): The weight landed.
+            - fleet, area, stratum (text, optional): Where it belongs.
+            - date (date, optional): As above.
+            - year, month (integer, optional): As above.
+
+    Returns:
+        A `Result` with these tables:
+            - catch_at_age, catch_at_length: The compositions, with their c.v.s.
+            - age_length_key: Each age's share of a length class, if a key is used.
+            - catch_strata: How much of each stratum was sampled.
+            - catch_bootstraps: Histograms of the bootstrap.
+            - sample_accounting: What became of every row.
+            - parameters: The mean weighted c.v., effective sample size and total numbers.
+
+    Raises:
+        AnalysisError: If no fish is aged, a value is impossible, or a setting names no data.
+
+    Example:
+        >>> import polars as pl
+        >>> from tamure.analysis import CatchAtAgeSettings, estimate_catch_at_age
+        >>> lengths = pl.DataFrame({"year": 2024, "length_cm": [30, 40], "count": [60, 40]})
+        >>> otoliths = pl.DataFrame({"year": 2024, "length_cm": [30, 30, 40], "age": [3, 4, 4]})
+        >>> result = estimate_catch_at_age(CatchAtAgeSettings(), otoliths=otoliths, lengths=lengths)
+        >>> result.tables["catch_at_age"].select("age", pl.col("proportion").round(2)).rows()
+        [(3, 0.3), (4, 0.7)]
     """
     samples = prepare_samples(settings, otoliths, lengths, landings, settings.years)
     estimate = estimate_by_key if settings.method == "key" else estimate_directly

@@ -37,7 +37,35 @@ def evaluate_sampling_design(
 ) -> Result:
     """The mean weighted c.v. to expect of each number of landings and otoliths, for each fleet.
 
-    The frames are one stock's rows of the input tables of the same names.
+    It needs one year's samples of one stock, from two landings or more.
+
+    Args:
+        settings: The keys of `kind = "sampling_design"` in the settings reference.
+        otoliths: As for `estimate_catch_at_age`. It needs `length_cm`.
+        lengths: As for `estimate_catch_at_age`. It needs `sample_id`.
+        landings: As for `estimate_catch_at_age`.
+
+    Returns:
+        A `Result` with these tables:
+            - design_precision: The c.v. and cost of each design and sample size.
+            - design_cv_at_age: Each age's c.v. under the cheapest plan of a design.
+            - sample_accounting: What became of every row.
+            - parameters: The cheapest cost, and the precision of the samples in hand.
+
+    Raises:
+        AnalysisError: If no fleet has lengths from two landings, or no fish is aged.
+
+    Example:
+        >>> import polars as pl
+        >>> from tamure.analysis import SamplingDesignSettings, evaluate_sampling_design
+        >>> fish = pl.DataFrame(
+        ...     {"year": 2024, "sample_id": f"L{n % 7}", "length_cm": 30 + n % 9, "age": 3 + n % 4}
+        ...     for n in range(200)
+        ... )
+        >>> settings = SamplingDesignSettings(n_landings=[10, 20], n_otoliths=[200])
+        >>> result = evaluate_sampling_design(settings, otoliths=fish, lengths=fish)
+        >>> result.tables["design_precision"]["design"].unique().sort().to_list()
+        ['direct', 'fixed_key', 'proportional_key']
     """
     year = settings.year or _last_year(settings, otoliths, lengths, landings)
     years = None if year is None else [year]

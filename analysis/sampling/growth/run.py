@@ -38,9 +38,47 @@ def estimate_growth(
 ) -> Result:
     """Mean length and weight at age, and von Bertalanffy curves with bootstrap intervals.
 
-    The frames are one stock's rows of the input tables of the same names. Survey lengths have
-    `sample_type` "station", and a `scale_factor` if the tow was subsampled; `stations` holds the
-    valid tows, with their stratum's `area_km2`. `climate` is monthly.
+    Give the rows of one stock.
+    Messages cite a row by its optional `source_file` (text) and `source_line` (integer).
+
+    Args:
+        settings: The keys of `kind = "growth"` in the settings reference.
+        otoliths: As for `estimate_catch_at_age`. It needs `length_cm`; an age may be a decimal.
+        lengths: As for `estimate_catch_at_age`. Their frequency weights the otoliths. Also:
+            - scale_factor (number, optional): Raises the measured fish to their whole tow.
+        landings: As for `estimate_catch_at_age`.
+        stations: A row for each valid tow. Without it, all tows count alike.
+            - station_id (text): The `sample_id` of its fish.
+            - survey, stratum (text, optional): Where it belongs.
+            - year (integer, optional): The fishing year.
+            - area_km2 (number, km², optional): The area of its stratum.
+            - swept_km2 (number, km², optional): The area that it swept.
+            - minutes (number, minutes, optional): Its duration, if no area swept is known.
+        climate: As for `compare_climate_proxies`, and monthly. Needed if `series` is set.
+
+    Returns:
+        A `Result` with these tables:
+            - parameters: `linf_cm`, `k` and `t0` of each group, and the length-weight curve.
+            - growth_at_age: Mean length and weight at each age.
+            - growth_fits, growth_curves: The fitted curves, and points on them.
+            - growth_schedule: Length and weight at age, as `fit_assessment` takes them.
+            - growth_fish, growth_length_frequency: The otoliths, and what weights them.
+            - growth_differences: Each year's lengths at age against the reference year's.
+            - growth_correlations, growth_climate: Length at age against climate.
+            - sample_accounting: What became of every row.
+
+    Raises:
+        AnalysisError: If no fish has both an age and a length, or no curve can be fitted.
+
+    Example:
+        >>> import numpy as np, polars as pl
+        >>> from tamure.analysis import GrowthSettings, estimate_growth
+        >>> age = np.repeat(np.arange(1, 13), 3)
+        >>> length_cm = 60 * (1 - np.exp(-0.2 * age)) + np.tile([-1, 0, 1], 12)
+        >>> otoliths = pl.DataFrame({"year": 2024, "age": age, "length_cm": length_cm})
+        >>> result = estimate_growth(GrowthSettings(bootstraps=20), otoliths=otoliths)
+        >>> round(result.tables["parameters"].filter(parameter="linf_cm")["estimate"][0])
+        60
     """
     samples = prepare_samples(settings, otoliths, lengths, landings, settings.years)
     ledger = samples.ledger

@@ -21,8 +21,47 @@ def estimate_reader_error(
 ) -> Result:
     """Agreement, APE, ACV, age bias, tests of symmetry and an ageing-error matrix.
 
-    `readings` has fish_id, reader, age and optionally round. `otoliths` may add each fish's agreed
-    age, year and area. The indices and tests equal those of the R package FSA.
+    The indices and tests equal those of the R package FSA. Give the rows of one stock.
+    Messages cite a row by its optional `source_file` (text) and `source_line` (integer).
+
+    Args:
+        settings: The keys of `kind = "reader_error"` in the settings reference.
+        readings: A row for each reading of an otolith.
+            - fish_id (text): The fish.
+            - reader (text): Who read it.
+            - age (integer, years): Null if it could not be read.
+            - round (integer, optional): Tells one reader's readings apart. The default is 1.
+            - plus_group (boolean, optional): Whether the age means "this or older".
+            - stock (text, optional): If `stock` is set, rows where this is null are left out.
+        otoliths: A row for each fish.
+            - fish_id (text): The fish.
+            - age (integer, years, optional): The agreed age, against which bias is measured.
+            - plus_group (boolean, optional): Whether that age means "this or older".
+            - year (integer, optional): The fishing year of its collection.
+            - area (text, optional): The area of its collection.
+
+    Returns:
+        A `Result` with these tables:
+            - parameters: `percent_agreement`, `ape`, `acv` and the readers' errors.
+            - reader_precision: The three indices by year and area.
+            - reader_symmetry: Tests of whether two readers differ systematically.
+            - reader_age_bias, reader_agreement: Each reader's ages against the reference.
+            - ageing_error: The chance of each read age, as `fit_assessment` takes it.
+
+    Raises:
+        AnalysisError: If no fish was read twice, or a setting names a reader who is not there.
+
+    Example:
+        >>> import polars as pl
+        >>> from tamure.analysis import ReaderErrorSettings, estimate_reader_error
+        >>> readings = pl.DataFrame({
+        ...     "fish_id": ["a", "b", "c", "d"] * 2,
+        ...     "reader": ["R1"] * 4 + ["R2"] * 4,
+        ...     "age": [3, 5, 8, 12, 3, 5, 8, 13],
+        ... })
+        >>> result = estimate_reader_error(ReaderErrorSettings(), readings=readings)
+        >>> result.tables["parameters"].filter(parameter="percent_agreement")["estimate"].item()
+        75.0
     """
     comparison = select_readings(settings, readings, otoliths)
     reference = None

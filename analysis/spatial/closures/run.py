@@ -31,9 +31,60 @@ def evaluate_closures(
 ) -> Result:
     """Project closures, catch cuts and the status quo over the draws of a fitted spatial model.
 
-    `spatial` is the settings that `fit_spatial` was given, or a frame whose one cell holds them as
-    JSON. `frames` are the frames that it was given, and `spatial_draws` is its result. `polygons`
-    has a `closure` and a `geometry` (WKT or GeoJSON text) for the closures that set `polygons`.
+    Give it the result of `fit_spatial`. `spatial_draws` and `frames` are for draws that were
+    stored, as in a warehouse.
+
+    Args:
+        settings: The keys of `kind = "closures"` in the settings reference.
+        spatial: The result of `fit_spatial`. Or the settings that it was given, as they are or
+            in a frame of one row:
+            - settings (text): The settings as JSON.
+        spatial_draws: The table `spatial_draws` of `fit_spatial`, as it is.
+        polygons: A row for each polygon of the closures that set `polygons`.
+            - closure (text): The closure's name in the settings.
+            - geometry (text): WKT or GeoJSON, in degrees of longitude and then latitude.
+            - source_file (text, optional): With `feature`, for messages to cite.
+            - feature (integer, optional): Its number in that file.
+        **frames: As for `fit_spatial`: the frames that it was given.
+
+    Returns:
+        A `Result` with these tables:
+            - closure_scenarios, closure_cells, closure_grid: The scenarios, and what they close.
+            - closure_outcomes, closure_risks, parameters: What each does to stock and fishery.
+            - closure_projection, closure_effort: Each scenario by year, and by cell.
+            - closure_search: The progress of each search for the best closure.
+
+    Raises:
+        AnalysisError: If the fit has no draws, or a closure names a place that is not there.
+        TypeError: If frames or draws come with a result.
+
+    Example:
+        >>> import polars as pl
+        >>> from tamure.analysis import SpatialSettings, fit_spatial
+        >>> cells = pl.DataFrame({
+        ...     "cell": ["a", "b", "c", "d"], "area": "gulf", "depth_m": [10, 20, 30, 40],
+        ...     "latitude": [-36.0, -36.0, -36.1, -36.1], "longitude": [175.0, 175.1] * 2,
+        ... })
+        >>> years = pl.DataFrame({"year": range(2020, 2025), "season": "all", "area": "gulf"})
+        >>> catches = years.with_columns(fleet=pl.lit("net"), catch_t=100)
+        >>> indices = years.with_columns(series=pl.lit("cpue"), value=2040 - pl.col("year"))
+        >>> schedules = {"natural_mortality": 0.2, "weight_kg": 1, "maturity": 1, "selectivity": 1}
+        >>> at_age = pl.DataFrame(
+        ...     {"quantity": name, "age": 0, "plus_group": True, "value": float(value)}
+        ...     | {"fleet": "net" if name == "selectivity" else None}
+        ...     for name, value in schedules.items()
+        ... )
+        >>> settings = SpatialSettings(
+        ...     seasons={"all": list(range(1, 13))}, cpue={"cpue": {"fleet": "net", "cv": 0.2}}
+        ... )
+        >>> fit = fit_spatial(
+        ...     settings, cells=cells, catches=catches, at_age=at_age, indices=indices
+        ... )
+        >>> from tamure.analysis import ClosuresSettings, evaluate_closures
+        >>> options = ClosuresSettings(closures={"reserve": {"cells": ["a"]}}, years=5, draws=20)
+        >>> result = evaluate_closures(options, fit)
+        >>> "reserve" in result.tables["closure_scenarios"]["scenario"]
+        True
     """
     if isinstance(spatial, Result):
         beside = {"spatial_draws": spatial_draws, **frames}

@@ -32,8 +32,39 @@ def build_grid(
 ) -> Result:
     """The input table `cells`, on a regular lattice, with distances from port by sea.
 
-    `bathymetry` has latitude, longitude and depth_m, which is negative on land. `ports` has the
-    first two. `areas` has area and geometry (WKT or GeoJSON text), and `land` has geometry.
+    Args:
+        settings: The size of a cell, and what counts as habitat.
+        bathymetry: A row for each point. They should be closer together than the cells.
+            - latitude, longitude (number, degrees): North and east are positive.
+            - depth_m (number, m): Positive at sea, and negative on land.
+        areas: A row for each polygon of the areas by which catches are reported.
+            - area (text): The area.
+            - geometry (text): WKT or GeoJSON, in degrees of longitude and then latitude.
+        ports: A row for each port. Without it there is no `port_distance_nmi`.
+            - latitude, longitude (number, degrees): As above.
+        land: A row for each polygon of land. Without it the bathymetry gives the coast.
+            - geometry (text): As above.
+
+    Returns:
+        A `Result` with one table:
+            - cells: The grid, as `fit_spatial` takes it.
+
+    Raises:
+        AnalysisError: If the areas lie outside the bathymetry, or no cell is habitat.
+
+    Example:
+        >>> import polars as pl
+        >>> from tamure.analysis import GridSettings, build_grid
+        >>> bathymetry = pl.DataFrame(
+        ...     {"latitude": -37 + y / 20, "longitude": 175 + x / 20, "depth_m": 20.0 + x}
+        ...     for x in range(21)
+        ...     for y in range(21)
+        ... )
+        >>> square = "POLYGON ((175 -37, 176 -37, 176 -36, 175 -36, 175 -37))"
+        >>> areas = pl.DataFrame({"area": ["gulf"], "geometry": [square]})
+        >>> result = build_grid(GridSettings(cell_minutes=30), bathymetry=bathymetry, areas=areas)
+        >>> result.tables["cells"].height
+        4
     """
     warnings: list[str] = []
     points, centre = _points(bathymetry, warnings)

@@ -75,10 +75,68 @@ def estimate_survey_index(
 ) -> Result:
     """Biomass, numbers at length and age, and the recruit index, for each survey and year.
 
-    `tows` has every tow, with station_id, date and catch_kg (0 if it caught none), and optionally
-    survey, stratum, swept_km2, minutes, catch_numbers and sampled_fraction. `catches` (station_id,
-    and any of catch_kg, catch_numbers and sampled_fraction) may give those instead. `strata` has
-    stratum and area_km2. `lengths` and `otoliths` name their tow in sample_id.
+    Give the catches and fish of one stock.
+    Messages cite a row by its optional `source_file` (text) and `source_line` (integer).
+
+    Args:
+        settings: The keys of `kind = "survey_index"` in the settings reference.
+        tows: A row for every tow, also those that caught none.
+            - station_id (text): The tow.
+            - date (date): Its day.
+            - catch_kg (number, kg, optional): 0 if it caught none, and null if not known.
+            - catch_numbers (number, fish, optional): The number caught.
+            - sampled_fraction (number, 0 to 1, optional): The share of the catch measured.
+            - survey, stratum (text, optional): Where it belongs.
+            - swept_km2 (number, km², optional): The area that it swept.
+            - minutes (number, minutes, optional): Its duration, if no area swept is known.
+            - latitude, longitude (number, degrees, optional): North and east are positive.
+            - valid (boolean, optional): False leaves it out.
+        catches: A row for a tow's catch. It takes the place of what `tows` says of that.
+            - station_id (text): The tow.
+            - catch_kg (number, kg, optional): As above.
+            - catch_numbers (number, fish, optional): As above.
+            - sampled_fraction (number, 0 to 1, optional): As above.
+            - weight_impossible (boolean, optional): Marks a weight that cannot be true.
+        strata: A row for each stratum. Without it the index is a mean catch rate, not a total.
+            - stratum (text): The stratum.
+            - area_km2 (number, km²): Its area.
+            - survey (text, optional): Without this column, every survey has these strata.
+        lengths: A row for the fish of one length in a tow.
+            - sample_id (text): The tow.
+            - length_cm (number, cm): The length recorded.
+            - count (number, fish, optional): The default is 1.
+        otoliths: A row for each aged fish, or for several alike, for the age-length key.
+            - length_cm (number, cm): The length recorded.
+            - age (integer, years): Null if it was not aged.
+            - plus_group (boolean, optional): Whether the age means "this or older".
+            - count (number, fish, optional): The default is 1.
+            - weight_g (number, g, optional): Gives a length-weight curve, if the settings do not.
+            - sample_id (text, optional): Its tow or landing.
+            - sample_type (text, optional): "station" for a tow, or "landing".
+            - survey, area (text, optional): Where it was taken.
+            - date (date, optional): Its day.
+            - year (integer, optional): The fishing year.
+
+    Returns:
+        A `Result` with these tables:
+            - survey_totals, parameters: Each year's biomass, numbers and recruits.
+            - survey_strata, survey_tows: Each stratum's biomass, and each tow's catch rates.
+            - survey_numbers_at_length, survey_numbers_at_age: With their c.v.s.
+            - abundance_index: The values for an assessment to fit.
+
+    Raises:
+        AnalysisError: If no valid tow caught the stock, or a tow or stratum is listed twice.
+
+    Example:
+        >>> from datetime import date
+        >>> import polars as pl
+        >>> from tamure.analysis import SurveyIndexSettings, estimate_survey_index
+        >>> tows = pl.DataFrame({"station_id": ["1", "2", "3"], "catch_kg": [0.0, 20.0, 40.0]})
+        >>> tows = tows.with_columns(date=date(2024, 3, 1), stratum=pl.lit("A"), swept_km2=0.1)
+        >>> strata = pl.DataFrame({"stratum": ["A"], "area_km2": [500.0]})
+        >>> result = estimate_survey_index(SurveyIndexSettings(), tows=tows, strata=strata)
+        >>> round(result.tables["parameters"].filter(parameter="biomass_t")["estimate"].item())
+        100
     """
     ledger = Ledger()
     tows = with_catches(tows, catches)

@@ -41,8 +41,52 @@ def estimate_tag_biomass(
 ) -> Result:
     """Numbers and biomass at the time of release, of fish as long as those tagged.
 
-    The frames have the columns of tag_releases, tag_recaptures and tag_scans. The last two are the
-    tables `parameters` and `tag_growth_covariance` of a `tag_growth` analysis.
+    It is a Petersen estimate by length, for one tagging programme on one stock.
+    Messages cite a row by its optional `source_file` (text) and `source_line` (integer).
+
+    Args:
+        settings: The keys of `kind = "tag_biomass"` in the settings reference.
+        releases: As for `fit_tag_growth`.
+        recaptures: As for `fit_tag_growth`.
+        scans: A row for the fish of one length that were examined for tags.
+            - date (date): The day.
+            - length_cm (number, cm): The length recorded.
+            - count (number, fish): How many were examined.
+            - area, fleet (text, optional): Where and how they were caught.
+        otoliths: As for `estimate_survey_index`. They give numbers at age.
+        growth_parameters: The table `parameters` of `fit_tag_growth`, as it is. Without it,
+            growth is fitted to these recaptures.
+        growth_covariance: The table `tag_growth_covariance` of `fit_tag_growth`, as it is.
+
+    Returns:
+        A `Result` with these tables:
+            - parameters: `biomass_t` and `numbers`, with their intervals.
+            - tag_strata, tag_lengths: The counts and estimates by length.
+            - tag_mark_rates: Recaptures by month, area and fleet, against those expected.
+            - tag_numbers_at_age, tag_records_at_age: The fish and the tags by age.
+            - abundance_index: The values for an assessment to fit.
+            - sample_accounting: What became of every row.
+
+    Raises:
+        AnalysisError: If there is no length-weight curve, no tag came back from the scanned
+            catch, or the releases are of several programmes.
+
+    Example:
+        >>> from datetime import date
+        >>> import polars as pl
+        >>> from tamure.analysis import TagBiomassSettings, estimate_tag_biomass
+        >>> releases = pl.DataFrame({"tag_id": range(999), "length_cm": 30})
+        >>> releases = releases.with_columns(date=date(2024, 1, 1))
+        >>> recaptures = releases.head(49).with_columns(date=date(2024, 6, 1))
+        >>> scans = pl.DataFrame({"date": [date(2024, 6, 1)], "length_cm": 30, "count": 4999})
+        >>> settings = TagBiomassSettings(
+        ...     length_weight_a=0.04, length_weight_b=2.8, correct_growth=False
+        ... )
+        >>> result = estimate_tag_biomass(
+        ...     settings, releases=releases, recaptures=recaptures, scans=scans
+        ... )
+        >>> round(result.tables["parameters"].filter(parameter="numbers")["estimate"].item(), -3)
+        100000.0
     """
     ledger = Ledger()
     curve = length_weight(settings.length_weight_a, settings.length_weight_b, otoliths)

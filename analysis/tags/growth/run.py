@@ -34,10 +34,51 @@ _BOUND_ADVICE = {
 def fit_tag_growth(
     settings: TagGrowthSettings, *, releases: pl.DataFrame, recaptures: pl.DataFrame
 ) -> Result:
-    """Francis's (1988) model. Reproduces his Table 3, for Pacific bonito.
+    """Growth from tag increments, by Francis's (1988) model.
 
-    Both frames have tag_id, date and length_cm. A fish that shrank is kept: leaving it out would
-    bias growth upwards.
+    It reproduces his Table 3, for Pacific bonito. A fish that shrank is kept: leaving it out would
+    bias growth upwards. Give the rows of one stock.
+    Messages cite a row by its optional `source_file` (text) and `source_line` (integer).
+
+    Args:
+        settings: The keys of `kind = "tag_growth"` in the settings reference.
+        releases: A row for each tagged fish.
+            - tag_id (text): The tag.
+            - date (date): The day of release.
+            - length_cm (number, cm): The length at release.
+            - programme, area, fleet (text, optional): The programme, and where and how caught.
+            - depth_m (number, m, optional): The depth of capture, for release mortality.
+            - shot_kg (number, kg, optional): The catch that it came from, for release mortality.
+        recaptures: A row for each recapture.
+            - tag_id (text): The tag.
+            - date (date): The day of recapture.
+            - length_cm (number, cm, optional): Without it, the fish shows nothing of growth.
+            - area, fleet (text, optional): Where and how it was caught.
+
+    Returns:
+        A `Result` with these tables:
+            - parameters: `g_alpha` and `g_beta`, in cm a year, and the other terms.
+            - tag_increments: Each fish's growth, against that expected.
+            - tag_growth_curve: Expected annual growth by length.
+            - tag_growth_covariance: The covariance of the estimates.
+            - tag_back_calculation: The chance of a length at release, given a later length.
+
+    Raises:
+        AnalysisError: If no recapture gives an increment, or the model cannot be fitted.
+
+    Example:
+        >>> from datetime import date
+        >>> import numpy as np, polars as pl
+        >>> from tamure.analysis import TagGrowthSettings, fit_tag_growth
+        >>> cm = np.linspace(25, 50, 200)
+        >>> later_cm = cm + 0.1 * (70 - cm) * np.random.default_rng(1).normal(1, 0.1, 200)
+        >>> fish = pl.DataFrame({"tag_id": range(200)})
+        >>> releases = fish.with_columns(date=date(2022, 1, 1), length_cm=cm)
+        >>> recaptures = fish.with_columns(date=date(2023, 1, 1), length_cm=later_cm)
+        >>> settings = TagGrowthSettings(reference_lengths_cm=(30, 50), terms=["variability"])
+        >>> result = fit_tag_growth(settings, releases=releases, recaptures=recaptures)
+        >>> round(result.tables["parameters"].filter(parameter="g_alpha")["estimate"].item())
+        4
     """
     ledger = Ledger()
     released = select_releases(releases, settings.programme, settings.areas, ledger)
