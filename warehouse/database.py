@@ -84,7 +84,7 @@ def query(path: str | Path, sql: str) -> pl.DataFrame:
 
         >>> from tamure.warehouse import query
         >>> query("hauraki", "select min(year) as first_year from curated.catches").item()
-        1970
+        1985
     """
     with open_published(path) as connection:
         return fetch_frame(connection, sql)

@@ -125,15 +125,17 @@ def test_a_missing_column_or_a_wrong_type_is_noticed():
     }
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_the_help_has_every_column_that_the_flow_feeds_by_default(kind, small):
-    kind = find_kind(kind)
-    settings = kind.settings.model_construct()
+def test_the_help_has_every_column_that_the_flow_feeds_by_default(small):
+    """The kinds that start from another's results are left to the examples."""
+    faults, frames_fed = set(), 0
     with open_published(small) as connection:
         feed = WarehouseFeed(connection, read_project(small))
-        # A kind that starts from another's results is fed that one's frames.
-        frames = {} if list(kind.upstream(settings)) else kind.inputs(settings, feed)
-    assert undocumented(kind.function, {n: rows.schema for n, rows in frames.items()}) == set()
+        for kind in map(find_kind, KINDS):
+            if not list(kind.upstream(settings := kind.settings.model_construct())):
+                frames = {name: rows.schema for name, rows in kind.inputs(settings, feed).items()}
+                faults |= undocumented(kind.function, frames)
+                frames_fed += len(frames)
+    assert faults == set() and frames_fed > 30
 
 
 def fed_and_undocumented(directory, wanted=lambda analysis: True):
