@@ -191,7 +191,7 @@ def reproduce(
 )
 def dbt(
     context: typer.Context,
-    arguments: Annotated[list[str], typer.Argument(metavar="ARGS...")],
+    arguments: Annotated[list[str], typer.Argument(metavar="ARGS")],
     project: ProjectOption = HERE,
 ) -> None:
     """Run dbt's test, ls, compile, show or docs generate.

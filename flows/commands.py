@@ -17,9 +17,28 @@ log = logging.getLogger(__name__)
 def run_project(path: str | Path, *, only: str | Sequence[str] | None = None) -> RunSummary:
     """Load a project's files, run the analyses that have changed, and write its reports.
 
-    `only` names the analyses to run; those that feed them run too. Raises `InputError` for bad
-    settings or files, and `GateError` when the quality gate fails. An analysis that fails raises
-    nothing, so that the others are published: see `failed` in the summary.
+    It does what `tamure run` does. A project with scripts runs them, so run only one you trust.
+
+    Args:
+        path: The project's folder, which holds `tamure.toml`.
+        only: The analysis or analyses to run. Those that feed them run too. The default is all.
+
+    Returns:
+        What happened. An analysis that fails raises nothing, so that the others are published:
+        look in `failed`.
+
+    Raises:
+        InputError: For bad settings, files or models, or if another run has the project.
+        GateError: If too many rows were rejected, or a test of the project's models failed. The
+            published warehouse stays as it was.
+
+    Example:
+        After `tamure init hauraki --example hauraki-1998`:
+
+        >>> from tamure.flows import run_project
+        >>> summary = run_project("hauraki")
+        >>> summary.failed, summary.report.name
+        ({}, 'index.html')
     """
     project = read_project(path)
     names = [only] if isinstance(only, str) else list(only or project.analyses)
@@ -27,7 +46,29 @@ def run_project(path: str | Path, *, only: str | Sequence[str] | None = None) ->
 
 
 def load_project(path: str | Path) -> RunSummary:
-    """Load a project's files and write its quality report. No Prefect server is needed."""
+    """Load a project's files, build its own dbt models, and write its quality report.
+
+    It does what `tamure load` does. No analysis runs, and no Prefect server is needed.
+
+    Args:
+        path: The project's folder, which holds `tamure.toml`.
+
+    Returns:
+        What happened. `quality` counts each table's rows, and `stale` names the analyses that
+        the new data leave behind.
+
+    Raises:
+        InputError: For bad settings, files or models, or if another run has the project.
+        GateError: If too many rows were rejected, or a test of the project's models failed. The
+            published warehouse stays as it was.
+
+    Example:
+        After `tamure init hauraki --example hauraki-1998`:
+
+        >>> from tamure.flows import load_project
+        >>> load_project("hauraki").report.name
+        'quality.html'
+    """
     return execute(read_project(path), "load", set())
 
 

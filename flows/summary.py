@@ -14,20 +14,31 @@ _QUALITY = "from quality.tables qualify run_id = max(run_id) over () order by ta
 
 @dataclass(frozen=True)
 class RunSummary:
+    """What `run_project` or `load_project` did.
+
+    Attributes:
+        run_id: Of the run just published or, if nothing had changed, of the last one.
+        changed: Whether a new run was published.
+        description: That run in a sentence, as `meta.runs` has it.
+        report: The HTML page to read: the results, or after a load the quality report.
+        simulated: Whether the project says that its data are simulated.
+        quality: A line for each table loaded, and each test of the project's models that warns.
+        ran: The analyses that have a new version.
+        failed: The error of each analysis that failed.
+        stale: The analyses left behind their inputs, settings or code.
+        findings: The conclusions of each analysis in `ran`, from its base variant.
+        warnings: The warnings of each analysis in `ran`.
+    """
+
     run_id: int
-    """Of the run just published or, if nothing had changed, of the last one."""
     changed: bool
     description: str
     report: Path
     simulated: bool
     quality: list[str] = field(default_factory=list)
-    """A line for each table loaded, and for each test of the project's own models that warns."""
     ran: list[str] = field(default_factory=list)
-    """The analyses that have a new version."""
     failed: dict[str, str] = field(default_factory=dict)
-    """The error of each analysis that failed."""
     stale: list[str] = field(default_factory=list)
-    """The analyses left behind their inputs, settings or code."""
     findings: dict[str, list[str]] = field(default_factory=dict)
     warnings: dict[str, list[str]] = field(default_factory=dict)
 

@@ -151,7 +151,7 @@ class _Build:
             raise
         self._check_unchanged(before)
 
-    def _check_unchanged(self, before: dict[str, object]) -> None:
+    def _check_unchanged(self, before: dict[str, str | None]) -> None:
         with self._catalog() as catalog:
             after = catalog.everything()
         for name in sorted((before.keys() | after.keys()) - self.ours, key=len, reverse=True):

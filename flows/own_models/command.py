@@ -74,7 +74,7 @@ def _command_in(arguments: Sequence[str]) -> str:
 
 def _copy_warehouse(project: Project, copy: Path) -> None:
     published = database_path(project.directory)
-    open_published(published).close()
+    open_published(project.directory).close()
     shutil.copyfile(published, copy)
     if (unsettled := published.with_name(f"{FILE_NAME}.wal")).exists():
         shutil.copyfile(unsettled, copy.with_name(unsettled.name))

@@ -98,7 +98,7 @@ class Catalog:
             return "view"
         return fingerprint([column for column, _ in self._columns(name)])
 
-    def everything(self) -> dict[str, object]:
+    def everything(self) -> dict[str, str | None]:
         """A value for each object, which changes if the object is written to."""
         return dict(self._connection.execute(_OTHER_OBJECTS).fetchall()) | {
             name: self.content(name) if relation.type == "table" else relation.definition
