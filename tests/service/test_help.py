@@ -49,6 +49,13 @@ def entries(name, heading="Args"):
     return dict(re.findall(r"^    \**(\w+): (\S.*\n(?:     .*\n)*)", part(name, heading), re.M))
 
 
+def example_of(name):
+    """After the example that it continues, if any."""
+    text = part(name, "Example")
+    earlier = re.search(r"of the example of `(\w+)`", text)
+    return f"{example_of(earlier[1])}\n{text}" if earlier else text
+
+
 def columns(function, frame):
     """Each documented column's type, following "As for `other`". None for a whole result table."""
     arguments = entries(function)
@@ -144,6 +151,9 @@ def fed_and_undocumented(directory, wanted=lambda analysis: True):
         feed = WarehouseFeed(connection, project)
         for job in (job for a in project.analyses.values() if wanted(a) for job in feed.jobs(a)):
             frames = {name: rows.schema for name, rows in job.inputs.items()}
+            if job.kind == "year_class" and job.settings.catch_at_age:
+                # It is given that analysis's table whole, which its help allows.
+                del frames["age_compositions"]
             faults |= undocumented(find_kind(job.kind).function, frames)
             kinds.add(job.kind)
     return faults, kinds
@@ -181,7 +191,7 @@ def beside_hauraki(hauraki, tmp_path, monkeypatch):
 def test_the_example_works(name, request):
     if PUBLIC[name] is not analysis:
         request.getfixturevalue("beside_hauraki")
-    run_examples(inspect.getdoc(public(name)), name)
+    run_examples(example_of(name), name)
 
 
 @pytest.mark.usefixtures("beside_hauraki")

@@ -1,7 +1,6 @@
 """A kind of analysis is registered once, and an editor sees what `tamure.analysis` exports."""
 
 import doctest
-import inspect
 import json
 import os
 import runpy
@@ -11,6 +10,7 @@ import sys
 from importlib import import_module
 
 import pytest
+from service.test_help import example_of
 
 from support import ROOT
 from tamure import analysis
@@ -135,7 +135,7 @@ def test_four_new_files_make_a_kind(site, small, tmp_path):
 def test_an_editor_accepts_every_example_and_marks_every_mistake(site, tmp_path):
     (work := tmp_path / "work").mkdir()
     for name in filter(str.islower, analysis.__all__):
-        examples = doctest.DocTestParser().get_examples(inspect.getdoc(getattr(analysis, name)))
+        examples = doctest.DocTestParser().get_examples(example_of(name))
         (work / f"{name}.py").write_text("".join(example.source for example in examples))
     (work / "mistakes.py").write_text(MISTAKES)
     options = {"extraPaths": [str(site)], "reportUnusedExpression": False}

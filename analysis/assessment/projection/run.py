@@ -68,23 +68,8 @@ def project_stock(
         TypeError: If frames or tables come with a result, or settings with no `parameters`.
 
     Example:
-        >>> import polars as pl
-        >>> from tamure.analysis import AssessmentSettings, fit_assessment
-        >>> years = pl.DataFrame({"year": range(2015, 2025), "fleet": "net", "series": "cpue"})
-        >>> catches = years.with_columns(catch_t=100)
-        >>> indices = years.with_columns(value=pl.Series([99, 92, 80, 77, 70, 69, 63, 62, 58, 59]))
-        >>> at_age = pl.DataFrame({
-        ...     "quantity": ["weight_kg"] * 3 + ["maturity"] * 3,
-        ...     "age": [1, 2, 3] * 2,
-        ...     "value": [0.5, 1, 2, 0, 0.5, 1],
-        ... })
-        >>> settings = AssessmentSettings(
-        ...     fleets={"net": {"selectivity": "all"}},
-        ...     indices={"cpue": {"selectivity": "all", "cv": 0.1}},
-        ...     recruitment={"deviations": "none"},
-        ...     parameters={"natural_mortality": 0.2},
-        ... )
-        >>> fit = fit_assessment(settings, catches=catches, at_age=at_age, indices=indices)
+        With the `fit` of the example of `fit_assessment`:
+
         >>> from tamure.analysis import ProjectionSettings, project_stock
         >>> advice = project_stock(ProjectionSettings(years=5, catches_t=[0, 100]), fit)
         >>> advice.tables["decision_table"]["scenario"].unique().sort().to_list()

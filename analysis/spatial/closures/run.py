@@ -59,27 +59,8 @@ def evaluate_closures(
         TypeError: If frames or draws come with a result.
 
     Example:
-        >>> import polars as pl
-        >>> from tamure.analysis import SpatialSettings, fit_spatial
-        >>> cells = pl.DataFrame({
-        ...     "cell": ["a", "b", "c", "d"], "area": "gulf", "depth_m": [10, 20, 30, 40],
-        ...     "latitude": [-36.0, -36.0, -36.1, -36.1], "longitude": [175.0, 175.1] * 2,
-        ... })
-        >>> years = pl.DataFrame({"year": range(2020, 2025), "season": "all", "area": "gulf"})
-        >>> catches = years.with_columns(fleet=pl.lit("net"), catch_t=100)
-        >>> indices = years.with_columns(series=pl.lit("cpue"), value=2040 - pl.col("year"))
-        >>> schedules = {"natural_mortality": 0.2, "weight_kg": 1, "maturity": 1, "selectivity": 1}
-        >>> at_age = pl.DataFrame(
-        ...     {"quantity": name, "age": 0, "plus_group": True, "value": float(value)}
-        ...     | {"fleet": "net" if name == "selectivity" else None}
-        ...     for name, value in schedules.items()
-        ... )
-        >>> settings = SpatialSettings(
-        ...     seasons={"all": list(range(1, 13))}, cpue={"cpue": {"fleet": "net", "cv": 0.2}}
-        ... )
-        >>> fit = fit_spatial(
-        ...     settings, cells=cells, catches=catches, at_age=at_age, indices=indices
-        ... )
+        With the `fit` of the example of `fit_spatial`:
+
         >>> from tamure.analysis import ClosuresSettings, evaluate_closures
         >>> options = ClosuresSettings(closures={"reserve": {"cells": ["a"]}}, years=5, draws=20)
         >>> result = evaluate_closures(options, fit)
