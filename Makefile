@@ -18,15 +18,18 @@ validate: $(READY)
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/sqlfluff lint dbt_project/models warehouse
 	$(BIN)/pyright
 
 install: $(READY)
 
-# What is generated from the code: pages of docs/, and what dbt needs of the input tables.
+# What is generated from the code: pages of docs/, dbt's lists of the input tables and columns,
+# and the stub of tamure.analysis.
 docs: $(READY)
 	$(BIN)/python docs/generate_inputs.py
 	$(BIN)/python docs/generate.py
 	$(BIN)/python docs/generate_dictionary.py
+	$(BIN)/python docs/generate_stub.py
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -6,8 +6,14 @@ with years as (
     union all
 
     select
-        series, year, avg(value order by month), null, min(unit), true,
-        arg_min(source_file, month), arg_min(source_line, month)
+        series,
+        year,
+        avg(value order by month) as value,
+        null as se,
+        min(unit) as unit,
+        true as from_months,
+        arg_min(source_file, month) as source_file,
+        arg_min(source_line, month) as source_line
     from {{ ref('climate_monthly') }}
     group by series, year
     having count(*) = 12

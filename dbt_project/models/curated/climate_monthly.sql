@@ -20,6 +20,12 @@ gaps as (
     qualify lead(step) over in_time = step + 2
 ),
 
+months as (
+    select * from observed
+    union all by name
+    select * from gaps
+),
+
 normals as (
     select series, month, avg(value order by year) as normal
     from observed
@@ -31,6 +37,6 @@ select
     series, year, month, value, se, unit, days, completeness, filled, station,
     value - normal as anomaly,
     source_file, source_line
-from (select * from observed union all by name select * from gaps)
+from months
 left join normals using (series, month)
 order by series, year, month

@@ -4,9 +4,9 @@ with by_reader as (
         fish_id,
         stock,
         reader,
-        arg_min({'age': age, 'plus_group': plus_group}, round) as first_reading,
-        arg_max({'age': age, 'plus_group': plus_group}, round) as last_reading,
-        min({'file': source_file, 'line': source_line}) as origin
+        arg_min({ 'age': age, 'plus_group': plus_group }, round) as first_reading,
+        arg_max({ 'age': age, 'plus_group': plus_group }, round) as last_reading,
+        min({ 'file': source_file, 'line': source_line }) as origin
     from {{ ref('readings') }}
     group by all
 ),
@@ -34,16 +34,16 @@ by_fish as (
 select
     fish_id, stock, sample_id, sample_type, date, year, month, season, fleet, area, stratum, survey,
     length_cm, weight_g, sex, decimal_age,
-    coalesce(otoliths.age, reading.age) as age,
+    coalesce(otoliths.age, reading['age']) as age,
     case
         when otoliths.age is not null then otoliths.plus_group
-        else coalesce(reading.plus_group, false)
+        else coalesce(reading['plus_group'], false)
     end as plus_group,
     case when otoliths.age is not null then 'given' else coalesce(status, 'unread') end as age_status,
     coalesce(readers, 0) as readers,
     coalesce(count, 1) as count,
-    coalesce(source_file, origin.file) as source_file,
-    coalesce(source_line, origin.line) as source_line
+    coalesce(source_file, origin['file']) as source_file,
+    coalesce(source_line, origin['line']) as source_line
 from {{ ref('otoliths') }} as otoliths
 full join by_fish using (fish_id, stock)
 where otoliths.count is distinct from 0

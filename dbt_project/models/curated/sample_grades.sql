@@ -37,7 +37,7 @@ rests as (
         coalesce(sum(grade_weight_kg) filter (own_factor is not null) over same_sample, 0) as graded_kg,
         {{ whole_sum('sample_weight_kg', of_the_rest) }} as rest_sample_kg,
         {{ whole_sum('weighed_kg', of_the_rest) }} as rest_weighed_kg
-    from (select *, grade_weight_kg / sample_weight_kg as own_factor from grades)
+    from (select *, grade_weight_kg / sample_weight_kg as own_factor from grades) as factors
     window same_sample as (partition by sample_id, stock)
 ),
 
@@ -47,11 +47,13 @@ scaled as (
         case
             -- The other grades cannot stand for one whose every row was rejected.
             when measured_grades < weighed_grades then null
-            when sample_type = 'landing' then case
-                when not all_have_weights then null
-                when rest_sample_kg is not null and landings.weight_kg <= graded_kg then null
-                else coalesce(own_factor, (landings.weight_kg - graded_kg) / rest_sample_kg)
-            end
+            when sample_type = 'landing'
+                then
+                    case
+                        when not all_have_weights then null
+                        when rest_sample_kg is not null and landings.weight_kg <= graded_kg then null
+                        else coalesce(own_factor, (landings.weight_kg - graded_kg) / rest_sample_kg)
+                    end
             when own_factor is not null then own_factor
             -- A tow's whole catch was measured, unless a fraction or the scales say otherwise.
             when graded_kg > 0 and catches.catch_kg > 0 and rest_sample_kg is not null

@@ -1,8 +1,9 @@
 with catches as (
-    select * replace (
-        case when weight_possible then catch_kg end as catch_kg,
-        case when numbers_possible then catch_numbers end as catch_numbers
-    )
+    select
+        * replace (
+            case when weight_possible then catch_kg end as catch_kg,
+            case when numbers_possible then catch_numbers end as catch_numbers
+        )
     from {{ accepted('station_catches') }}
 )
 

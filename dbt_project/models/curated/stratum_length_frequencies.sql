@@ -10,8 +10,10 @@ with samples as (
 strata as materialized (
     select
         {{ stratum }},
-        case when count(represented_kg) = count(grades)
-            then sum(weight_kg) / nullif(sum(represented_kg), 0) end as stratum_factor,
+        case
+            when count(represented_kg) = count(grades)
+                then sum(weight_kg) / nullif(sum(represented_kg), 0)
+        end as stratum_factor,
         list(landing_id) filter (grades > 0) as sampled,
         row_number() over () as stratum_id
     from {{ ref('landings') }}
@@ -19,11 +21,12 @@ strata as materialized (
     group by {{ stratum }}
 ),
 
+members as (select stratum_id, stock, unnest(sampled) as sample_id from strata),
+
 tallies as (
     select stratum_id, sex, length_cm, sum(count) as fish_measured, sum(count * scale_factor) as fish
     from {{ scaled_lengths() }}
-    inner join (select stratum_id, stock, unnest(sampled) as sample_id from strata)
-        using (sample_id, stock)
+    inner join members using (sample_id, stock)
     group by all
 )
 

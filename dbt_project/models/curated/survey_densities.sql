@@ -40,7 +40,7 @@ tows as (
     inner join zeros using (survey)
     left join caught using (station_id, stock)
     left join {{ ref('int_tow_records') }} as mentioned using (station_id, stock)
-    left join {{ ref('strata') }} as strata using (survey, stratum)
+    left join {{ ref('strata') }} using (survey, stratum)
     left join {{ source('settings', 'stocks') }} as settings using (stock)
     where valid
 )

@@ -1,12 +1,14 @@
-with counted as (
+with measured as (
+    select distinct sample_id, stock as measured_stock from {{ ref('sample_grades') }}
+    where scale_factor is not null
+),
+
+counted as (
     select
         station_id as sample_id, stock, survey, year, stratum, area_km2, swept_km2, minutes, fish,
         measured.sample_id is not null as has_lengths
     from {{ ref('survey_densities') }}
-    left join (
-        select distinct sample_id, stock as measured_stock from {{ ref('sample_grades') }}
-        where scale_factor is not null
-    ) as measured on station_id = measured.sample_id and stock = measured_stock
+    left join measured on station_id = measured.sample_id and stock = measured_stock
     where fish is not null
 ),
 
@@ -15,11 +17,12 @@ tows as (
     select
         *,
         count(*) over same_stratum as tows,
-        {%- for effort in ['swept_km2', 'minutes'] %}
-        sum(fish / {{ effort }}) over same_stratum
-            / sum(fish / {{ effort }}) filter (has_lengths) over same_stratum
-            / count({{ effort }}) over same_stratum / {{ effort }} as per_{{ effort }}{{ ',' if not loop.last }}
-        {%- endfor %}
+        sum(fish / swept_km2) over same_stratum
+        / sum(fish / swept_km2) filter (has_lengths) over same_stratum
+        / count(swept_km2) over same_stratum / swept_km2 as per_swept_km2,
+        sum(fish / minutes) over same_stratum
+        / sum(fish / minutes) filter (has_lengths) over same_stratum
+        / count(minutes) over same_stratum / minutes as per_minutes
     from counted
     window same_stratum as (partition by stock, survey, year, stratum)
 )

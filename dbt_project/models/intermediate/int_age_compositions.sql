@@ -5,7 +5,8 @@ select
     {{ total_on_first_row('proportion', composition) }} as total,
     min(age) filter (plus_group) over composition as plus_age,
     case
-        when total is not null and min(coalesce(effective_n, sample_size)) over composition
+        when
+            total is not null and min(coalesce(effective_n, sample_size)) over composition
             < 0.99 * max(coalesce(effective_n, sample_size)) over composition
             then max(coalesce(effective_n, sample_size)) over composition
     end as largest_size

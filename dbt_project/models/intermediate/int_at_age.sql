@@ -27,7 +27,7 @@ compared as (
         max(value) over same_age as highest_of_age,
         count(*) filter (value = 0) over same_age as zeros_of_age,
         count(*) over same_age >= 5
-            and min(value) filter (value > 0) over same_age > highest_of_age / 2 as steady,
+        and min(value) filter (value > 0) over same_age > highest_of_age / 2 as steady,
         min(weight_kg) over (partition by stock, age) as lightest_kg,
         min(age) filter (quantity = 'maturity' and value > 0) over (partition by stock)
             as first_mature_age,
@@ -49,7 +49,8 @@ blanks as (
         and given.quantity = blank.quantity
         and given.fleet is not distinct from blank.fleet
         and given.year is not distinct from blank.year
-    where given.is_first and blank.missing and (plus_age is null or blank.age < plus_age)
+    where
+        given.is_first and blank.missing and (plus_age is null or blank.age < plus_age)
         and case
             when given.quantity = 'catch_numbers' then true
             when given.quantity in ('maturity', 'selectivity')

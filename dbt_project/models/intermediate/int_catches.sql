@@ -7,7 +7,8 @@ parts as (
     select whole.row_id, sum(part.catch_t) as parts_t
     from catches as whole
     inner join catches as part using (stock, year, fleet)
-    where (whole.season is null or whole.season = part.season)
+    where
+        (whole.season is null or whole.season = part.season)
         and (whole.area is null or whole.area = part.area)
         and (whole.season is distinct from part.season or whole.area is distinct from part.area)
     group by whole.row_id

@@ -2,6 +2,11 @@ with others as (
     select min(temperature_c) as coldest_c, max(temperature_c) as warmest_c
     from {{ ref('stg_cell_temperatures') }}
     where temperature_c != 0 and temperature_c between -3 and 45
+),
+
+cells as (
+    select * from {{ ref('int_cells') }}
+    where duplicate_of is null
 )
 
 select
@@ -11,4 +16,4 @@ select
 from ({{ candidates(ref('stg_cell_temperatures'), 'cell_temperatures') }})
     as temperatures
 cross join others
-left join (select * from {{ ref('int_cells') }} where duplicate_of is null) as cells using (cell)
+left join cells using (cell)

@@ -1,6 +1,11 @@
-with spacings as (
-    select source_id, series, date, date - lag(date) over (partition by source_id, series order by date) as days
-    from (select distinct source_id, series, date from {{ ref('stg_climate') }} where date is not null)
+with dates as (
+    select distinct source_id, series, date from {{ ref('stg_climate') }}
+    where date is not null
+),
+
+spacings as (
+    select *, date - lag(date) over (partition by source_id, series order by date) as days
+    from dates
 ),
 
 -- Dated rows are days, months or years by their usual spacing, so that a stray date changes nothing.
@@ -55,7 +60,7 @@ screened as (
         {{ code_key('unit') }} = {{ code_key('series_unit') }} as unit_agrees,
         case when unit = '°C' then value end as celsius,
         all_nines and highest > lowest
-            and value not between lowest - (highest - lowest) and highest + (highest - lowest)
+        and value not between lowest - (highest - lowest) and highest + (highest - lowest)
             as looks_like_filler,
         written_value = 0 and {{ far_from_zero('least_written', 'most_written') }} as stray_zero
     from ({{ candidates('resolved', 'climate', 'series, resolution, step') }}) as climate
@@ -72,7 +77,8 @@ deviations as (
             else 0
         end as deviation
     from screened
-    where fault is null and duplicate_of is null and looks_like_filler is not true
+    where
+        fault is null and duplicate_of is null and looks_like_filler is not true
         and stray_zero is not true
     window same_series as (partition by series, resolution)
 ),
@@ -93,11 +99,13 @@ runs as (
         *,
         sum(starts_run::integer) over (partition by series, resolution order by step) as run,
         case when coalesce(rise * fall > 0, true) then least(abs(rise), abs(fall)) else 0 end
-            / nullif(greatest(
-                5 * quantile_cont(abs(rise), 0.75) over same_series,
-                2 * (quantile_cont(deviation, 0.75) over same_series
-                    - quantile_cont(deviation, 0.25) over same_series)
-            ), 0) as spike_score
+        / nullif(greatest(
+            5 * quantile_cont(abs(rise), 0.75) over same_series,
+            2 * (
+                quantile_cont(deviation, 0.75) over same_series
+                - quantile_cont(deviation, 0.25) over same_series
+            )
+        ), 0) as spike_score
     from steps
     window same_series as (partition by series, resolution)
 ),
@@ -107,8 +115,10 @@ patterns as (
     select
         row_id,
         spike_score,
-        case when starts_run and value != 0
-            then count(*) over (partition by series, resolution, run) end as run_length
+        case
+            when starts_run and value != 0
+                then count(*) over (partition by series, resolution, run)
+        end as run_length
     from runs
 )
 
@@ -119,7 +129,7 @@ select
     run_length >= case when resolution = 'day' then stuck_days else stuck_months end as stuck,
     count(*) over same_month as days_in_month,
     resolution != 'day' or row_number() over (same_month order by step) > 1
-        or days_in_month / day(last_day(date)) >= min_completeness as month_kept,
+    or days_in_month / day(last_day(date)) >= min_completeness as month_kept,
     {{ years_skipped('series') }}
 from screened
 cross join {{ source('settings', 'climate') }}

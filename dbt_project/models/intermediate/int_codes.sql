@@ -33,7 +33,7 @@ select
     spelling,
     coalesce(
         preferred.code,
-        first_value(spelling) over (partition by kind, code_key order by uses desc, spelling)
+        first_value(spelling) over (partition by kind, code_key order by uses desc, spelling asc)
     ) as code
 from spellings
 left join {{ source('settings', 'spellings') }} as preferred using (column_name, code_key)

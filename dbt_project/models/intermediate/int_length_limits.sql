@@ -10,12 +10,13 @@ ranked as (
     select
         *,
         sum(records) over (partition by stock order by length_cm)
-            / sum(records) over (partition by stock) as rank
+        / sum(records) over (partition by stock) as rank
     from tallies
 ),
 
 stocks as (
-    select stock, greatest(min(length_cm) filter (rank >= 0.9), 1) as long_cm from ranked group by stock
+    select stock, greatest(min(length_cm) filter (rank >= 0.9), 1) as long_cm from ranked
+    group by stock
 )
 
 select stock, {{ length_limits('settings', 'long_cm') }}

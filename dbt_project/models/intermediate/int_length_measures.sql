@@ -1,4 +1,5 @@
 -- One row per group of lengths, with the measures of its grade, sample and stock.
+{%- set same_fish = 'groups.stock, year, fleet, area, groups.sample_id' %}
 with groups as (
     select groups.*, length_weight_a, length_weight_b, limits.* exclude (stock)
     from {{ ref('int_length_samples') }} as groups
@@ -15,7 +16,7 @@ tallies as (
             coalesce(count, 1) * coalesce(length_weight_a, 0.0005)
             * pow(abs(length_cm), coalesce(length_weight_b, 3))
         ) filter (coalesce(count, 1) > 0 and length_cm <= coalesce(usual_max_cm, max_length_cm))
-            / 1000 as estimated_kg,
+        / 1000 as estimated_kg,
         count(count) as counts_given,
         bool_and(coalesce(count, 1) = 0 and fault is null) as no_fish,
         min(row_id) as first_row
@@ -32,9 +33,10 @@ grades as (
         min(landed_kg) as landed_kg,
         max(grade_weight_kg) filter (grade_weight_kg > 0) as whole_kg,
         max(sample_weight_kg) filter (sample_weight_kg > 0) as weighed_kg,
-        min(grade_weight_kg) filter (grade_weight_kg > 0) is not distinct from whole_kg
+        (
+            min(grade_weight_kg) filter (grade_weight_kg > 0) is not distinct from whole_kg
             and min(sample_weight_kg) filter (sample_weight_kg > 0) is not distinct from weighed_kg
-            as weights_agree,
+        ) as weights_agree,
         coalesce(weighed_kg, sum(estimated_kg)) as measured_kg,
         -- The scales are allowed 2% of error, and a curve's estimate 30%.
         coalesce(weighed_kg / 1.02, sum(estimated_kg) / 1.3) as at_least_kg,
@@ -72,8 +74,9 @@ samples as (
 select
     groups.*,
     no_fish,
-    case when sample_type is null
-        then {{ second_file_row('tallies.first_row', 'groups.stock, year, fleet, area, groups.sample_id') }}
+    case
+        when sample_type is null
+            then {{ second_file_row('tallies.first_row', same_fish) }}
     end as overlap_row,
     samples.* exclude (sample_id, stock, grade),
     least(grade_weight_kg, sample_weight_kg) > 0 as weights_positive,

@@ -2,7 +2,8 @@
 select lengths.* exclude (source_file, missing, {{ length_group_columns() | join(', ') }}), group_id
 from {{ ref('stg_lengths') }} as lengths
 inner join {{ ref('int_length_groups') }} as groups
-    on {% for name in length_group_columns() -%}
-    {{ 'and ' if not loop.first }}lengths.{{ name }} is not distinct from groups.{{ name }}
-    {% endfor %}
+    on true
+    {%- for name in length_group_columns() %}
+    and lengths.{{ name }} is not distinct from groups.{{ name }}
+    {%- endfor %}
 where not missing

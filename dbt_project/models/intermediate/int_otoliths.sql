@@ -11,6 +11,11 @@ read_ages as (
     group by all
 ),
 
+stockless_ages as (
+    select * from read_ages
+    where stock is null
+),
+
 limited as (
     select
         otoliths.*,
@@ -20,15 +25,15 @@ limited as (
         settings.length_weight_a * pow(abs(length_cm), settings.length_weight_b) as curve_weight_g,
         -- A stock's own curve vouches for an animal of an odd shape.
         weight_g > 0 and length_cm > 0
-            and not {{ possible_condition('weight_g', 'pow(length_cm, 3)') }}
-            and not coalesce(weight_g between curve_weight_g / 2 and curve_weight_g * 2, false)
+        and not {{ possible_condition('weight_g', 'pow(length_cm, 3)') }}
+        and not coalesce(weight_g between curve_weight_g / 2 and curve_weight_g * 2, false)
             as weight_impossible,
         coalesce(age, of_stock.read_age, of_any_stock.read_age) as likely_age
     from ({{ candidates('sampled', 'otoliths') }}) as otoliths
     left join {{ source('settings', 'stocks') }} as settings on otoliths.stock = settings.stock
     left join read_ages as of_stock
         on otoliths.fish_id = of_stock.fish_id and otoliths.stock = of_stock.stock
-    left join (select * from read_ages where stock is null) as of_any_stock
+    left join stockless_ages as of_any_stock
         on otoliths.fish_id = of_any_stock.fish_id
 ),
 
@@ -36,14 +41,21 @@ limited as (
 logs as (
     select
         *,
-        case when count > 0 and length_cm > 0 and length_cm <= coalesce(usual_max_cm, max_length_cm)
-            then ln(length_cm) end as log_length,
-        case when weight_g > 0 and weight_g <= coalesce(max_weight_g, weight_g)
-            and weight_impossible is not true
-            then ln(weight_g) end as log_weight,
+        case
+            when count > 0 and length_cm > 0 and length_cm <= coalesce(usual_max_cm, max_length_cm)
+                then ln(length_cm)
+        end as log_length,
+        case
+            when
+                weight_g > 0 and weight_g <= coalesce(max_weight_g, weight_g)
+                and weight_impossible is not true
+                then ln(weight_g)
+        end as log_weight,
         -- Log length is nearly straight in this, for any von Bertalanffy curve.
-        case when likely_age between 0 and max_age and not plus_group
-            then 1 / (likely_age + 1.5) end as youth
+        case
+            when likely_age between 0 and max_age and not plus_group
+                then 1 / (likely_age + 1.5)
+        end as youth
     from limited
 ),
 
@@ -58,6 +70,12 @@ age_classes as (
     having count(log_length) >= 8
 ),
 
+older_fish as (
+    select stock, median(length_cm) as older_cm from logs
+    where likely_age >= 2
+    group by stock
+),
+
 -- If many fish of age 0 are as long as old ones, 0 must stand for "not aged".
 zero_ages as (
     select
@@ -65,9 +83,7 @@ zero_ages as (
         older_cm,
         sum(count) filter (length_cm > older_cm) >= 0.1 * sum(count) as zero_is_code
     from logs
-    inner join (
-        select stock, median(length_cm) as older_cm from logs where likely_age >= 2 group by stock
-    ) using (stock)
+    inner join older_fish using (stock)
     where likely_age = 0 and not plus_group and length_cm > 0
     group by stock, older_cm
 ),
@@ -99,11 +115,13 @@ select
         as weight_score,
     weight_impossible or weight_score > 1 as weight_in_doubt,
     case
-        when weight_impossible then format(
-            'no fish of {:g} cm has that weight, so it is not used. Check both, and their units. '
-            || 'If both are right, set length_weight_a and length_weight_b for {}',
-            length_cm, coalesce(stock, 'the stock')
-        )
+        when weight_impossible
+            then
+                format(
+                    'no fish of {:g} cm has that weight, so it is not used. Check both, and their units. '
+                    || 'If both are right, set length_weight_a and length_weight_b for {}',
+                    length_cm, coalesce(stock, 'the stock')
+                )
         when weight_in_doubt then format(
             '{} of {:g} cm weigh about {:.0f} g. Check both, and their units',
             stock, length_cm, expected_weight_g

@@ -51,7 +51,7 @@ judged as (
         -- Scales at sea may be 0.1 kg out, which is all of a sample of a few small fish.
         coalesce(
             weighed_kg between expected_kg / 3 and 3 * expected_kg
-                or (abs(weighed_kg - expected_kg) <= 0.1 and weighed_kg >= expected_kg),
+            or (abs(weighed_kg - expected_kg) <= 0.1 and weighed_kg >= expected_kg),
             {{ possible_condition('1000 * weighed_kg', 'cubed_cm') }}
         ) as weight_fits_lengths,
         weighed_kg,
@@ -64,4 +64,5 @@ judged as (
     left join usual using (stock)
 )
 
-select * exclude (expected_kg) from judged where not (weight_fits_lengths and curve_possible)
+select * exclude (expected_kg) from judged
+where not (weight_fits_lengths and curve_possible)

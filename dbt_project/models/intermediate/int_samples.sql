@@ -11,7 +11,15 @@ landings as (
     where duplicate_of is null
 ),
 
-stations as (select * from {{ ref('int_stations') }} where duplicate_of is null),
+stations as (
+    select * from {{ ref('int_stations') }}
+    where duplicate_of is null
+),
+
+catches as (
+    select * from {{ ref('int_station_catches') }}
+    where duplicate_of is null
+),
 
 matched as (
     select
@@ -49,11 +57,15 @@ select
     -- In a year with no landings or tows on file, an id is only a label.
     sample_id is null or sample_type is not null or (
         given_year is not null and not exists (
-            select 1 from landings where landings.year = given_year and landings.stock = dated.stock
-        ) and not exists (select 1 from stations where stations.year = given_year)
+            select 1 from landings
+            where landings.year = dated.given_year and landings.stock = dated.stock
+        ) and not exists (
+            select 1 from stations
+            where stations.year = dated.given_year
+        )
     ) as sample_found,
     dated.stock is not null as stock_known,
     dated.year = given_year as year_agrees
 from dated
-left join (select * from {{ ref('int_station_catches') }} where duplicate_of is null) as catches
+left join catches
     on dated.station_row = catches.station_row and dated.stock = catches.stock

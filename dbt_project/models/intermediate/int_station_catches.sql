@@ -1,7 +1,12 @@
 -- A catch's weight is judged by Fulton's condition factor K = 100 g / cm³ of the fish measured.
 -- Fixed bounds come first, since most of a file's weights may be in the wrong unit.
 {%- set slenderest, stoutest, tolerance = 0.025, 300, 5 %}
-with catches as (
+with stations as (
+    select * from {{ ref('int_stations') }}
+    where duplicate_of is null
+),
+
+catches as (
     select
         catches.*,
         stations.row_id as station_row,
@@ -19,8 +24,7 @@ with catches as (
         case when curve_kg / cubic_kg between 0.005 and {{ stoutest }} then curve_kg / cubic_kg end
             as curve_condition
     from ({{ candidates(ref('stg_station_catches'), 'station_catches', parent=true) }}) as catches
-    left join (select * from {{ ref('int_stations') }} where duplicate_of is null) as stations
-        using (station_id)
+    left join stations using (station_id)
     left join {{ ref('int_tow_lengths') }} as lengths using (station_id, stock)
 ),
 
@@ -57,9 +61,9 @@ judged as (
 
 select
     *,
-    not (weighs_nothing or too_light or too_heavy) as weight_possible,
+    not weighs_nothing and not too_light and not too_heavy as weight_possible,
     catch_kg > most_kg and all_sound and not raised_by_weight
-        and coalesce(sampled_fraction, catch_numbers) is null as looks_subsampled,
+    and coalesce(sampled_fraction, catch_numbers) is null as looks_subsampled,
     -- Half a fish is allowed for rounding.
     not coalesce(
         catch_numbers < fish_measured - 0.5 or (catch_numbers = 0 and (catch_kg > 0 or fish > 0)), false

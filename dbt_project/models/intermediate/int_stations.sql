@@ -8,14 +8,24 @@ with shared as (
     from {{ source('settings', 'stocks') }}
 ),
 
-strata as (select * from {{ ref('int_strata') }} where duplicate_of is null),
+strata as (
+    select * from {{ ref('int_strata') }}
+    where duplicate_of is null
+),
+
+stratified as (
+    select survey from strata
+    where survey is not null
+),
 
 recorded as (
     select station_id from {{ ref('stg_station_catches') }}
-    where station_id is not null
+    where
+        station_id is not null
         and (coalesce(catch_kg, catch_numbers, eggs) is not null or fault is not null)
     union
-    select sample_id from {{ ref('int_length_groups') }} where sample_id is not null
+    select sample_id from {{ ref('int_length_groups') }}
+    where sample_id is not null
 ),
 
 measured as (
@@ -25,8 +35,7 @@ measured as (
         year(date) as calendar_year,
         case when valid then least(swept_km2, minutes) end as valid_effort,
         {{ position_swapped('survey') }},
-        strata.row_id is not null or survey not in (select survey from strata where survey is not null)
-            as stratum_known
+        strata.row_id is not null or survey not in (select survey from stratified) as stratum_known
     from ({{ candidates(ref('stg_stations'), 'stations', parent=true) }}) as stations
     cross join shared
     left join strata using (survey, stratum)

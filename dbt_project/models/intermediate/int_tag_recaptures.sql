@@ -1,4 +1,9 @@
-with released as (
+with releases as (
+    select * from {{ ref('int_tag_releases') }}
+    where duplicate_of is null
+),
+
+released as (
     select
         recaptures.*,
         releases.stock,
@@ -8,8 +13,7 @@ with released as (
         recaptures.date - releases.date as days_at_liberty,
         recaptures.length_cm / nullif(releases.length_cm, 0) as length_ratio
     from {{ ref('stg_tag_recaptures') }} as recaptures
-    left join (select * from {{ ref('int_tag_releases') }} where duplicate_of is null) as releases
-        using (tag_id)
+    left join releases using (tag_id)
 )
 
 {{ tagged_fish(candidates('released', 'tag_recaptures')) }}

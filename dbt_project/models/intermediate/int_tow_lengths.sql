@@ -1,11 +1,15 @@
 -- One row per tow and stock that has both a catch and lengths: the fish measured, and their bulk.
-with groups as (
+with copies as (
+    select * from {{ ref('int_file_copies') }}
+    where table_name = 'lengths'
+),
+
+groups as (
     select groups.*, length_weight_a, length_weight_b, coalesce(max_length_cm, 250) as longest_cm
     from {{ ref('int_length_groups') }} as groups
     semi join {{ ref('stg_station_catches') }} as catches
         on groups.sample_id = catches.station_id and groups.stock = catches.stock
-    anti join (from {{ ref('int_file_copies') }} where table_name = 'lengths') as copies
-        on groups.source_id = copies.source_id
+    anti join copies on groups.source_id = copies.source_id
     left join {{ source('settings', 'stocks') }} as settings on groups.stock = settings.stock
 ),
 

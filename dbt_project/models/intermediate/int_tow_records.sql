@@ -4,10 +4,15 @@ with named as (
     select station_id, stock from {{ ref('stg_station_catches') }}
     union
     select sample_id, stock from {{ ref('int_length_samples') }}
-    where station_row is not null
-        and group_id not in (select group_id from {{ ref('int_length_measures') }} where no_fish)
+    where
+        station_row is not null
+        and group_id not in (
+            select group_id from {{ ref('int_length_measures') }}
+            where no_fish
+        )
     union
-    select sample_id, stock from {{ ref('int_otoliths') }} where station_row is not null and count != 0
+    select sample_id, stock from {{ ref('int_otoliths') }}
+    where station_row is not null and count != 0
 ),
 
 catches as (select * from {{ ref('stg_station_catches') }}),
@@ -20,7 +25,7 @@ lost as (
 -- Of accepted tows, so that this slow join waits for the gate, which lets few catches be lost.
 alike as (
     select written, station_id, damerau_levenshtein(lower(written), lower(station_id)) as slips
-    from (select distinct written from lost)
+    from (select distinct written from lost) as ids
     cross join {{ ref('stations') }}
     where slips <= 2
 ),
@@ -37,7 +42,8 @@ mistyped as (
 -- Lengths or otoliths of no known sample, likewise. One mistyped row usually has others beside it
 -- in its true tow, so a tow is in doubt only if it is the one best match that has no lengths.
 strays as (
-    select sample_id as written, stock from {{ ref('int_samples') }} where not sample_found
+    select sample_id as written, stock from {{ ref('int_samples') }}
+    where not sample_found
 ),
 
 nearest as (
@@ -58,12 +64,20 @@ unmeasured as (
     having count(distinct station_id) = 1
 ),
 
+stocks as (select distinct stock from named),
+
 -- And a catch of no stock may be of any.
 unnamed as (
     select station_id, stocks.stock
     from catches
-    cross join (select distinct stock from named) as stocks
+    cross join stocks
     where catches.stock is null
 )
 
-from named union from mistyped union from unmeasured union from unnamed
+select * from named
+union
+select * from mistyped
+union
+select * from unmeasured
+union
+select * from unnamed

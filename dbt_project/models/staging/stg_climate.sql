@@ -13,18 +13,19 @@ scales as (
     from typed
 )
 
-select * exclude (fahrenheit, celsius, kelvin, is_difference, filler) replace (
-    coalesce(year(date), year) as year,
-    coalesce(month(date), month) as month,
-    case
-        when filler then null
-        when fahrenheit and is_difference then round(value * 5 / 9, 9)
-        when kelvin and value > 100 then round(value - 273.15, 9)
-        when fahrenheit then round((value - 32) * 5 / 9, 9)
-        else value
-    end as value,
-    case when fahrenheit then round(se * 5 / 9, 9) else se end as se,
-    case when fahrenheit or celsius or kelvin then '°C' else unit end as unit,
-    missing or filler as missing
-), value as written_value
+select
+    * exclude (fahrenheit, celsius, kelvin, is_difference, filler) replace (
+        coalesce(year(date), year) as year,
+        coalesce(month(date), month) as month,
+        case
+            when filler then null
+            when fahrenheit and is_difference then round(value * 5 / 9, 9)
+            when kelvin and value > 100 then round(value - 273.15, 9)
+            when fahrenheit then round((value - 32) * 5 / 9, 9)
+            else value
+        end as value,
+        case when fahrenheit then round(se * 5 / 9, 9) else se end as se,
+        case when fahrenheit or celsius or kelvin then '°C' else unit end as unit,
+        missing or filler as missing
+    ), value as written_value
 from scales
