@@ -42,7 +42,8 @@ NOTHING = UNMEASURED | {"TotalNo": 0, "CatCatchWgt": 0}
 
 def read(folder, hauls=({},), fish=({},), **settings):
     lines = []
-    for usual, changes in ((HAUL, hauls), (FISH, fish)):
+    named = {"Survey": ""} if "Survey" in hauls[0] else {}
+    for usual, changes in ((HAUL | named, hauls), (FISH | named, fish)):
         lines += [usual, *((usual | change).values() for change in changes)]
     folder.write("x.csv", "".join(",".join(map(str, line)) + "\n" for line in lines))
     folder.ingest({"format": "datras", "path": "data/x.csv", **settings})
@@ -101,6 +102,22 @@ def test_an_absence_is_unknown_where_the_species_was_not_looked_for(
     blank = folder.sql("select stock from raw.station_catches where catch_kg is null order by 1")
     assert [stock for (stock,) in blank] == unknown
     assert ("line 3" in warned) == bool(unknown)
+
+
+@pytest.mark.parametrize(
+    ("survey", "unknown"),
+    [
+        ("NS-IBTS", ["flounder", "sole"]),
+        ("BITS", ["herring", "sole"]),
+        ("BTS", ["cod", "flounder", "herring"]),
+    ],
+)
+def test_each_survey_has_its_own_standard_species(folder, survey, unknown):
+    species = {str(COD): "cod", str(HERRING): "herring", "127141": "flounder", "173001": "sole"}
+    hauls = [{"Survey": survey}, {"Survey": survey, "HaulNo": 2, "BycSpecRecCode": 0}]
+    read(folder, hauls, [{"Survey": survey, "SpecCode": code} for code in species], species=species)
+    blank = folder.sql("select stock from raw.station_catches where catch_kg is null order by 1")
+    assert [stock for (stock,) in blank] == unknown
 
 
 def test_a_species_that_is_often_reported_under_a_code_was_looked_for(folder):

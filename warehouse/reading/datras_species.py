@@ -1,33 +1,45 @@
 """Which species were looked for in a DATRAS haul. Only then is an absence a zero."""
 
-from typing import Any
-
 import polars as pl
 
 from .cells import recoding
-from .source import Source
+from .source import Source, as_text
 
-# The standard species of the bottom trawl surveys, by AphiaID and TSN, each with the values of
-# StdSpecRecCode that cover it: 1 is all of them, 2 the pelagic ones and 3 the roundfish.
-_PELAGIC, _ROUNDFISH = ["1", "2"], ["1", "3"]
-_STANDARD = {
-    ("126417", "161722"): _PELAGIC,  # herring
-    ("126425", "161789"): _PELAGIC,  # sprat
-    ("127023", "172414"): _PELAGIC,  # mackerel
-    ("126436", "164712"): _ROUNDFISH,  # cod
-    ("126437", "164744"): _ROUNDFISH,  # haddock
-    ("126438", "164758"): _ROUNDFISH,  # whiting
-    ("126441", "164727"): _ROUNDFISH,  # saithe
-    ("126444", "164756"): _ROUNDFISH,  # Norway pout
-    ("127143", "172902"): ["1"],  # plaice
+# Each species by AphiaID and TSN, with the values of StdSpecRecCode that cover it where it is a
+# standard species: 1 is all of them, 2 the pelagic ones and 3 the roundfish.
+_ALL, _PELAGIC, _ROUNDFISH = ["1"], ["1", "2"], ["1", "3"]
+_SPECIES = {
+    "herring": (("126417", "161722"), _PELAGIC),
+    "sprat": (("126425", "161789"), _PELAGIC),
+    "mackerel": (("127023", "172414"), _PELAGIC),
+    "cod": (("126436", "164712"), _ROUNDFISH),
+    "haddock": (("126437", "164744"), _ROUNDFISH),
+    "whiting": (("126438", "164758"), _ROUNDFISH),
+    "saithe": (("126441", "164727"), _ROUNDFISH),
+    "Norway pout": (("126444", "164756"), _ROUNDFISH),
+    "plaice": (("127143", "172902"), _ALL),
+    "flounder": (("127141", "172894"), _ALL),
+    "sole": (("127160", "173001"), _ALL),
+    "megrim": (("127146", "172835"), _ALL),
+    "hake": (("126484", "164795"), _ALL),
+    "anglerfish": (("126555", "164501"), _ALL),
+    "black anglerfish": (("126554", "164502"), _ALL),
 }
-_COVERED_BY = {code: covering for codes, covering in _STANDARD.items() for code in codes}
+_NAMES = {code: name for name, (codes, _) in _SPECIES.items() for code in codes}
+_WEST_OF_SCOTLAND = ("cod", "haddock", "whiting", "saithe", "Norway pout", "mackerel")
+_STANDARD = {
+    "NS-IBTS": (*_WEST_OF_SCOTLAND, "herring", "sprat", "plaice"),
+    "BITS": ("cod", "flounder", "plaice"),
+    "BTS": ("plaice", "sole"),
+    "EVHOE": ("cod", "whiting", "mackerel", "megrim", "hake", "anglerfish", "black anglerfish"),
+    **dict.fromkeys(("SWC-IBTS", "SCOWCGFS"), _WEST_OF_SCOTLAND),
+    **dict.fromkeys(("ROCKALL", "SCOROC"), ("cod",)),
+}
 # The values of BycSpecRecCode for a whole list of other fish.
 _ALL_BYCATCH = ["1", "2", "6"]
 _CODES = ["StdSpecRecCode", "BycSpecRecCode"]
 _PRACTICE = ["Survey", "Year", "Quarter", "Country", *_CODES]
-# Surveys differ in their standard species. One that a country reports this often under the same
-# codes was being recorded.
+# A species that a country reports this often under the same codes was being recorded.
 _HAULS_AS_PROOF = 3
 
 
@@ -42,7 +54,8 @@ def unrecorded(source: Source, hauls: pl.DataFrame, catches: pl.DataFrame) -> pl
     caught = catches.select("station_id", "stock", caught=True).unique()
     return (
         hauls.join(_stocks(source, catches), how="cross")
-        .filter(~pl.col("covered_by").list.contains(pl.col("StdSpecRecCode")).fill_null(False))
+        .with_columns(standard_list=_standard_list(source))
+        .join(_covered(), on=["standard_list", "species", "StdSpecRecCode"], how="anti")
         .join(caught, on=["station_id", "stock"], how="left")
         .filter(pl.col("caught").count().over(*_PRACTICE, "stock") < _HAULS_AS_PROOF)
         .filter(pl.col("caught").is_null())
@@ -51,16 +64,33 @@ def unrecorded(source: Source, hauls: pl.DataFrame, catches: pl.DataFrame) -> pl
     )
 
 
+def _standard_list(source: Source) -> pl.Expr:
+    """The survey whose standard species apply. One with no list, or no name, takes NS-IBTS's."""
+    survey = pl.col("Survey").fill_null(as_text(source.constants.get("survey", "")))
+    name = survey.str.to_uppercase()
+    return pl.when(name.is_in(list(_STANDARD))).then(name).otherwise(pl.lit("NS-IBTS"))
+
+
+def _covered() -> pl.DataFrame:
+    rows = [
+        (survey, species, code)
+        for survey, standard in _STANDARD.items()
+        for species in standard
+        for code in _SPECIES[species][1]
+    ]
+    return pl.DataFrame(rows, ["standard_list", "species", "StdSpecRecCode"], orient="row")
+
+
 def _stocks(source: Source, catches: pl.DataFrame) -> pl.DataFrame:
-    """Every stock of the records and of `species`, with the codes that cover a standard one."""
+    """Every stock of the records and of `species`, with its name if it is ever standard."""
     named = list(recoding(source.species).items())
     for field in ("ValidAphiaID", "SpecCode"):
         named += catches.select(field, "stock").drop_nulls().unique().sort(pl.all()).rows()
-    covered: dict[str, Any] = {}
+    species: dict[str, str | None] = {}
     for code, stock in named:
-        covered[stock] = covered.get(stock) or _COVERED_BY.get(code)
-    schema = pl.Schema({"stock": pl.String(), "covered_by": pl.List(pl.String)})
-    return pl.DataFrame(list(covered.items()), schema=schema, orient="row")
+        species[stock] = species.get(stock) or _NAMES.get(code)
+    schema = pl.Schema({"stock": pl.String(), "species": pl.String()})
+    return pl.DataFrame(list(species.items()), schema=schema, orient="row")
 
 
 def species_remarks(source: Source, catches: pl.DataFrame) -> tuple[list[str], list[str]]:
