@@ -43,7 +43,7 @@ def test_own_expectations_reject_and_warn(tmp_path):
         )
         + expectation("table_row_count_to_equal", "value = 19")
     )
-    catches = "station_id,stock\n" + "".join(f"T{n},cod\n" for n in range(20))
+    catches = "station_id,stock,catch_kg\n" + "".join(f"T{n},cod,5\n" for n in range(20))
     support.make_project(tmp_path, settings, stations=stations(), station_catches=catches)
     # One row in twenty is the most that the gate lets through.
     assert load_folder(tmp_path).warnings == 2
