@@ -2,6 +2,17 @@
 
 from .declaration import Column, Table
 
+_OF_THE_SAMPLE = (
+    Column(
+        "sample_type", "text", "`landing` or `station`; null for fish known only by their year."
+    ),
+    Column("date", "date", "The day of the landing or tow."),
+    Column("month", "month", "Calendar month, 1 to 12."),
+    Column("season", "code", "The stock's season; null for a month that is in none."),
+    Column("stratum", "code", "The sampling or survey stratum."),
+    Column("survey", "code", "The survey, for fish from a station."),
+)
+
 LANDINGS = Table(
     "landings",
     row="a landing, sampled or not",
@@ -50,16 +61,7 @@ LENGTHS = Table(
     key=(),
     one_of=("sample_id", "year"),
     measurement="length_cm",
-    derived=(
-        Column(
-            "sample_type", "text", "`landing` or `station`; null for fish known only by their year."
-        ),
-        Column("date", "date", "The day of the landing or tow."),
-        Column("month", "month", "Calendar month, 1 to 12."),
-        Column("season", "code", "The stock's season; null for a month that is in none."),
-        Column("stratum", "code", "The sampling or survey stratum."),
-        Column("survey", "code", "The survey, for fish from a station."),
-    ),
+    derived=_OF_THE_SAMPLE,
     curated_first="stock sample_id sample_type date year month season fleet area stratum survey "
     "length_cm count sex",
 )
@@ -85,15 +87,8 @@ OTOLITHS = Table(
     key=("fish_id", "stock"),
     one_of=("sample_id", "year"),
     derived=(
-        Column(
-            "sample_type", "text", "`landing` or `station`; null for fish known only by their year."
-        ),
-        Column("date", "date", "The day of the landing or tow."),
-        Column("month", "month", "Calendar month, 1 to 12."),
-        Column("season", "code", "The stock's season; null for a month that is in none."),
+        *_OF_THE_SAMPLE,
         Column("fleet", "code", "The fleet or fishing method."),
-        Column("stratum", "code", "The sampling or survey stratum."),
-        Column("survey", "code", "The survey, for fish from a station."),
         Column(
             "decimal_age",
             "number",
