@@ -89,9 +89,7 @@ def _complete(project: Project, workspace: Workspace, files: ModelFiles) -> None
     try:
         models.build(workspace.database, workspace.folder, absent, tests=False)
     except RuntimeError:
-        raise InputError(
-            "The warehouse is from another version. Run `tamure load` first."
-        ) from None
+        log.warning("The warehouse was loaded by another version of Tamure. Run `tamure load`.")
     try:
         update_models(workspace, files, 0, tests=False)
     except InputError as error:
