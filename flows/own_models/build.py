@@ -12,7 +12,7 @@ from ...warehouse.database import connect, open_published
 from ...warehouse.errors import GateError, InputError
 from .faults import RESULTS_COME_LATER, fault, line_of, plain, run_fault
 from .files import IGNORE_FILE, ModelFiles
-from .parsing import Parsed, parse
+from .parsing import Parsed, parent_relations, parse
 from .record import Node, built_relations, outdated_nodes, record_nodes, recorded_nodes
 from .relations import RESULT_SCHEMAS, SCHEMA, Catalog, schema_of
 from .workspace import Workspace
@@ -108,6 +108,8 @@ class _Build:
     def _record(self, nodes: list[Node]) -> None:
         with connect(self.workspace.database) as connection:
             record_nodes(connection, nodes)
+        for name in sorted(self.ours.difference(node.relation for node in nodes)):
+            log.info("Dropping %s, whose model has gone", name)
 
     def _check_statements(self) -> None:
         for name in self.files.statements:
@@ -207,7 +209,7 @@ class _Build:
         compiled = getattr(result.node, "compiled_code", None) or ""
         self._check_reads(catalog.read_by(compiled), parsed, node)
         # A query in Jinja leaves no trace in the compiled SQL.
-        texts = [compiled, result.node.raw_code, *parsed.parent_relations(node.id)]
+        texts = [compiled, result.node.raw_code, *parent_relations(result.node, parsed.manifest)]
         reads = set().union(*map(catalog.read_by, texts)) - {node.relation}
         return replace(
             node,

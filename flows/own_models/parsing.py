@@ -44,13 +44,6 @@ class Parsed:
     def selector(self, node_id: str) -> str:
         return "fqn:" + re.sub(r"[^\w.]", "?", ".".join(self.of_dbt(node_id).fqn))
 
-    def parent_relations(self, node_id: str) -> list[str]:
-        parents = (
-            self.manifest.nodes.get(parent) or self.manifest.sources[parent]
-            for parent in self.of_dbt(node_id).depends_on.nodes
-        )
-        return [parent.relation_name for parent in parents if parent.relation_name]
-
 
 def parse(workspace: Workspace, files: ModelFiles) -> Parsed:
     check_texts(files)
@@ -72,6 +65,16 @@ def parse(workspace: Workspace, files: ModelFiles) -> Parsed:
     nodes = {node_id: _described(found[node_id], manifest, files) for node_id in ancestors}
     _check_distinct(list(nodes.values()))
     return Parsed(manifest, nodes, ancestors)
+
+
+def parent_relations(node: Any, manifest: Any) -> set[str]:
+    """What its `ref`s and `source`s stand for, looking through ephemeral models."""
+    found = set()
+    for key in node.depends_on.nodes:
+        parent = manifest.nodes.get(key) or manifest.sources[key]
+        name = parent.relation_name
+        found |= {name} if name else parent_relations(parent, manifest)
+    return found
 
 
 def _pass_on_warning(event: Any) -> None:
@@ -127,6 +130,7 @@ def _described(node: Any, manifest: Any, files: ModelFiles) -> Node:
     generic = (fields.get("test_metadata") or {}).get("name")
     place = (*tested[:1], fields.get("column_name"), generic) if generic else (node.name,)
     defining = [fields.get(key) for key in (*_DEFINING, *_DEFINING_UNIT_TESTS)]
+    parents = sorted({*node.depends_on.nodes, *parent_relations(node, manifest)})
     return Node(
         id=node.unique_id,
         name=node.name,
@@ -136,7 +140,7 @@ def _described(node: Any, manifest: Any, files: ModelFiles) -> Node:
         description=node.description,
         relation=f"{SCHEMA}.{node.alias}".lower() if is_model and kind != "ephemeral" else None,
         tested=", ".join(tested),
-        definition=fingerprint(defining, sorted(node.depends_on.nodes), files.macros),
+        definition=fingerprint(defining, parents, files.macros),
         files=files.fingerprint,
     )
 

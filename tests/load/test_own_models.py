@@ -94,6 +94,9 @@ def test_a_users_own_tables_and_files_are_followed(modelled):
     assert built(modelled, {"c.csv": "x\n200\n"}) == ["of_file"]
     assert rows(modelled, "from local.of_a, local.of_view, local.of_file") == [(2, 20, 200)]
     assert diff_runs(modelled, 3, 4).files == ["c.csv was changed"]
+    execute(modelled, "create table mine.newer as select 3 as x")
+    support.edit(modelled / "models/sources.yml", "name: a", "name: a, identifier: newer")
+    assert built(modelled) == ["of_a"] and rows(modelled, "from local.of_a") == [(3,)]
 
 
 def test_only_what_tamure_built_is_replaced_or_dropped(modelled):
@@ -176,6 +179,12 @@ def test_a_failing_test_stops_the_load_unless_it_only_warns(modelled, caplog):
     assert load_project(modelled).quality[-1].endswith(outcome.format("warns"))
     assert outcome.format("warns") in caplog.text and "'typo'" in caplog.text
     assert "warning: 1 result" in (modelled / "reports/quality.html").read_text("utf-8")
+
+
+def test_a_project_without_models_has_no_trace_of_them(small):
+    assert not rows(small, "from duckdb_schemas() where schema_name = 'local'")
+    assert not rows(small, "from duckdb_tables() where table_name = 'own_models'")
+    assert not (small / ".tamure" / "own_models").exists()
 
 
 def test_files_for_other_uses_are_passed_over(tmp_path):
