@@ -14,6 +14,8 @@ from .parameters import Parameter
 MAX_REMAINING_FALL = 1e-5
 # The smallest eigenvalue of a Hessian scaled to a diagonal of ones.
 MIN_EIGENVALUE = 1e-7
+# In units of a parameter's `scale`: its standard error is then a hundred of them.
+MIN_CURVATURE = 1e-4
 # On the log scale: the 95% interval then spans eight orders of magnitude.
 MAX_LOG_SE = 5.0
 
@@ -59,20 +61,19 @@ def judge(
     upper: np.ndarray,
     tolerance: float,
 ) -> Verdicts:
-    """Without Hessians, only slopes and bounds are judged."""
+    """Without Hessians, only gradients and bounds are judged."""
     held = search.held(lower, upper)
-    slopes = np.where(held, 0, np.nan_to_num(search.gradient))
-    status = np.zeros(len(slopes), int)
-    culprit = np.abs(slopes).argmax(1)
+    gradient = np.where(held, 0, np.nan_to_num(search.gradient))
+    status = np.zeros(len(gradient), int)
+    culprit = np.abs(gradient).argmax(1)
     partner = culprit.copy()
-    moving = np.abs(slopes).max(1) > tolerance
+    moving = np.abs(gradient).max(1) > tolerance
     essential = np.array([p.essential for p in searched])
     lost = held & essential
 
     if hessians is not None:
         matrix = restricted(np.nan_to_num(hessians, nan=0, posinf=0, neginf=0), ~held)
-        scale = np.sqrt(np.maximum(np.abs(np.diagonal(matrix, axis1=1, axis2=2)), 1e-8))
-        scaled = matrix / (scale[:, :, None] * scale[:, None, :])
+        scaled = _unit_diagonal(matrix, np.array([p.scale is not None for p in searched]))
         singular = _singular(scaled)
         for row in np.flatnonzero(singular):
             flattest = np.abs(np.linalg.eigh(scaled[row]).eigenvectors[:, 0])
@@ -84,7 +85,7 @@ def judge(
                 partner[row] = order[-1] if flattest[order[-1]] > 0.1 else order[0]
         matrix[singular] = np.eye(len(searched))
         covariance = np.linalg.inv(matrix)
-        fall = np.vecdot(slopes, np.matvec(covariance, slopes)) / 2
+        fall = np.vecdot(gradient, np.matvec(covariance, gradient)) / 2
         moving &= singular | (fall > MAX_REMAINING_FALL)
         vague = np.diagonal(covariance, axis1=1, axis2=2) > MAX_LOG_SE**2
         lost |= vague & essential & ~moving[:, None]
@@ -99,6 +100,14 @@ def judge(
     return Verdicts(status, finite & ~moving, culprit, partner)
 
 
+def _unit_diagonal(matrix: np.ndarray, has_scale: np.ndarray) -> np.ndarray:
+    """Each Hessian scaled to a diagonal of ones, with zeros for a parameter in which it is flat."""
+    diagonal = np.abs(np.diagonal(matrix, axis1=1, axis2=2))
+    flat = has_scale & (diagonal < MIN_CURVATURE)
+    size = np.where(flat, np.inf, np.sqrt(np.maximum(diagonal, 1e-8)))
+    return matrix / (size[:, :, None] * size[:, None, :])
+
+
 def _singular(scaled: np.ndarray) -> np.ndarray:
     try:
         # Many times faster than eigenvalues, and nearly always the answer.
@@ -109,7 +118,12 @@ def _singular(scaled: np.ndarray) -> np.ndarray:
 
 
 def explain(
-    status: Status, culprit: Parameter, partner: Parameter, value: float, slope: float, steps: int
+    status: Status,
+    culprit: Parameter,
+    partner: Parameter,
+    value: float,
+    gradient: float,
+    steps: int,
 ) -> str:
     name = culprit.label
     pin = f'fix it or give it a prior, with the key "{name}" under parameters'
@@ -121,9 +135,9 @@ def explain(
         )
     if status == Status.STILL_MOVING:
         return (
-            f"The fit did not converge: after {steps} iterations the likelihood still has a slope "
-            f"of {slope:.2g} in {name}. Raise max_iterations or give it a better start; failing "
-            f"that, {pin}."
+            f"The fit did not converge: after {steps} iterations the likelihood still has a "
+            f"gradient of {gradient:.2g} in {name}. Raise max_iterations or give it a better "
+            f"start; failing that, {pin}."
         )
     if status == Status.RAN_AWAY:
         return (

@@ -22,7 +22,7 @@ UNITS_PER_AXIS, MIN_UNITS = 3, 24
 REACH = 15.0
 # How far the true least value may be below the least one seen.
 HEADROOM = 2.0
-# What an error in a value costs beside one in a slope, and what the squared coefficients cost.
+# What an error in a value costs beside one in a gradient, and what the squared coefficients cost.
 VALUE_WEIGHT, SHRINKAGE = 3.0, 0.1
 FITTING_STEPS = 1200
 # Points are summed in batches too small to be shared among threads, so that the result does not
@@ -53,7 +53,7 @@ class Evidence(NamedTuple):
 
     z: Any
     value: Any
-    slope: Any
+    gradient: Any
 
 
 def standard_normal(size: int, rng: np.random.Generator) -> Emulator:
@@ -65,17 +65,18 @@ def standard_normal(size: int, rng: np.random.Generator) -> Emulator:
 
 def refit(emulator: Emulator, evidence: Evidence) -> Emulator:
     """By least squares, to points that include the centre. Steep ones need only be about right."""
-    usable = np.isfinite(evidence.value) & np.isfinite(evidence.slope).all(1)
-    z, value, slope = (found[usable] for found in evidence)
+    usable = np.isfinite(evidence.value) & np.isfinite(evidence.gradient).all(1)
+    z, value, gradient = (found[usable] for found in evidence)
     value = value - value.min() + HEADROOM
-    weight = 1 / (1 + (slope**2).mean(1) / 3)
-    batches = [_in_batches(found) for found in (z, value, slope, weight)]
+    weight = 1 / (1 + (gradient**2).mean(1) / 3)
+    batches = [_in_batches(found) for found in (z, value, gradient, weight)]
     given = jax.device_put((emulator, Evidence(*batches[:3]), batches[3]))
     start, unravel = ravel_pytree(emulator)
+    # This trains thousands of weights for a set number of steps: it is no fit, and has no Hessian.
     # L-BFGS-B's matrices are tiny, and BLAS threads that spin for them starve all else.
     with threadpool_limits(1, "blas"):
         found = minimize(
-            lambda flat: jax.device_get(_misfit_and_slope(flat, *given)),
+            lambda flat: jax.device_get(_misfit_and_gradient(flat, *given)),
             np.asarray(start),
             jac=True,
             method="L-BFGS-B",
@@ -91,8 +92,8 @@ def _in_batches(found: np.ndarray) -> np.ndarray:
 
 def _misfit(emulator: Emulator, evidence: Evidence, weight: Array) -> Array:
     value, pull_back = jax.vjp(emulator, evidence.z)
-    slope_error = pull_back(jnp.ones_like(value))[0] - evidence.slope
-    return weight @ (VALUE_WEIGHT * (value - evidence.value) ** 2 + (slope_error**2).sum(1))
+    gradient_error = pull_back(jnp.ones_like(value))[0] - evidence.gradient
+    return weight @ (VALUE_WEIGHT * (value - evidence.value) ** 2 + (gradient_error**2).sum(1))
 
 
 def _size(emulator: Emulator) -> Array:
@@ -100,7 +101,7 @@ def _size(emulator: Emulator) -> Array:
 
 
 @partial(jax.jit, compiler_options=COMPILER_OPTIONS)
-def _misfit_and_slope(
+def _misfit_and_gradient(
     flat: Array, like: Emulator, evidence: Evidence, weight: Array
 ) -> tuple[Array, Array]:
     emulator = ravel_pytree(like)[1](flat)
@@ -108,5 +109,5 @@ def _misfit_and_slope(
     def add(total: Any, batch: tuple[Evidence, Array]) -> tuple[Any, None]:
         return jax.tree.map(jnp.add, total, jax.value_and_grad(_misfit)(emulator, *batch)), None
 
-    misfit, slope = lax.scan(add, jax.value_and_grad(_size)(emulator), (evidence, weight))[0]
-    return misfit, ravel_pytree(slope)[0]
+    misfit, gradient = lax.scan(add, jax.value_and_grad(_size)(emulator), (evidence, weight))[0]
+    return misfit, ravel_pytree(gradient)[0]

@@ -1,26 +1,35 @@
 """Fit a model once, with its covariance, or many times at once."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from ..contract import AnalysisError
 from .convergence import BRIEFLY, MAX_LOG_SE, ConvergenceError, Status, Verdicts, explain, judge
 from .laplace import Marginal
-from .objective import Objective
-from .optimiser import Evaluate, Search, hessian, minimise
+from .likelihood import Likelihood
+from .optimiser import HESSIAN_STEP, Evaluate, Search, hessian, minimise
+
+if TYPE_CHECKING:
+    from .objective import Objective
+
+AnyLikelihood = TypeVar("AnyLikelihood", bound=Likelihood, default="Objective")
+"""A plain `Fit` is of a model in JAX, and `Fit[NumpyLikelihood]` of one in NumPy."""
 
 TOLERANCE = 1e-5
-# The slope of the marginal likelihood is a finite difference, and so less exact.
+# The gradient of the marginal likelihood is a finite difference, and so less exact.
 LAPLACE_TOLERANCE = 5e-4
+LAPLACE_HESSIAN_STEP = 1e-3
 MAX_ITERATIONS = 3000
 
 
 @dataclass(frozen=True)
-class Fits:
+class Fits(Generic[AnyLikelihood]):
     """Many fits, one in each column. A failed one stays, and says why it failed."""
 
-    objective: Objective
+    objective: AnyLikelihood
     x: np.ndarray
     nll: np.ndarray
     """The objective, or its Laplace approximation if there are random effects."""
@@ -60,10 +69,10 @@ class Fits:
 
 
 @dataclass(frozen=True)
-class Fit:
+class Fit(Generic[AnyLikelihood]):
     """A converged fit. Fixed parameters, and those at a bound, have no variance."""
 
-    objective: Objective
+    objective: AnyLikelihood
     x: np.ndarray
     nll: float
     covariance: np.ndarray
@@ -73,21 +82,30 @@ class Fit:
     max_gradient: float
     warnings: list[str]
 
+    @property
+    def estimates(self) -> dict[str, float]:
+        """By label, on the scale on which they are reported."""
+        parameters = self.objective.parameters
+        return dict(zip(parameters.labels, parameters.natural(self.x).tolist(), strict=True))
+
 
 def fit_many(
-    objective: Objective,
+    objective: AnyLikelihood,
     start: np.ndarray,
     *,
     columns: np.ndarray | None = None,
     hold: np.ndarray | None = None,
+    bounds: tuple[np.ndarray, np.ndarray] | None = None,
     curvature: np.ndarray | None = None,
     check_hessian: bool = True,
+    hessian_step: float = HESSIAN_STEP,
     tolerance: float | None = None,
     max_iterations: int = MAX_ITERATIONS,
-) -> Fits:
+) -> Fits[AnyLikelihood]:
     """Fit from each column of `start`, to the replicate of the data that `columns` gives it.
 
     One vector starts every replicate. Parameters marked in `hold` stay at their start.
+    `bounds`, on the search scale, replace the parameters' own.
     """
     parameters = objective.parameters
     if start.ndim == 1:
@@ -109,40 +127,52 @@ def fit_many(
     marginal = Marginal(joint, start[free].T, random[free]) if random.any() else None
     evaluate: Evaluate = marginal or joint
     tolerance = tolerance or (LAPLACE_TOLERANCE if marginal else TOLERANCE)
-    lower, upper = parameters.lower[searched], parameters.upper[searched]
+    lower, upper = (b[searched] for b in bounds or (parameters.lower, parameters.upper))
+    scale = parameters.scale[searched]
+    squares = np.outer(scale, scale)
+
+    def scaled(points: np.ndarray, problems: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        value, gradient = evaluate(points * scale, problems)
+        return value, gradient * scale
+
+    limits = lower / scale, upper / scale
     search = minimise(
-        evaluate,
-        np.ascontiguousarray(start[searched].T),
-        lower,
-        upper,
+        scaled,
+        np.ascontiguousarray(start[searched].T) / scale,
+        *limits,
         tolerance=tolerance,
         max_iterations=max_iterations,
-        curvature=curvature,
+        curvature=None if curvature is None else curvature * squares,
     )
-    problems = np.arange(start.shape[1])
-    hessians = None
-    if check_hessian and marginal:
-        hessians = hessian(evaluate, search.x, problems, step=1e-3)
-    elif check_hessian:
-        # One-sided differences are good enough to judge by, at half the cost.
-        known = search.gradient if len(problems) > 1 else None
-        hessians = hessian(evaluate, search.x, problems, gradient=known)
+    problems, hessians = np.arange(start.shape[1]), None
+    if check_hessian:
+        # For many fits, one-sided differences are good enough to judge by, at half the cost.
+        known = search.gradient if len(problems) > 1 and not marginal else None
+        step = LAPLACE_HESSIAN_STEP if marginal else hessian_step
+        hessians = hessian(scaled, search.x, problems, gradient=known, step=step)
+    each = [parameters.each[position] for position in searched]
+    verdicts = judge(search, hessians, each, *limits, tolerance)
+
+    # Back from the units of `scale`. Rounding must not take a parameter off its bound.
+    ends = [search.x <= limits[0], search.x >= limits[1]]
+    search.x = np.select(ends, [lower, upper], search.x * scale)
+    search.gradient /= scale
+    if hessians is not None:
+        hessians /= squares
     x = start.copy()
     x[free] = (marginal.modes(search.x, problems)[0] if marginal else search.x).T
-    each = [parameters.each[position] for position in searched]
-    verdicts = judge(search, hessians, each, lower, upper, tolerance)
     return Fits(objective, x, search.value, searched, search, hessians, verdicts, marginal)
 
 
 def fit(
-    objective: Objective,
+    objective: AnyLikelihood,
     start: np.ndarray | None = None,
     *,
     hold: np.ndarray | None = None,
     curvature: np.ndarray | None = None,
     tolerance: float | None = None,
     max_iterations: int = MAX_ITERATIONS,
-) -> Fit:
+) -> Fit[AnyLikelihood]:
     """The maximum-likelihood fit. Raises `ConvergenceError`, naming a parameter and a cure."""
     start = objective.parameters.start if start is None else start
     fits = fit_many(
@@ -156,7 +186,7 @@ def fit(
     return accept(fits, hold=hold)
 
 
-def accept(fits: Fits, *, hold: np.ndarray | None = None) -> Fit:
+def accept(fits: Fits[AnyLikelihood], *, hold: np.ndarray | None = None) -> Fit[AnyLikelihood]:
     """The first of `fits` with its covariance, if it converged."""
     if failure := fits.failure(0):
         raise ConvergenceError(failure)
@@ -192,6 +222,6 @@ def accept(fits: Fits, *, hold: np.ndarray | None = None) -> Fit:
         covariance,
         fits.hessians[0],
         at_bound,
-        float(fits.search.steepest(lower, upper)[0]),
+        float(fits.search.max_gradient(lower, upper)[0]),
         warnings,
     )

@@ -44,14 +44,14 @@ class Marginal:
         total = gradient + trace / 2
         # û moves with θ, by −H⁻¹ ∂²f/∂u∂θ.
         pull = np.vecmat(np.matvec(roots, total[:, random]), roots)
-        slope = total[:, ~random] - np.vecmat(pull, rows[:, :, ~random])
+        by_theta = total[:, ~random] - np.vecmat(pull, rows[:, :, ~random])
         marginal = np.where(usable, value + np.log(values / (2 * np.pi)).sum(1) / 2, np.inf)
 
         for point in np.flatnonzero(marginal < self._best_value[problems]):
             self._best[problems[point]] = x[point]
             self._best_value[problems[point]] = marginal[point]
             self._curvature = inner[point]
-        return marginal, slope
+        return marginal, by_theta
 
     def modes(
         self, theta: np.ndarray, problems: np.ndarray
@@ -79,7 +79,7 @@ class Marginal:
         )
         x[:, random] = search.x
         value, gradient = self._joint(x, problems)
-        found = search.steepest(-unbounded, unbounded) < 1e-4
+        found = search.max_gradient(-unbounded, unbounded) < 1e-4
         return x, np.where(found, value, np.inf), gradient
 
     def hessian_rows(self, x: np.ndarray, problems: np.ndarray) -> np.ndarray:

@@ -110,8 +110,8 @@ def _advance(chain: _Chain, state: HMCState, iteration: int) -> tuple[HMCState, 
         if state.i < settings.warmup or iteration % ITERATIONS_PER_EXACT:
             rng = np.random.default_rng([chain.seed, chain.number, iteration])
             return judged(settings, chain.emulator, objective, whitening, state, rng), False
-        value, slope = whitening.potential(objective, np.asarray(state.z)[None])
-        state = state._replace(potential_energy=value[0], z_grad=slope[0])
+        value, gradient = whitening.potential(objective, np.asarray(state.z)[None])
+        state = state._replace(potential_energy=value[0], z_grad=gradient[0])
     iterate = objective.compiled(_iterate, static=1)
     return jax.device_get(iterate(settings, objective.traceable, whitening, state)), True
 
@@ -121,8 +121,8 @@ def _first_state(chain: _Chain) -> HMCState:
     rng = np.random.default_rng([chain.seed, chain.number])
 
     def at(z: np.ndarray) -> ParamInfo:
-        value, slope = chain.whitening.potential(chain.objective, z[None])
-        return ParamInfo(z, value[0], slope[0])
+        value, gradient = chain.whitening.potential(chain.objective, z[None])
+        return ParamInfo(z, value[0], gradient[0])
 
     # An emulator knows nothing of a wild start.
     z = (0.5 if chain.emulator else 1.5) * rng.standard_normal(len(chain.whitening.centre))

@@ -1,6 +1,7 @@
 """Whether chains have mixed: rank-normalised split R-hat and effective sample size.
 
-After Vehtari et al. (2021). Draws are (chain, draw, quantity).
+After Vehtari et al. (2021). Draws are (chain, draw, quantity). ArviZ is slower to import, and
+gives a chain that never moved the full sample size.
 """
 
 import numpy as np

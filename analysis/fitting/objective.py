@@ -1,4 +1,4 @@
-"""A model joined to its parameters and data, and compiled."""
+"""A model in JAX joined to its parameters and data, and compiled."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,6 +11,7 @@ import numpy as np
 from jax import Array
 
 from .parameters import Block, Parameters
+from .prior_density import negative_log_density
 from .priors import Prior
 
 jax.config.update("jax_enable_x64", True)
@@ -150,7 +151,7 @@ def _terms(
     values = _values(layout, x, constants)
     terms = model(values, data)
     if layout.priors:
-        densities = [prior.negative_log_density(values[key][i]) for key, i, prior in layout.priors]
+        densities = [negative_log_density(prior, values[key][i]) for key, i, prior in layout.priors]
         terms = terms | {"priors": jnp.stack(densities).sum(0)}
     return {name: jnp.broadcast_to(term, x.shape[1:]) for name, term in terms.items()}
 

@@ -12,6 +12,7 @@ import numpy as np
 Evaluate = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 """(points, which problem each belongs to) -> (values, gradients)"""
 
+HESSIAN_STEP = 1e-5
 MAX_STEP = 2.0
 RESTART_AFTER = 150
 
@@ -28,8 +29,8 @@ class Search:
     def held(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
         return _held(self.x, self.gradient, lower, upper)
 
-    def steepest(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-        """The largest slope along which each problem could still move."""
+    def max_gradient(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        """The largest gradient along which each problem could still move."""
         return np.abs(np.where(self.held(lower, upper), 0, self.gradient)).max(1, initial=0)
 
 
@@ -43,13 +44,13 @@ def minimise(
     max_iterations: int,
     curvature: np.ndarray | None = None,
 ) -> Search:
-    """Search until no slope exceeds `tolerance`. `curvature` is a guess at a typical Hessian."""
+    """Search until no gradient exceeds `tolerance`. `curvature` is a guess at a typical Hessian."""
     problems = np.arange(len(start))
     x = np.clip(start, lower, upper)
     search = Search(x, *evaluate(x, problems), np.zeros(len(x), int))
     stuck = ~np.isfinite(search.value + search.gradient.sum(1))
     for attempt in range(max_iterations):
-        going = ~stuck & (search.steepest(lower, upper) > tolerance)
+        going = ~stuck & (search.max_gradient(lower, upper) > tolerance)
         active = problems[going & (search.evaluations < max_iterations)]
         if not active.size:
             break
@@ -76,7 +77,7 @@ def hessian(
     problems: np.ndarray,
     *,
     gradient: np.ndarray | None = None,
-    step: float = 1e-5,
+    step: float = HESSIAN_STEP,
 ) -> np.ndarray:
     """Differences of the exact gradient: central, or forward if `gradient` at `x` is given."""
     count, size = x.shape
@@ -130,12 +131,12 @@ def _descend(
         trial_value, trial_gradient = evaluate(trial, active)
 
         step = trial - x
-        slope = np.vecdot(gradient, step)
+        promised = np.vecdot(gradient, step)
         rounding = 1e-13 * (1 + np.abs(value))
         with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
             finite = np.isfinite(trial_value + trial_gradient.sum(1))
-            taken = finite & (trial_value <= value + 1e-4 * np.minimum(slope, 0) + rounding)
-            parabola = np.nan_to_num(-slope / (2 * (trial_value - value - slope)))
+            taken = finite & (trial_value <= value + 1e-4 * np.minimum(promised, 0) + rounding)
+            parabola = np.nan_to_num(-promised / (2 * (trial_value - value - promised)))
             change = np.where(held | ~taken[:, None], 0, trial_gradient - gradient)
         _update(inverse, step, change)
         length = np.where(taken, 1, length * np.clip(parabola, 0.1, 0.5))

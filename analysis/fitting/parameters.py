@@ -37,6 +37,11 @@ class Parameter:
     """Whether the user chose its start, which a model must then leave alone."""
     cure: str = ""
     """What to do if it cannot be estimated, beyond fixing it."""
+    scale: float | None = None
+    """A change that would matter, on the search scale. The search works in these units, or in 1s.
+
+    If it is given, a fit fails when so large a change makes next to no difference.
+    """
 
     @property
     def label(self) -> str:
@@ -94,15 +99,19 @@ class Parameters:
 
     @property
     def start(self) -> np.ndarray:
-        return np.array([p.to_search_scale(p.start) for p in self.each])
+        return np.array([p.to_search_scale(p.start) for p in self.each], float)
 
     @property
     def lower(self) -> np.ndarray:
-        return np.array([p.to_search_scale(p.lower) for p in self.each])
+        return np.array([p.to_search_scale(p.lower) for p in self.each], float)
 
     @property
     def upper(self) -> np.ndarray:
-        return np.array([p.to_search_scale(p.upper) for p in self.each])
+        return np.array([p.to_search_scale(p.upper) for p in self.each], float)
+
+    @property
+    def scale(self) -> np.ndarray:
+        return np.array([p.scale or 1.0 for p in self.each])
 
     @property
     def free(self) -> np.ndarray:

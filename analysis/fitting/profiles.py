@@ -9,6 +9,7 @@ import polars as pl
 from ..contract import Z_95, AnalysisError
 from .fit import Fit, fit_many
 from .objective import Objective
+from .profile_limits import profile_limit
 
 # The default range, in standard errors; for a parameter with none, in its logarithm or its size.
 REACH_SE = 3.0
@@ -74,19 +75,21 @@ class Profile:
         if np.isfinite(at := self.fit.x[self.position]) and not np.isclose(x, at).any():
             place = np.searchsorted(x, at)
             x, nll = np.insert(x, place, at), np.insert(nll, place, self.fit.nll)
-        # The root of the deviance is nearly straight, so few points place a limit well.
-        root = np.sqrt(2 * (nll - min(nll.min(), self.fit.nll)))
+        # Refits are dear, and z = √(2 × rise) is nearly straight, so it is interpolated.
+        z = np.sqrt(2 * (nll - min(nll.min(), self.fit.nll)))
         best, log = int(nll.argmin()), self.fit.objective.parameters.each[self.position].log
-        limits: list[float | None] = []
-        for side in (slice(best, None, -1), slice(best, None)):
-            beyond = int(np.argmax(root[side] >= Z_95))
+
+        def limit(side: slice) -> float | None:
+            beyond = int(np.argmax(z[side] >= Z_95))
             if beyond == 0:
-                limits.append(None)
-                continue
-            pair = slice(beyond - 1, beyond + 1)
-            limit = float(np.interp(Z_95, root[side][pair], x[side][pair]))
-            limits.append(float(np.exp(limit)) if log else limit)
-        return limits[0], limits[1]
+                return None
+            end = x[side][beyond]
+            found = profile_limit(
+                lambda value: np.interp(value, x, z) ** 2 / 2, x[best], end, first=np.inf
+            )
+            return float(np.exp(found)) if log and found is not None else found
+
+        return limit(slice(best, None, -1)), limit(slice(best, None))
 
     @property
     def warnings(self) -> list[str]:

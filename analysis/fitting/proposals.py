@@ -30,7 +30,7 @@ def judged(
     here: HMCState,
     rng: np.random.Generator,
 ) -> HMCState:
-    """At the cost of one run of the model. A state's energy is the model's; its slope is stale."""
+    """Costs one run of the model. A state's energy is the model's; its gradient is stale."""
     there = jax.device_get(_propose(settings, emulator, here))
     x, log_jacobian = whitening.vector(there.z)
     energy = sum(term[0] for term in objective.components(x[:, None]).values()) - log_jacobian
@@ -47,7 +47,7 @@ def _propose(settings: SamplerSettings, emulator: Emulator, state: HMCState) -> 
         state = nuts.transition(settings, emulator, state)
         return state, state.diverging
 
-    energy, slope = jax.value_and_grad(emulator)(state.z)
-    state = state._replace(potential_energy=energy, z_grad=slope)
+    energy, gradient = jax.value_and_grad(emulator)(state.z)
+    state = state._replace(potential_energy=energy, z_grad=gradient)
     state, diverging = lax.scan(step, state, length=TRANSITIONS)
     return state._replace(diverging=diverging.any())

@@ -1,13 +1,15 @@
 """Standard errors and intervals, of parameters and of anything calculated from them."""
 
-from collections.abc import Collection
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..contract import Z_95
-from .fit import Fit
-from .objective import ModelFunction
+from .fit import AnyLikelihood, Fit
+
+if TYPE_CHECKING:
+    from .objective import ModelFunction
 
 STEP = 1e-5
 # Keeps the limits of an undetermined quantity finite.
@@ -25,23 +27,56 @@ class Estimate(NamedTuple):
         return self.value / spread, self.value * spread
 
 
-def delta_method(fit: Fit, function: ModelFunction, names: Collection[str]) -> dict[str, Estimate]:
-    """The named outputs of `function` at the fit, with their standard errors."""
-    varied = np.flatnonzero(np.diag(fit.covariance) > 0)
-    steps = STEP * np.eye(len(fit.x))[:, varied]
-    points = fit.x[:, None] + np.hstack([steps, -steps, np.zeros((len(fit.x), 1))])
+def wald(estimate: Any, se: Any, method: str = "wald") -> dict[str, Any]:
+    """Part of a row of the `parameters` table, with 95% limits of ± 1.96 standard errors."""
+    return {
+        "estimate": float(estimate),
+        "se": float(se),
+        "lower": float(estimate - Z_95 * se),
+        "upper": float(estimate + Z_95 * se),
+        "interval_method": method,
+    }
+
+
+def delta_method_of(
+    function: Callable[[np.ndarray], Any], x: np.ndarray, covariance: np.ndarray
+) -> Estimate:
+    """Each element of a function of the estimates `x`, with its standard error.
+
+    variance = J Σ Jᵀ, where J is the function's Jacobian and Σ is the covariance of `x`.
+    """
+    points = points_about(x, np.diag(covariance) > 0)
+    return _propagate(np.stack([function(point) for point in points.T], axis=-1), covariance)
+
+
+def delta_method(
+    fit: Fit, function: "ModelFunction", names: Collection[str]
+) -> dict[str, Estimate]:
+    """`delta_method_of` for the named outputs of a model in JAX, which takes all points at once."""
+    points = points_about(fit.x, np.diag(fit.covariance) > 0)
     outputs = fit.objective.report(function, points, np.zeros(points.shape[1], int))
-    covariance = fit.covariance[np.ix_(varied, varied)]
-    estimates = {}
-    for name in names:
-        ahead, behind = np.split(outputs[name][..., :-1], 2, axis=-1)
-        jacobian = (ahead - behind) / (2 * STEP)
-        variance = np.vecdot(jacobian @ covariance, jacobian)
-        estimates[name] = Estimate(outputs[name][..., -1], np.sqrt(np.maximum(variance, 0)))
-    return estimates
+    return {name: _propagate(outputs[name], fit.covariance) for name in names}
 
 
-def parameter_rows(fit: Fit) -> list[dict[str, Any]]:
+def points_about(x: np.ndarray, varied: np.ndarray) -> np.ndarray:
+    """Columns with a step ahead in each varied parameter, then a step back in each, then `x`."""
+    steps = STEP * np.eye(len(x))[:, varied]
+    return x[:, None] + np.hstack([steps, -steps, np.zeros((len(x), 1))])
+
+
+def jacobian(outputs: np.ndarray) -> np.ndarray:
+    """By central differences, from outputs whose last axis follows `points_about`."""
+    ahead, behind = np.split(outputs[..., :-1], 2, axis=-1)
+    return (ahead - behind) / (2 * STEP)
+
+
+def _propagate(outputs: np.ndarray, covariance: np.ndarray) -> Estimate:
+    varied, derivatives = np.diag(covariance) > 0, jacobian(outputs)
+    variance = np.vecdot(derivatives @ covariance[np.ix_(varied, varied)], derivatives)
+    return Estimate(outputs[..., -1], np.sqrt(np.maximum(variance, 0)))
+
+
+def parameter_rows(fit: Fit[AnyLikelihood]) -> list[dict[str, Any]]:
     """Rows for the `parameters` table, with Wald intervals on the search scale."""
     parameters = fit.objective.parameters
     se = np.sqrt(np.maximum(np.diag(fit.covariance), 0))

@@ -41,7 +41,7 @@ class Whitening(NamedTuple):
         x, log_jacobian = self.bounded(self.centre + z @ self.root.T, xp)
         return self.fixed + x @ self.places.T, log_jacobian
 
-    def slope(self, u: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+    def gradient_in_u(self, u: np.ndarray, gradient: np.ndarray) -> np.ndarray:
         """The gradient in u of an objective less the log Jacobian, from its gradient in x."""
         low, high = np.isfinite(self.lower), np.isfinite(self.upper)
         up, down = expit(u), expit(-u)
@@ -56,8 +56,8 @@ class Whitening(NamedTuple):
         """
         x, log_jacobian = self.vector(z)
         value, gradient = objective(x.T)
-        slope = self.slope(self.centre + z @ self.root.T, gradient[self.places.any(1)].T)
-        return value - log_jacobian, slope @ self.root
+        by_u = self.gradient_in_u(self.centre + z @ self.root.T, gradient[self.places.any(1)].T)
+        return value - log_jacobian, by_u @ self.root
 
 
 def whiten(fit: Fit) -> Whitening:
@@ -74,7 +74,7 @@ def whiten(fit: Fit) -> Whitening:
         fit.covariance[np.ix_(free & ~fit.at_bound, free & ~fit.at_bound)]
     )
     precision[held, held] = np.abs(np.diag(fit.hessian))[fit.at_bound[free & ~parameters.random]]
-    # There is a slope at a bound, and where the fit was of the density on another scale.
+    # There is a gradient at a bound, and where the fit was of the density on another scale.
     gradient = fit.objective(fit.x[:, None])[1][free, 0]
     tilt = np.where(held | (np.abs(gradient) > 0.1) & ~parameters.random.any(), gradient, 0)
     frame = Whitening(
@@ -91,7 +91,7 @@ def whiten(fit: Fit) -> Whitening:
         x, log_jacobian = frame.bounded(u)
         pull = (x - mode) @ precision
         value = np.vecdot(tilt + pull / 2, x - mode) - log_jacobian
-        return value, frame.slope(u, tilt + pull)
+        return value, frame.gradient_in_u(u, tilt + pull)
 
     far = np.full(len(mode), np.inf)
     start = _unbounded(mode, frame.lower, frame.upper)[None]

@@ -10,10 +10,9 @@ import polars as pl
 from scipy import stats
 
 from ..contract import AnalysisError
-from ..fitting.fit import Fit, fit
+from ..fitting.fit import Fit, fit, fit_many
 from ..fitting.mcmc import sample
 from ..fitting.objective import Objective
-from ..fitting.optimiser import minimise
 from ..fitting.parameters import Parameter
 from ..fitting.posterior import Posterior
 from ..fitting.profiles import profile
@@ -45,19 +44,11 @@ def find_mode(
 
 def _with_broad_habitats(objective: Objective, start: np.ndarray, **search: Any) -> np.ndarray:
     """A first search. Narrow bell curves pick out single cells, which makes many false modes."""
-    parameters, free, found = objective.parameters, objective.parameters.free, start.copy()
+    parameters = objective.parameters
     is_range = np.array(["_range" in p.name for p in parameters.each])
     floor = np.where(is_range, parameters.start + math.log(NARROWEST_AT_FIRST), -np.inf)
-
-    def evaluate(points: np.ndarray, _: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        x = np.repeat(start[:, None], len(points), axis=1)
-        x[free] = points.T
-        value, gradient = objective(x)
-        return value, gradient[free].T
-
-    bounds = np.maximum(parameters.lower, floor)[free], parameters.upper[free]
-    found[free] = minimise(evaluate, start[None, free], *bounds, **search).x[0]
-    return found
+    bounds = np.maximum(parameters.lower, floor), parameters.upper
+    return fit_many(objective, start, bounds=bounds, check_hessian=False, **search).x[:, 0]
 
 
 def _large_enough(objective: Objective, start: np.ndarray) -> np.ndarray:
@@ -112,7 +103,7 @@ def information(problem: Problem, mode: Fit, slices: pl.DataFrame | None) -> pl.
     ).with_columns(determined=(pl.col("sd_ratio") < MAX_SD_RATIO).fill_null(False))
     if slices is None:
         return table.with_columns(main_data_set=pl.lit(None, pl.String))
-    # A data set's slope says where it pulls; its curvature says how much it knows.
+    # A data set's gradient says where it pulls; its curvature says how much it knows.
     curvature = {
         key: np.polyfit(_search_scale(problem, key[0], rows["value"]), rows["nll"], 2)[0]
         for key, rows in slices.drop_nulls("nll").group_by("parameter", "component")

@@ -13,6 +13,7 @@ from tamure.analysis.fitting.fit import fit, fit_many
 from tamure.analysis.fitting.laplace import Marginal
 from tamure.analysis.fitting.objective import Objective
 from tamure.analysis.fitting.parameters import Parameter, Parameters
+from tamure.analysis.fitting.prior_density import negative_log_density
 from tamure.analysis.fitting.priors import Prior
 from tamure.analysis.fitting.settings import Estimated
 from tamure.analysis.fitting.uncertainty import delta_method, parameter_rows
@@ -77,7 +78,7 @@ def test_a_log_uniform_prior_counts_as_one_more_observation_of_the_spread():
 @pytest.mark.parametrize("family", ["normal", "lognormal", "beta"])
 def test_each_prior_has_the_mean_and_sd_asked_for(family):
     grid = np.linspace(0.2, 1.2, 20001) if family == "beta" else np.linspace(1e-4, 3, 20001)
-    density = np.exp(-Prior(family, 0.7, 0.1, 0.2, 1.2).negative_log_density(jnp.array(grid)))
+    density = np.exp(-negative_log_density(Prior(family, 0.7, 0.1, 0.2, 1.2), jnp.array(grid)))
     moments = [np.trapezoid(density * f, grid) for f in (1, grid, (grid - 0.7) ** 2)]
     assert moments == pytest.approx([1, 0.7, 0.01], rel=1e-4)
 
@@ -105,7 +106,7 @@ def test_one_bad_replicate_fails_alone_and_says_why():
 @pytest.mark.parametrize(
     ("x", "options", "message"),
     [
-        (X, {"max_iterations": 2}, "still has a slope .* Raise max_iterations"),
+        (X, {"max_iterations": 2}, "still has a gradient .* Raise max_iterations"),
         (np.ones(30), {}, "cannot tell (intercept from slope|slope.a b from intercept)"),
         (np.zeros(30), {}, "say nothing about slope.a b.*fix it"),
     ],

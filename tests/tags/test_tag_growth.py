@@ -131,6 +131,17 @@ def test_a_wild_increment_is_named():
     assert robust.filter(pl.col("outlier_probability") > 0.5)["tag_id"].to_list() == ["G5-9"]
 
 
+def test_variability_is_not_left_at_zero_when_more_fits_better():
+    """In these data the first search steps onto nu = 0, where the gradient is always 0."""
+    frames = simulated.increments(39, 80, k=0.5, nu=0, m=-0.4)
+    without, result = (
+        analyse(frames, terms=terms, reference_lengths_cm=None)
+        for terms in (["bias"], ["variability", "bias"])
+    )
+    assert parameter(result, "nll")["estimate"] < parameter(without, "nll")["estimate"] - 1
+    assert not warned(result, "on a bound")
+
+
 def test_a_fit_that_is_not_determined_is_refused():
     frames = simulated.increments(6)
     one_day = {

@@ -11,6 +11,7 @@ from ...climate.surrogates import surrogates
 from ...contract import Z_95
 from ...fitting.fit import Fits, fit_many
 from ...fitting.objective import Values
+from ...fitting.profile_limits import distance_to_limit
 from ..comparison import (
     MODELS,
     SIGNIFICANCE,
@@ -161,10 +162,7 @@ def _typical_curvature(fits: Fits, usable: np.ndarray) -> np.ndarray:
 def _profile_limit(
     problem: Problem, model: str, fits: Fits, usable: np.ndarray, side: int
 ) -> np.ndarray:
-    """Where the profile of mean recruitment has risen by 1.92; NaN if that is not found.
-
-    Newton's method on z = √(2 × rise), which is nearly straight in log recruitment.
-    """
+    """Where the profile of mean recruitment has risen by 1.92; NaN if that is not found."""
     limit = np.full(len(usable), np.nan)
     if not usable.any():
         return limit
@@ -174,33 +172,27 @@ def _profile_limit(
     hold[position] = True
     others = fits.searched != position
     curvature = _typical_curvature(fits, usable)[np.ix_(others, others)]
-    active = np.flatnonzero(usable)
-    x, best = fits.x[:, active], fits.x[position]
-    covariance = np.linalg.inv(fits.hessians[active])
-    distance = Z_95 * np.sqrt(covariance[:, ~others, ~others][:, 0])
-    # The limit lies between these distances from the estimate.
-    near, far = np.zeros(len(active)), np.full(len(active), np.inf)
-    for _ in range(PROFILE_STEPS):
-        x[position] = best[active] + side * distance
+    columns = np.flatnonzero(usable)
+    x, best = fits.x[:, columns], fits.x[position, columns]
+
+    def rise(distance: np.ndarray, active: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        x[position, active] = best[active] + side * distance
         refits = fit_many(
             fits.objective,
-            x,
-            columns=active,
+            x[:, active],
+            columns=columns[active],
             hold=hold,
             curvature=curvature,
             check_hessian=False,
             tolerance=1e-3,
         )
-        z = np.sqrt(2 * np.maximum(refits.nll - fits.nll[active], 1e-12))
-        found = refits.converged & (np.abs(z - Z_95) < PROFILE_TOLERANCE)
-        limit[active[found]] = np.exp(x[position, found])
-        near, far = np.where(z < Z_95, distance, near), np.where(z < Z_95, far, distance)
-        slope = side * fits.objective(refits.x, active)[1][position] / z
-        newton = distance + (Z_95 - z) / np.maximum(slope, 1e-9)
-        bracketed = (newton > near) & (newton < np.minimum(far, 3 * distance))
-        distance = np.where(bracketed, newton, np.minimum((near + far) / 2, 3 * distance))
-        x = refits.x[:, ~found]
-        active, distance, near, far = (a[~found] for a in (active, distance, near, far))
-        if not active.size:
-            break
+        x[:, active] = refits.x
+        gradient = side * fits.objective(refits.x, columns[active])[1][position]
+        return refits.nll - fits.nll[columns[active]], gradient, refits.converged
+
+    se = np.sqrt(np.linalg.inv(fits.hessians[columns])[:, ~others, ~others][:, 0])
+    distance = distance_to_limit(
+        rise, Z_95 * se, tolerance=PROFILE_TOLERANCE, max_steps=PROFILE_STEPS
+    )
+    limit[columns] = np.exp(best + side * distance)
     return limit

@@ -1,12 +1,14 @@
 """The simulated stock and its data (Maunder & Watters 2003, Appendix I).
 
-It shares no code with the assessment model, so a fault in either shows as a bias.
+It steps the years with its own code, so a fault in that or in the assessment's shows as a bias.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...population.growth import von_bertalanffy
+from ...population.mortality import survival, survivorship
 from .settings import ScenarioSettings, SimulationStudySettings
 
 
@@ -25,7 +27,8 @@ class Simulated:
 
 
 def weight_kg(settings: SimulationStudySettings) -> np.ndarray:
-    return (1 - np.exp(-settings.growth_k * np.arange(1, settings.ages + 1))) ** 3  # I.19, I.20
+    ages = np.arange(1, settings.ages + 1)
+    return von_bertalanffy(ages, 1, settings.growth_k, 0) ** 3  # I.19, I.20
 
 
 def simulate(
@@ -36,9 +39,9 @@ def simulate(
     strength = np.exp(scenario.beta * covariate + rng.normal(0, settings.recruitment_sigma, shape))
     recruits = settings.mean_recruits * strength / strength.mean(0)  # I.1, I.2
     exploitation = np.linspace(*settings.exploitation, settings.years)
-    natural_survival = np.exp(-settings.natural_mortality)
-    unfished = settings.mean_recruits * natural_survival ** np.arange(settings.ages)  # I.7
-    unfished[-1] /= 1 - natural_survival  # I.8
+    natural_survival = survival(settings.natural_mortality)
+    at_age = np.full(settings.ages, natural_survival)
+    unfished = settings.mean_recruits * survivorship(at_age, plus_group=True)  # I.7, I.8
 
     numbers = np.zeros((settings.years, settings.ages, settings.replicates))
     numbers[0] = unfished[:, None]

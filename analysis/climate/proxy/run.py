@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ...contract import AnalysisError, Result, match_code, parameter_table, with_optional
-from ...fitting.likelihood import wald
+from ...fitting.uncertainty import wald
 from ...wording import year_ranges
 from ..series import Series
 from ..zeros import without_false_zeros

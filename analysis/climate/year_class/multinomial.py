@@ -4,26 +4,29 @@
 
 Λ is convex, and its Hessian is diagonal but for the row of β, so a Newton step needs no solver:
 only the means, variances and covariance of climate and year class under each sample's π.
+That is why it stands beside `fitting.fit`: benchmarks/year_class.py needs its speed.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ...arrays import Array, Mask
-from ...contract import Z_95, AnalysisError
+from ...contract import Z_95
+from ...fitting.convergence import ConvergenceError
+from ...fitting.profile_limits import profile_limit
 from .samples import Samples
 
 _MAX_STEPS = 100
 _MAX_LOG_CHANGE = 4.0  # in one step, of a year class's strength or of one year's survival
+_MAX_LOG_EFFECT = 20.0  # e^20 times the recruits in a mildly warm year
 _CELLS_IN_CACHE = 400_000
 _TINY = 1e-300
 
 
 @dataclass(frozen=True)
-class Fits:
+class Effects:
     """A row per climate series."""
 
     beta: Array
@@ -49,12 +52,12 @@ class Multinomial:
         self._youth = (self._year - self._mean_year[:, None]) * self._used
 
     @cached_property
-    def null(self) -> Fits:
+    def null(self) -> Effects:
         """The fit with β = 0: plain catch curves."""
         flat = np.zeros((1, len(self._year)))
         return self._newton(flat, np.zeros(1), np.zeros((1, len(self._size))), 1e-12, fixed=True)
 
-    def fit(self, climate: Array, *, tolerance: float = 1e-10) -> Fits:
+    def fit(self, climate: Array, *, tolerance: float = 1e-10) -> Effects:
         """Fit each row of `climate`, until a step is due to lower Λ by less than `tolerance`.
 
         That last step is still taken, so the error left in Λ is far smaller.
@@ -67,7 +70,7 @@ class Multinomial:
             for part in np.split(scaled, range(chunk, len(scaled), chunk))
         ]
         beta = np.concatenate([part.beta for part in parts]) / spread
-        return Fits(
+        return Effects(
             beta,
             np.concatenate([part.total_mortality for part in parts]) - (beta * slope)[:, None],
             np.concatenate([part.nll for part in parts]),
@@ -80,22 +83,19 @@ class Multinomial:
         start = self.null.total_mortality
         return self._newton(scaled, betas * spread, start, 1e-10, fixed=True).nll
 
-    def profile_interval(self, climate: Array, fit: Fits) -> tuple[float, float] | None:
+    def profile_interval(self, climate: Array, fit: Effects) -> tuple[float, float] | None:
         """The 95% limits of β; None if Λ never rises enough on one side."""
         spread = self._standardised(climate[None])[2][0]
-        beta, limits = fit.beta[0], []
+        beta, first = fit.beta[0], min(Z_95 * fit.beta_se[0], 1 / spread)
 
-        def excess(value: float) -> float:
-            return self.profile(climate, np.array([value]))[0] - fit.nll[0] - Z_95**2 / 2
+        def rise(value: float) -> float:
+            return self.profile(climate, np.array([value]))[0] - fit.nll[0]
 
-        for side in (-1, 1):
-            reach = min(2.5 * fit.beta_se[0], 1 / spread)
-            while excess(beta + side * reach) < 0:
-                reach *= 2
-                if reach * spread > 20:  # e^20 times the recruits in a mildly warm year
-                    return None
-            limits.append(brentq(excess, beta, beta + side * reach, xtol=1e-7 * reach))
-        return limits[0], limits[1]
+        lower, upper = (
+            profile_limit(rise, beta, beta + side * _MAX_LOG_EFFECT / spread, first=first)
+            for side in (-1, 1)
+        )
+        return None if lower is None or upper is None else (lower, upper)
 
     def probabilities(self, log_strength: Array, total_mortality: Array) -> Array:
         """π, by sample and year class."""
@@ -127,7 +127,7 @@ class Multinomial:
 
     def _newton(
         self, climate: Array, beta: Array, start: Array, tolerance: float, *, fixed: bool = False
-    ) -> Fits:
+    ) -> Effects:
         """Damped Newton steps from `start`, a row of ζ for all. Each fit stops when it is done."""
         count, size = len(climate), self._size
         year = np.broadcast_to(self._year, climate.shape)
@@ -135,7 +135,9 @@ class Multinomial:
             [np.ones_like(climate), climate, year, climate**2, climate * year, year**2], axis=1
         )
         observed = climate @ self._fish.sum(axis=0)
-        done = Fits(np.empty(count), np.empty((count, len(size))), np.empty(count), np.empty(count))
+        done = Effects(
+            np.empty(count), np.empty((count, len(size))), np.empty(count), np.empty(count)
+        )
         rows, zeta, best = np.arange(count), start, np.full(count, np.inf)
         beta_step, zeta_step = np.zeros(count), np.zeros((count, len(size)))
         workspace = np.empty((count, *self._used.shape))
@@ -183,7 +185,7 @@ class Multinomial:
                 )
                 beta, beta_step = beta[going], beta_step[going]
                 zeta, zeta_step = zeta[going], zeta_step[going]
-        raise AnalysisError(
+        raise ConvergenceError(
             "The multinomial fit did not converge. Look for a sample with nearly all its fish at "
             "one age, or a climate value far from the rest."
         )

@@ -4,18 +4,21 @@
 
 σ maximises the restricted likelihood: ε, β and the total mortalities are integrated out by
 Laplace's approximation. The others are at their joint mode given σ.
+
+This stands beside `fitting.laplace` because its Hessian has a closed form, which makes it some
+twenty times faster, and it is refitted for each test of a forecast.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 from scipy import linalg, stats
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import minimize_scalar
 
 from ...arrays import Array
-from ...contract import Z_95, AnalysisError
+from ...fitting.convergence import ConvergenceError
+from ...fitting.profile_limits import profile_limit
 from .multinomial import Multinomial
 
 SIGMA_RANGE = (1e-3, 5.0)
@@ -23,7 +26,7 @@ _MAX_STEPS = 100
 
 
 @dataclass(frozen=True)
-class ProcessFit:
+class ProcessEstimates:
     sigma: float
     beta: float
     beta_se: float
@@ -66,7 +69,7 @@ class ProcessError:
         self._mode = np.r_[np.zeros(self._first_zeta), model.null.total_mortality[0]]
 
     @cached_property
-    def best(self) -> ProcessFit:
+    def best(self) -> ProcessEstimates:
         found = minimize_scalar(
             lambda log_sigma: self._laplace(np.exp(log_sigma))[0],
             bounds=tuple(np.log(SIGMA_RANGE)),
@@ -77,19 +80,16 @@ class ProcessError:
 
     def sigma_interval(self) -> tuple[float, float | None]:
         """The 95% profile limits of σ. The upper is None if it is beyond the range searched."""
+        best = self.best
 
-        def excess(sigma: float) -> float:
-            return self._laplace(sigma)[0] - self.best.nll - Z_95**2 / 2
+        def rise(sigma: float) -> float:
+            return self._laplace(sigma)[0] - best.nll
 
-        lower, upper = (
-            cast(float, brentq(excess, self.best.sigma, end, xtol=1e-5))
-            if excess(end) > 0
-            else None
-            for end in SIGMA_RANGE
-        )
+        first = max(best.sigma / 3, 0.03)
+        lower, upper = (profile_limit(rise, best.sigma, end, first=first) for end in SIGMA_RANGE)
         return lower or 0.0, upper
 
-    def at(self, sigma: float) -> ProcessFit:
+    def at(self, sigma: float) -> ProcessEstimates:
         nll, factor = self._laplace(sigma)
         se = np.sqrt(np.diag(linalg.cho_solve(factor, np.eye(len(self._mode)))))
         count = self._classes
@@ -98,7 +98,7 @@ class ProcessError:
         has_climate = self._first_zeta > count
         # A year class with next to no fish says nothing of σ. Level, trend and β cost one each.
         seen = int(np.sum(self._fish.sum(axis=0) >= 1))
-        return ProcessFit(
+        return ProcessEstimates(
             sigma=sigma,
             beta=float(self._mode[count]) if has_climate else 0.0,
             beta_se=float(se[count]) if has_climate else 0.0,
@@ -144,7 +144,7 @@ class ProcessError:
             while (trial := self._objective(self._mode + step, sigma))[0] > limit:
                 step /= 2
             self._mode, (value, expected) = self._mode + step, trial
-        raise AnalysisError(
+        raise ConvergenceError(
             "The fit with process error did not converge. The samples hold too few fish to tell "
             "year classes apart: lower `min_age`, or add samples."
         )

@@ -10,7 +10,7 @@ from ...contract import AnalysisError
 from ...wording import year_ranges
 from ..surrogates import surrogates
 from .candidates import Window
-from .multinomial import Fits, Multinomial
+from .multinomial import Effects, Multinomial
 from .samples import Samples
 
 MIN_YEAR_CLASSES = 5  # the level, the trend and β take three
@@ -25,7 +25,7 @@ class Scan:
     climate: Array
     """A row per window and a column per year class."""
     model: Multinomial
-    fits: Fits
+    fits: Effects
 
     @property
     def likelihood_ratios(self) -> Array:

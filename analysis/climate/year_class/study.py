@@ -10,7 +10,7 @@ from ...arrays import Array
 from ...contract import AnalysisError
 from ..surrogates import surrogate_p_value
 from .candidates import Window
-from .process_error import ProcessError, ProcessFit
+from .process_error import ProcessError, ProcessEstimates
 from .samples import Samples
 from .search import Scan, scan_windows, usable_windows
 from .settings import YearClassSettings
@@ -46,7 +46,7 @@ class Study:
     final: Scan
     """The chosen window alone, on every year class that it covers."""
     beta_interval: tuple[float, float]
-    process: ProcessFit
+    process: ProcessEstimates
     sigma_interval: tuple[float, float | None]
     skill: Skill | None
     warnings: list[str]

@@ -1,7 +1,8 @@
 """Least squares for L = L∞ (1 − e^(−k (age − t0))), for many samples at once.
 
 For a given k the curve is a straight line in x = (1 − e^(−k (age − first age))) / k, so only k is
-searched. That needs no starting values, and reaches k → 0, where L∞ has no bound.
+searched. That needs no starting values, and reaches k → 0, where L∞ has no bound. So it stands
+beside `fitting`: a bootstrap needs an answer from every replicate, and no Hessian from any.
 """
 
 from dataclasses import dataclass

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Array
 from ...contract import AnalysisError, Result, parameter_table, where
-from ...fitting.likelihood import NotConvergedError
+from ...fitting.convergence import ConvergenceError
 from .model import ErrorModel, fit_error_model, median_matrix
 from .select import Comparison
 from .settings import ReaderErrorSettings
@@ -40,7 +40,7 @@ def ageing_error(
             )
             matrices = model.matrices(oldest)
             result = _describe(model, comparison, erring, reference)
-    except NotConvergedError as problem:
+    except ConvergenceError as problem:
         return Result({}, [], [f"There is no ageing-error matrix: {problem}."])
 
     if settings.matrix_of == "median_reading":
@@ -55,9 +55,9 @@ def ageing_error(
 
 def _check_estimable(read: np.ndarray) -> None:
     if len(read) < _FISH_FOR_MODEL:
-        raise NotConvergedError(f"it needs {_FISH_FOR_MODEL} fish, and there are {len(read)}")
+        raise ConvergenceError(f"it needs {_FISH_FOR_MODEL} fish, and there are {len(read)}")
     if connected_components(read.T @ read)[0] > 1:
-        raise NotConvergedError(
+        raise ConvergenceError(
             "the readers fall into groups that share no fish, so their biases cannot be compared; "
             "name one group in `readers`"
         )

@@ -16,7 +16,11 @@ from scipy.sparse import csr_array
 from scipy.special import log_softmax, ndtr, softmax
 
 from ...arrays import Array, Mask
-from ...fitting.likelihood import Fit, Parameter, delta_variance, maximise, wald
+from ...fitting.fit import Fit
+from ...fitting.likelihood import NumpyLikelihood
+from ...fitting.multistart import best_fit
+from ...fitting.parameters import Parameter
+from ...fitting.uncertainty import delta_method_of, wald
 
 # The chance of any reading, however wild, so that one slip of the pen cannot set a reader's spread.
 _SLIP = 1e-6
@@ -67,14 +71,14 @@ class Design:
 @dataclass(frozen=True)
 class ErrorModel:
     design: Design
-    fit: Fit
+    fit: Fit[NumpyLikelihood]
     true_ages: Array
     slips: Mask
     """Fish whose readings are too far apart for the model to explain."""
 
     def matrices(self, oldest: int) -> Array:
         """P(read age | true age) by reader, from age 0. Read ages run well past the oldest."""
-        mean, sd = self.design.moments(self.fit.values, np.arange(oldest + 1.0))
+        mean, sd = self.design.moments(self.fit.x, np.arange(oldest + 1.0))
         return np.diff(ndtr(_edges(mean, sd, 2 * oldest + 5)), axis=-1)
 
     def shares_spread(self) -> list[int]:
@@ -99,10 +103,9 @@ class ErrorModel:
             slope = mean @ (share * centred) / (share @ centred**2)
             return np.stack([mean @ share, slope, np.sqrt(variance @ share)])
 
-        estimates = summarise(self.fit.values)
-        ses = np.sqrt(delta_variance(summarise, self.fit.values, self.fit.covariance))
+        estimates, ses = delta_method_of(summarise, self.fit.x, self.fit.covariance)
         rows = {
-            name: [wald(*pair) | {"interval_method": "delta"} for pair in zip(*own, strict=True)]
+            name: [wald(value, se, "delta") for value, se in zip(*own, strict=True)]
             for name, *own in zip(_SUMMARIES, estimates, ses, strict=True)
         }
         for row in rows["sd_years"]:
@@ -163,8 +166,8 @@ def fit_error_model(
         nll = -counts @ log_likelihood - _PSEUDO_FISH * log_share.sum() + penalty @ penalty / 2
         return float(nll), gradient + penalty / width
 
-    fit = maximise(objective, parameters)
-    _, _, chance, _, posterior, _ = evaluate(fit.values)
+    fit = best_fit(NumpyLikelihood(objective, parameters))
+    _, _, chance, _, posterior, _ = evaluate(fit.x)
     wild = (chance < 2 * _SLIP).transpose(1, 0, 2).reshape(len(true_ages), -1)
     slips = (wild[posterior.argmax(axis=1)] * was_read.toarray()).any(axis=1)
     return ErrorModel(design, fit, true_ages, slips[pattern_of.ravel()])

@@ -8,7 +8,7 @@ import polars as pl
 from scipy.stats import binomtest, chi2
 
 from ...contract import Result, parameter_table
-from ...fitting.likelihood import wald
+from ...fitting.uncertainty import wald
 from ...wording import listed
 from .matrix import ageing_error
 from .precision import age_bias, precision_by_collection, score_fish, symmetry_tests

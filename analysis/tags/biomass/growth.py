@@ -3,22 +3,22 @@
 import polars as pl
 
 from ...contract import AnalysisError
-from ...fitting.likelihood import NotConvergedError
+from ...fitting.convergence import ConvergenceError
 from ...sampling.ledger import Ledger
-from ..growth.model import GrowthFit, default_reference_cm, fit_growth
+from ..growth.model import EstimatedGrowth, default_reference_cm, fit_growth
 from ..growth.records import increments, measured, unlike_lengths, wild_increments
 
 
-def own_growth(recaptures: pl.DataFrame, ledger: Ledger) -> GrowthFit:
+def own_growth(recaptures: pl.DataFrame, ledger: Ledger) -> EstimatedGrowth:
     pairs = measured(recaptures)[0]
     if zeros := recaptures.filter(pl.col("length_cm") <= 0).height:
         ledger.note(f"{zeros:,} recaptures have a length of 0. They count, but not for growth.")
     fish = increments(pairs)
     try:
         if not len(fish.release_cm):
-            raise NotConvergedError("no recapture has a length")
+            raise ConvergenceError("no recapture has a length")
         found = fit_growth(fish, default_reference_cm(fish), ["variability"], backward=True)[0]
-    except NotConvergedError as problem:
+    except ConvergenceError as problem:
         raise AnalysisError(
             f"Growth could not be fitted to this programme's recaptures: {problem}. Name a "
             "tag_growth analysis of other recaptures as `tag_growth`. If the fish had no time to "
@@ -32,7 +32,7 @@ def own_growth(recaptures: pl.DataFrame, ledger: Ledger) -> GrowthFit:
 
 def given_growth(
     parameters: pl.DataFrame | None, covariance: pl.DataFrame | None, ledger: Ledger
-) -> GrowthFit:
+) -> EstimatedGrowth:
     """From the tables `parameters` and `tag_growth_covariance` of a `tag_growth` analysis.
 
     `parameters` has a column `stock` only if that analysis is of another stock.
@@ -51,7 +51,7 @@ def given_growth(
         )
     names = sorted(covariance["parameter"].unique())
     matrix = covariance.sort("parameter", "other_parameter")["covariance"].to_numpy()
-    return GrowthFit(
+    return EstimatedGrowth(
         (estimates["alpha_cm"], estimates["beta_cm"]),
         backward=True,
         names=[name.removeprefix("back_") for name in names],

@@ -8,8 +8,7 @@ import polars as pl
 
 from ...arrays import Array, Indices
 from ...contract import AnalysisError
-from ...fitting.likelihood import delta_variance
-from ..growth.model import Growth, GrowthFit
+from ..growth.model import EstimatedGrowth, Growth
 from ..growth.records import class_middle_cm, median_time, years
 from .corrections import retention
 from .programme import Programme
@@ -27,7 +26,7 @@ class Petersen:
 
     settings: TagBiomassSettings
     programme: Programme
-    growth: GrowthFit | None
+    growth: EstimatedGrowth | None
 
     @cached_property
     def classes_cm(self) -> Array:
@@ -191,12 +190,11 @@ class Petersen:
         totals = self.numbers @ self.strata
         squares = self.strata.T @ (self.numbers[:, None] * per_fish**2)
         variance += (1 / scanned) @ (totals[:, None] * squares - parts**2).clip(min=0)
-        if (growth := self.growth) is not None:
-            variance += delta_variance(
-                lambda values: self.numbers_with(self.scanned_with(growth.at(values))) @ per_fish,
-                growth.values,
-                growth.covariance,
+        if self.growth is not None:
+            _, se = self.growth.derived(
+                lambda growth: self.numbers_with(self.scanned_with(growth)) @ per_fish
             )
+            variance += se**2
         return variance + (self.settings.correction_cv * parts.sum(axis=0)) ** 2
 
     def _check(self) -> None:

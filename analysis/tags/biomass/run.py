@@ -19,7 +19,7 @@ from ...surveys.abundance.index import (
     with_ages,
 )
 from ...wording import amount
-from ..growth.model import GrowthFit
+from ..growth.model import EstimatedGrowth
 from .ages import records_at_age, release_key
 from .corrections import note_uncorrected
 from .growth import given_growth, own_growth
@@ -100,7 +100,7 @@ def estimate_tag_biomass(
     check_length_classes(measured, settings.length_class_cm, ledger)
     for rows in measured.values():
         check_weights_of_classes(rows, curve, ledger)
-    growth: GrowthFit | None = None
+    growth: EstimatedGrowth | None = None
     if settings.correct_growth:
         given = settings.tag_growth is not None or growth_parameters is not None
         growth = (

@@ -1,6 +1,6 @@
 """The growth model of Francis (1988), and its reverse (Bentley et al. 2004, appendix 3)."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +8,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...arrays import Array
-from ...fitting.likelihood import Fit, NotConvergedError, Parameter, maximise, with_differences
+from ...fitting.convergence import ConvergenceError
+from ...fitting.fit import Fit
+from ...fitting.likelihood import NumpyLikelihood, with_differences
+from ...fitting.multistart import best_fit
+from ...fitting.parameters import Parameter
+from ...fitting.uncertainty import Estimate, delta_method_of
 from ...population.growth import (
     MIN_FORD_COEFFICIENT,
     ford_coefficient,
@@ -110,7 +115,7 @@ class Growth:
 
 
 @dataclass(frozen=True)
-class GrowthFit:
+class EstimatedGrowth:
     reference_cm: tuple[float, float]
     backward: bool
     names: list[str]
@@ -125,24 +130,28 @@ class GrowthFit:
     def growth(self) -> Growth:
         return self.at(self.values)
 
+    def derived(self, function: Callable[[Growth], Any]) -> Estimate:
+        """A function of the model, with its standard error by the delta method."""
+        return delta_method_of(lambda x: function(self.at(x)), self.values, self.covariance)
+
 
 def default_reference_cm(fish: Increments) -> tuple[float, float]:
     for percentiles in ((10, 90), (0, 100)):
         alpha_cm, beta_cm = np.percentile(fish.release_cm, percentiles, method="nearest")
         if alpha_cm < beta_cm:
             return float(alpha_cm), float(beta_cm)
-    raise NotConvergedError("all recaptured fish had the same length at release")
+    raise ConvergenceError("all recaptured fish had the same length at release")
 
 
 def fit_growth(
     fish: Increments, reference_cm: tuple[float, float], terms: Collection[str], *, backward: bool
-) -> tuple[GrowthFit, Fit]:
+) -> tuple[EstimatedGrowth, Fit[NumpyLikelihood]]:
     if np.ptp(fish.growth_cm) == 0:
-        raise NotConvergedError("every fish has the same increment")
+        raise ConvergenceError("every fish has the same increment")
     parameters, other_starts = _parameters(fish, reference_cm, terms)
     names = [parameter.name for parameter in parameters]
     if len(fish.release_cm) < (needed := 2 * len(names) + 2):
-        raise NotConvergedError(
+        raise ConvergenceError(
             f"{len(names)} parameters need {needed} measured recaptures, and there are "
             f"{len(fish.release_cm)}"
         )
@@ -152,12 +161,12 @@ def fit_growth(
         ordinary, outlier = growth.log_densities(fish)
         return -(np.logaddexp(ordinary, outlier) if "p" in names else ordinary).sum(axis=-1)
 
-    fit = maximise(with_differences(nll), parameters, other_starts=other_starts)
+    fit = best_fit(NumpyLikelihood(with_differences(nll), parameters), other_starts=other_starts)
     if "w" in names:
-        fit.values[names.index("w")] %= 1
-    found = GrowthFit(reference_cm, backward, names, fit.values, fit.covariance)
+        fit.x[names.index("w")] %= 1
+    found = EstimatedGrowth(reference_cm, backward, names, fit.x, fit.covariance)
     if found.growth.retained <= MIN_FORD_COEFFICIENT:
-        raise NotConvergedError("growth falls with length faster than any growth curve allows")
+        raise ConvergenceError("growth falls with length faster than any growth curve allows")
     return found, fit
 
 
@@ -166,7 +175,7 @@ def _parameters(
 ) -> tuple[list[Parameter], list[Mapping[str, float]]]:
     years = fish.recapture_time - fish.release_time
     if not years.any():
-        raise NotConvergedError("every fish was recaptured on its day of release")
+        raise ConvergenceError("every fish was recaptured on its day of release")
     rate = float(fish.growth_cm.sum() / years.sum())
     residuals = fish.growth_cm - rate * years
     # Rounding alone gives this much error. Without a floor, fish that did not grow could make the
@@ -189,7 +198,7 @@ def _parameters(
     if "bias" in terms:
         parameters.append(Parameter("m", 0.0, scale=sd_cm / 2))
     if "season" in terms:
-        parameters += [Parameter("u", 0.3, 0.0, 1.0), Parameter("w", 0.0, scale=0.2)]
+        parameters += [Parameter("u", 0.3, 0.0, 1.0, scale=1.0), Parameter("w", 0.0, scale=0.2)]
         starts += [{"w": w} for w in (0.25, 0.5, 0.75)]
     if "outliers" in terms:
         # Just above zero, where one wild increment would make the gradient infinite.

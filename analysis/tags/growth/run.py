@@ -7,9 +7,12 @@ import numpy as np
 import polars as pl
 
 from ...contract import Z_95, AnalysisError, Result, parameter_table
-from ...fitting.likelihood import Fit, NotConvergedError, delta_variance
+from ...fitting.convergence import ConvergenceError
+from ...fitting.fit import Fit
+from ...fitting.likelihood import NumpyLikelihood
+from ...fitting.uncertainty import parameter_rows, wald
 from ...sampling.ledger import Ledger
-from .model import NAMES, Growth, GrowthFit, Increments, default_reference_cm, fit_growth
+from .model import NAMES, EstimatedGrowth, Growth, Increments, default_reference_cm, fit_growth
 from .records import (
     class_middle_cm,
     increments,
@@ -92,14 +95,14 @@ def fit_tag_growth(
     try:
         reference_cm = settings.reference_lengths_cm or default_reference_cm(fish)
         forward, fit = fit_growth(fish, reference_cm, settings.terms, backward=False)
-    except NotConvergedError as problem:
+    except ConvergenceError as problem:
         raise AnalysisError(
             f"The growth model was not fitted: {problem}. Use fewer terms, or more recaptures "
             "over a wider range of lengths and times at liberty."
         ) from None
 
     residuals = _residuals(pairs, fish, forward.growth)
-    curve_rows, curve_warnings = _von_bertalanffy(forward, fit)
+    curve_rows, curve_warnings = _von_bertalanffy(forward)
     rows = [
         *_rows(fit, ""),
         *curve_rows,
@@ -107,7 +110,7 @@ def fit_tag_growth(
             {"parameter": name, "estimate": value}
             for name, value in {
                 "nll": fit.nll,
-                "aic": 2 * fit.nll + 2 * len(fit.values),
+                "aic": 2 * fit.nll + 2 * len(fit.x),
                 "n_recaptures": pairs.height,
                 "alpha_cm": reference_cm[0],
                 "beta_cm": reference_cm[1],
@@ -120,7 +123,7 @@ def fit_tag_growth(
 
     try:
         backward, back_fit = fit_growth(fish, reference_cm, settings.terms, backward=True)
-    except NotConvergedError as problem:
+    except ConvergenceError as problem:
         warnings.append(f"There are no back-calculation matrices: {problem}.")
     else:
         rows += [*_rows(back_fit, "back_"), {"parameter": "back_nll", "estimate": back_fit.nll}]
@@ -131,16 +134,16 @@ def fit_tag_growth(
     return Result(tables, _findings(fit, forward, fish), warnings)
 
 
-def _rows(fit: Fit, prefix: str) -> list[dict[str, Any]]:
-    fixed = {"estimate": 0.0, "interval_method": "fixed"}
-    return [
-        {"parameter": prefix + name, **(fit.row(name) if name in fit.estimates else fixed)}
-        for name in NAMES
-    ]
+def _rows(fit: Fit[NumpyLikelihood], prefix: str) -> list[dict[str, Any]]:
+    """A row for each of `NAMES`, in that order."""
+    rows = {name: {"estimate": 0.0, "interval_method": "fixed"} for name in NAMES}
+    for row, at_bound in zip(parameter_rows(fit), fit.at_bound, strict=True):
+        rows[row["parameter"]] = row | {"interval_method": "on bound" if at_bound else "wald"}
+    return [row | {"parameter": prefix + name} for name, row in rows.items()]
 
 
-def _von_bertalanffy(found: GrowthFit, fit: Fit) -> tuple[list[dict[str, Any]], list[str]]:
-    k = fit.derived(lambda values: -np.log(found.at(values).retained))
+def _von_bertalanffy(found: EstimatedGrowth) -> tuple[list[dict[str, Any]], list[str]]:
+    k = wald(*found.derived(lambda growth: -np.log(growth.retained)), "delta")
     rows = [{"parameter": "k", **k}]
     if k["estimate"] <= 0:
         rows.append({"parameter": "linf_cm"})
@@ -148,8 +151,8 @@ def _von_bertalanffy(found: GrowthFit, fit: Fit) -> tuple[list[dict[str, Any]], 
     if k["lower"] <= 0:
         rows.append({"parameter": "linf_cm", "estimate": float(found.growth.linf_cm)})
         return rows, ["The data cannot determine L∞, as k may be zero. Use g_alpha and g_beta."]
-    rows.append({"parameter": "linf_cm", **fit.derived(lambda values: found.at(values).linf_cm)})
-    return rows, []
+    linf_cm = wald(*found.derived(lambda growth: growth.linf_cm), "delta")
+    return [*rows, {"parameter": "linf_cm", **linf_cm}], []
 
 
 def _residuals(pairs: pl.DataFrame, fish: Increments, growth: Growth) -> pl.DataFrame:
@@ -167,16 +170,9 @@ def _residuals(pairs: pl.DataFrame, fish: Increments, growth: Growth) -> pl.Data
     )
 
 
-def _curve(found: GrowthFit, fish: Increments) -> pl.DataFrame:
+def _curve(found: EstimatedGrowth, fish: Increments) -> pl.DataFrame:
     length_cm = np.linspace(fish.release_cm.min(), fish.release_cm.max(), 41)
-    growth_cm = found.growth.mean_cm(length_cm, 0.0, 1.0)
-    se = np.sqrt(
-        delta_variance(
-            lambda values: found.at(values).mean_cm(length_cm, 0.0, 1.0),
-            found.values,
-            found.covariance,
-        )
-    )
+    growth_cm, se = found.derived(lambda growth: growth.mean_cm(length_cm, 0.0, 1.0))
     return pl.DataFrame(
         {
             "length_cm": length_cm,
@@ -188,7 +184,7 @@ def _curve(found: GrowthFit, fish: Increments) -> pl.DataFrame:
     )
 
 
-def _covariance(found: GrowthFit, prefix: str) -> pl.DataFrame:
+def _covariance(found: EstimatedGrowth, prefix: str) -> pl.DataFrame:
     names = [prefix + name for name in found.names]
     return pl.DataFrame(
         {
@@ -236,11 +232,13 @@ def _matrices(
     return pl.concat(frames)
 
 
-def _cautions(fit: Fit, found: GrowthFit, fish: Increments, pairs: pl.DataFrame) -> list[str]:
+def _cautions(
+    fit: Fit[NumpyLikelihood], found: EstimatedGrowth, fish: Increments, pairs: pl.DataFrame
+) -> list[str]:
     warnings = [
-        f"{name} is on a bound, at {fit.estimates[name]:.3g}, and has no interval: "
-        f"{_BOUND_ADVICE[name]}."
-        for name in fit.on_bound
+        f"{name} is on a bound, at {value:.3g}, and has no interval: {_BOUND_ADVICE[name]}."
+        for (name, value), at_bound in zip(fit.estimates.items(), fit.at_bound, strict=True)
+        if at_bound
     ]
     shortest, longest = fish.release_cm.min(), fish.release_cm.max()
     warnings += [
@@ -254,14 +252,17 @@ def _cautions(fit: Fit, found: GrowthFit, fish: Increments, pairs: pl.DataFrame)
     return warnings + unlike_lengths(pairs)
 
 
-def _findings(fit: Fit, found: GrowthFit, fish: Increments) -> list[str]:
+def _findings(fit: Fit[NumpyLikelihood], found: EstimatedGrowth, fish: Increments) -> list[str]:
+    rows = {row["parameter"]: row for row in _rows(fit, "")}
     rates = [
         f"{row['estimate']:.3g} cm a year (95% interval {row['lower']:.3g} to {row['upper']:.3g}) "
         f"at {length_cm:g} cm"
-        for row, length_cm in zip(map(fit.row, NAMES[:2]), found.reference_cm, strict=True)
+        for row, length_cm in zip(
+            (rows["g_alpha"], rows["g_beta"]), found.reference_cm, strict=True
+        )
     ]
     findings = [f"Fish grow {rates[0]} and {rates[1]}, from {len(fish.growth_cm):,} recaptures."]
-    if "u" in found.names and fit.row("u").get("lower", found.growth.u) > 0:
+    if "u" in found.names and rows["u"].get("lower", found.growth.u) > 0:
         month = calendar.month_name[int(found.growth.w * 12) % 12 + 1]
         findings.append(f"Growth peaks in {month}, {found.growth.u:.0%} above its annual mean.")
     if shrank := int((fish.growth_cm < 0).sum()):
