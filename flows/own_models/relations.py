@@ -11,7 +11,7 @@ import duckdb
 
 from ...warehouse.database import Connection, identifier
 from ..fingerprints import fingerprint
-from ..scripts.queries import _without_comments, texts_in
+from ..scripts.queries import texts_in, without_comments
 
 SCHEMA = "local"
 LOAD_SCHEMAS = ("raw", "staging", "intermediate", "settings", "quality", "curated")
@@ -63,7 +63,7 @@ class Catalog:
         found: set[str] = set()
         waiting = [sql]
         while waiting:
-            new = self._named_in(_without_comments(waiting.pop())) - found
+            new = self._named_in(without_comments(waiting.pop())) - found
             found |= new
             waiting += [
                 relation.definition

@@ -17,7 +17,7 @@ _USERS_VIEWS = """
 
 def rows_of(connection: Connection, query: str) -> pl.DataFrame:
     """In the order asked for, or else sorted: the same rows must give the same file."""
-    query = _without_comments(query).strip().rstrip("; \n")
+    query = without_comments(query).strip().rstrip("; \n")
     order = "" if _has_order(query) else "order by all"
     try:
         # Within `from`, no statement can change the warehouse. A semicolon could leave it.
@@ -35,7 +35,7 @@ def rows_of(connection: Connection, query: str) -> pl.DataFrame:
 
 def with_views(connection: Connection, queries: list[str]) -> str:
     """The text of the queries, and of each view of the user's own that they may read."""
-    text = "\n".join(map(_without_comments, queries))
+    text = "\n".join(map(without_comments, queries))
     unread = connection.execute(_USERS_VIEWS).fetchall()
     while read := [v for v in unread if re.search(rf"\b{re.escape(v[0])}\b", text, re.IGNORECASE)]:
         text = "\n".join([text, *(sql for _, sql in read)])
@@ -51,7 +51,7 @@ def texts_in(text: str) -> set[str]:
     return {quoted[1:-1] for quoted in _COMMENT_OR_TEXT.findall(text) if quoted}
 
 
-def _without_comments(query: str) -> str:
+def without_comments(query: str) -> str:
     return _COMMENT_OR_TEXT.sub(lambda found: found[1] or " ", query)
 
 
