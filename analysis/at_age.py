@@ -107,7 +107,7 @@ def as_schedule(
             f"{where(rows.row(-1, named=True))}: {quantity}{whose} has no value for age "
             f"{year_ranges(ages[gaps.any(0)])}{when}, and the model runs from age {ages[0]} to "
             f"{last}. Add the rows (an age such as 20+ covers all older fish), or change "
-            "min_age or oldest_age."
+            "the model's ages, such as oldest_age."
         )
     return table
 

@@ -86,10 +86,10 @@ def match_code(name: str, known: Iterable[str | None], what: str) -> str:
     codes = sorted({code for code in known if code is not None})
     if name in codes:
         return name
-    by_key = {_key(code): code for code in reversed(codes)}
-    if _key(name) in by_key:
-        return by_key[_key(name)]
-    nearest = difflib.get_close_matches(_key(name), by_key, n=1)
+    by_key = {code_key(code): code for code in reversed(codes)}
+    if code_key(name) in by_key:
+        return by_key[code_key(name)]
+    nearest = difflib.get_close_matches(code_key(name), by_key, n=1)
     hint = f' Did you mean "{by_key[nearest[0]]}"?' if nearest else ""
     listed = ", ".join(codes[:20]) + (", ..." if len(codes) > 20 else "")
     raise AnalysisError(
@@ -113,5 +113,5 @@ def with_optional(frame: pl.DataFrame, **columns: pl.Expr | type[pl.DataType]) -
     )
 
 
-def _key(code: str) -> str:
+def code_key(code: str) -> str:
     return re.sub(r"[\s_]", "", code).lower()

@@ -5,7 +5,7 @@ from math import inf
 
 import polars as pl
 
-from .codes import find_code
+from .contract import code_key
 from .frames import refuse
 
 
@@ -30,8 +30,9 @@ def refuse_repeats(table: str, frame: pl.DataFrame, key: Sequence[str]) -> None:
 
 def spelt_one_way(frame: pl.DataFrame, column: str) -> pl.DataFrame:
     """As in the warehouse, names that differ only in case or spacing are one name."""
-    names = frame[column].drop_nulls().unique().to_list()
-    spellings = {name: code for name in names if (code := find_code(name, names)) != name}
+    names = sorted(frame[column].drop_nulls().unique())
+    first = {code_key(name): name for name in reversed(names)}
+    spellings = {name: code for name in names if (code := first[code_key(name)]) != name}
     return (
         frame.with_columns(pl.col(column).replace(spellings)).sort(pl.all()) if spellings else frame
     )

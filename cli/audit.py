@@ -5,7 +5,7 @@ from itertools import groupby, islice
 from typing import Any
 
 from ..flows.diff import Difference, Movement
-from ..flows.reproduce import TOLERANCE, Reproduction
+from ..flows.reproduce import Reproduction
 from .output import text_table
 
 _SHOWN_LINES = 40
@@ -63,7 +63,8 @@ def show_reproductions(reproductions: list[Reproduction], run_id: int) -> None:
     if faults:
         print(f"Run {run_id} was not reproduced.", *faults, sep="\n")
     else:
-        print(f"Run {run_id} is reproduced: every value matches to within {TOLERANCE:g}.")
+        tolerance = max(r.tolerance for r in reproductions)
+        print(f"Run {run_id} is reproduced: every value matches to within {tolerance:g}.")
     if changed := dict.fromkeys(line for r in reproductions for line in r.changed_packages):
         print(f"The version differs from the one that made these results: {'; '.join(changed)}.")
         if faults:

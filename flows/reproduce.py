@@ -24,6 +24,8 @@ from .steps import compute
 log = logging.getLogger(__name__)
 
 TOLERANCE = 1e-6
+# Other code may end a search at another point within its own precision.
+TOLERANCE_ACROSS_VERSIONS = 1e-4
 # A value this far below its column's median is compared at that size, as it may be all rounding.
 _NEGLIGIBLE = 1e-3
 
@@ -39,6 +41,10 @@ class Reproduction:
     faults: list[str]
     changed_packages: list[str]
     """Tamure, and the numerical libraries, where the version is not the one that made it."""
+
+    @property
+    def tolerance(self) -> float:
+        return _tolerance(self.changed_packages)
 
 
 def reproduce_run(path: str | Path, run_id: int) -> list[Reproduction]:
@@ -85,10 +91,14 @@ def _reproduce(connection: Connection, version: dict[str, Any]) -> Reproduction:
             difference = _difference(column, fresh.get_column(column.name.lower(), default=None))
             values += column.count()
             largest = max(largest, difference)
-            if difference > TOLERANCE:
+            if difference > _tolerance(changed):
                 size = f" by up to {difference:.2g} of its value" if difference < math.inf else ""
                 faults.append(f"{name}.{column.name} differs{size}.")
     return Reproduction(job.label, version["run_id"], values, largest, faults, changed)
+
+
+def _tolerance(changed_packages: list[str]) -> float:
+    return TOLERANCE_ACROSS_VERSIONS if changed_packages else TOLERANCE
 
 
 def _difference(stored: pl.Series, fresh: pl.Series | None) -> float:

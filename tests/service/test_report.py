@@ -38,7 +38,7 @@ def test_a_decision_table_keeps_its_last_year_and_calls_nothing_certain():
     tables = {"decision_table": rows, "rebuilding": pl.DataFrame({"years_to_rebuild": [0]})}
     view = SimpleNamespace(
         variants=variants,
-        table=lambda name, variant: tables[name],
+        table=lambda name, variant: tables.get(name, pl.DataFrame()),
         settings=lambda variant: {"target": 0.375, "soft_limit": len(variant), "hard_limit": 0.1},
     )
     (table,) = items_of("advice", projection._decisions(view), 2)
