@@ -8,7 +8,7 @@ import polars as pl
 from ...contract import AnalysisError
 from ...fitting.arrays import Data
 from ...fitting.parameters import Parameters
-from ...fitting.uncertainty import MAX_LOG_SPREAD, STEP
+from ...fitting.uncertainty import MAX_LOG_SPREAD, jacobian, points_about
 from ..diagnostics.draws import outputs_at
 from ..problem import Problem
 from .settings import ProjectionSettings
@@ -155,15 +155,13 @@ def _linearised(problem: Problem, x: np.ndarray) -> dict[str, np.ndarray]:
     stock has just the intervals that the assessment reports.
     """
     best = x[:, :1].copy()
-    varied = np.flatnonzero((x != best).any(1))
-    steps = STEP * np.eye(len(x))[:, varied]
-    seen = outputs_at(problem.objective(), np.hstack([best + steps, best - steps, best]), _STATE)
+    varied = (x != best).any(1)
+    seen = outputs_at(problem.objective(), points_about(best[:, 0], varied), _STATE)
     state = {}
     for name, array in seen.items():
         at_best = array[..., -1:]
-        ahead, behind = np.split(array[..., :-1], 2, axis=-1)
-        jacobian = (ahead - behind) / (2 * STEP * np.where(at_best > 0, at_best, np.inf))
-        shift = np.clip(jacobian @ (x[varied] - best[varied]), -MAX_LOG_SPREAD, MAX_LOG_SPREAD)
+        of_log = jacobian(array) / np.where(at_best > 0, at_best, np.inf)
+        shift = np.clip(of_log @ (x[varied] - best[varied]), -MAX_LOG_SPREAD, MAX_LOG_SPREAD)
         state[name] = at_best * np.exp(shift)
     _match_spawners(state, problem.model.stock.maturity[-1])
     lower, upper = problem.parameters.lower[varied, None], problem.parameters.upper[varied, None]
