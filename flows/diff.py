@@ -127,7 +127,7 @@ def _input_rows(connection: Connection, before: Row, after: Row) -> Iterator[str
         if old.get(name) == new.get(name):
             continue
         gone, come = changed_rows(connection, old.get(name), new.get(name))
-        derived = [sum(row.get("source_file") is None for row in side) for side in (gone, come)]
+        derived = [sum(not _is_traced(row) for row in side) for side in (gone, come)]
         if any(derived):
             yield (
                 f"{after['analysis']}'s input `{name}`, which is derived: "
@@ -135,7 +135,7 @@ def _input_rows(connection: Connection, before: Row, after: Row) -> Iterator[str
             )
         lines: dict[str, tuple[list[Row], list[Row]]] = defaultdict(lambda: ([], []))
         for side, changed in enumerate((gone, come)):
-            for row in (row for row in changed if row.get("source_file") is not None):
+            for row in filter(_is_traced, changed):
                 place = where(row)
                 lines[place][side].append({k: v for k, v in row.items() if k not in _SOURCE})
         for place, (removed, added) in lines.items():
@@ -146,6 +146,10 @@ def _input_rows(connection: Connection, before: Row, after: Row) -> Iterator[str
             else:
                 yield from (f"{place}: removed {_listed(row)}" for row in removed)
                 yield from (f"{place}: added {_listed(row)}" for row in added)
+
+
+def _is_traced(row: Row) -> bool:
+    return row.get("source_file") is not None and "source_line" in row
 
 
 def _listed(row: Row) -> str:

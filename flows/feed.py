@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,8 @@ class WarehouseFeed:
         return frame.with_columns(pl.selectors.decimal().cast(pl.Float64))
 
     def users_sql(self, query: str) -> pl.DataFrame:
-        return rows_of(self._connection, query)
+        with chdir(self._project.directory):
+            return rows_of(self._connection, query, list(self._project.analyses))
 
     def result(self, reference: str, table: str, *, kinds: Iterable[str]) -> pl.DataFrame:
         name, wanted = split_reference(reference)[0], list(kinds)

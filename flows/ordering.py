@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..warehouse.database import Connection, identifier
+from ..warehouse.history import standings
 from ..warehouse.results import SCRIPT_PREFIX, result_tables
 from .kind import SHARED_TABLES, find_kind
 from .project import Analysis, Project
-from .scripts.queries import result_tables_in, texts_in, with_views
+from .scripts.queries import analyses_chosen_in, result_tables_in, with_views
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class Feeders:
     needed: set[str]
     """Without current results of these, the analysis fails."""
     possible: set[str]
-    """These write to a table that it reads, though it may pass over their rows."""
+    """These may write to a table that it reads, though it may pass over their rows."""
     unwritten: bool = False
     """Whether it reads a script's table that no script of the project has written yet."""
 
@@ -25,11 +26,14 @@ def feeders(connection: Connection, project: Project, analysis: Analysis) -> Fee
         return Feeders(set(analysis.upstream), set())
     text = with_views(connection, analysis.queries)
     fed = {name for name in project.analyses if analysis.name in project.with_upstream([name])}
-    writers = [_writers(connection, project, table) for table in result_tables_in(text)]
-    named = texts_in(text)
+    tables = result_tables_in(text)
+    writers = [_writers(connection, project, table) for table in tables]
+    reads_scripts = any(table.startswith(SCRIPT_PREFIX) for table in tables)
+    untried = _untried_scripts(connection, project) if reads_scripts else set()
+    named = analyses_chosen_in(text)
     return Feeders(
         needed=set(analysis.upstream).union(*((names & named or names) - fed for names in writers)),
-        possible=set().union(*writers) - fed,
+        possible=untried.union(*writers) - fed,
         unwritten=not all(writers),
     )
 
@@ -63,6 +67,12 @@ def waves(connection: Connection, project: Project) -> Iterator[dict[str, set[st
         )
         yield {name: found[name].needed - waiting.keys() for name in ready}
         waiting = {name: each for name, each in waiting.items() if name not in ready}
+
+
+def _untried_scripts(connection: Connection, project: Project) -> set[str]:
+    """Nothing yet says which tables they write."""
+    tried = {name for name, standing in standings(connection).items() if standing.latest_run_id}
+    return {name for name, each in project.analyses.items() if each.kind == "script"} - tried
 
 
 def _writers(connection: Connection, project: Project, table: str) -> set[str]:

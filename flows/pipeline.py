@@ -56,8 +56,8 @@ class Plan:
     model_files: ModelFiles
     has_models: bool
     """Whether the project or its warehouse has models of the user's own."""
-    models_behind: bool
-    """Whether a table or file of the user's own has changed under those models."""
+    own_data_changed: bool
+    """Whether a table or file of the user's own has changed under a model or a script."""
 
     @property
     def must_load(self) -> bool:
@@ -66,7 +66,7 @@ class Plan:
     @property
     def has_work(self) -> bool:
         changed = self.last_run is None or self.last_run["fingerprint"] != self.fingerprint
-        return changed or self.models_behind or bool(self.chosen & self.behind)
+        return changed or self.own_data_changed or bool(self.chosen & self.behind)
 
 
 def execute(
@@ -117,10 +117,10 @@ def _plan(project: Project, command: str, chosen: set[str]) -> Plan:
             previous, nodes = last_run(connection), recorded_nodes(connection)
             behind = {name for name, s in standings(connection).items() if s.status != "current"}
             if previous and previous["fingerprint"] == whole:
-                behind.update(WarehouseFeed(connection, project).behind_their_queries())
+                outdated.update(WarehouseFeed(connection, project).behind_their_queries())
                 if nodes:
                     catalog = Catalog(connection, project.directory)
-                    outdated = outdated_nodes(catalog, nodes, loaded=False)
+                    outdated |= outdated_nodes(catalog, nodes, loaded=False)
     own = (models, bool(models.texts or nodes), bool(outdated))
     return Plan(project, command, chosen, loading, whole, files, previous, behind, *own)
 

@@ -15,7 +15,7 @@ from ..warehouse.database import Connection, open_published
 from ..warehouse.errors import InputError
 from ..warehouse.history import caveats_at, find_run, version_inputs, versions_at
 from ..warehouse.inputs import stored_frame
-from ..warehouse.results import read_result, result_tables
+from ..warehouse.results import SCRIPT_PREFIX, read_result, result_tables
 from .fingerprints import changed_packages
 from .job import Job
 from .kind import find_kind
@@ -82,7 +82,9 @@ def _reproduce(connection: Connection, version: dict[str, Any]) -> Reproduction:
     for name in result_tables(connection):
         stored = read_result(connection, name, *key)
         fresh = tables.get(name, pl.DataFrame()).rename(str.lower)
-        if name in ("findings", *kind.unrepeatable) or stored.is_empty():
+        # A later Tamure may write more tables, but the same script may not.
+        is_new = stored.is_empty() and not name.startswith(SCRIPT_PREFIX)
+        if name in ("findings", *kind.unrepeatable) or is_new:
             continue
         if fresh.height != stored.height:
             faults.append(f"{name} had {stored.height} rows, and now has {fresh.height}.")

@@ -8,6 +8,8 @@ import polars as pl
 from .database import Connection, fetch_frame, identifier
 
 _WHOLE = r"^-?(0|[1-9]\d*)$"
+# Such as 007, or the ICES rectangle 37E5. Programs write a number as 3.7E6, 4E+06 or 4e6.
+_CODE = r"^[+-]?0\d|^\d\dE\d$"
 _DATE = r"^\d{4}-\d\d-\d\d$"
 _SQL_TYPES = {pl.Int64: "BIGINT", pl.Float64: "DOUBLE", pl.Boolean: "BOOLEAN", pl.Date: "DATE"}
 
@@ -15,7 +17,7 @@ _SQL_TYPES = {pl.Int64: "BIGINT", pl.Float64: "DOUBLE", pl.Boolean: "BOOLEAN", p
 def narrowest(texts: pl.Series) -> pl.Series:
     """Text in the narrowest type that loses nothing: an id such as 007 stays text."""
     given = texts.drop_nulls()
-    if texts.dtype != pl.String or given.is_empty() or given.str.contains(r"^[+-]?0\d").any():
+    if texts.dtype != pl.String or given.is_empty() or given.str.contains(_CODE).any():
         return texts
     if given.str.to_lowercase().is_in(["true", "false"]).all():
         return texts.str.to_lowercase() == "true"

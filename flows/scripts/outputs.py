@@ -87,7 +87,8 @@ def _names(headings: list[str], label: str, warnings: list[str]) -> list[str]:
     for position, heading in enumerate(headings, 1):
         name = heading.strip() or f"column_{position}"
         if name.lower() in (*VERSION_COLUMNS, "rowid"):
-            name = f"output_{name}"
+            while name.lower() in (other.strip().lower() for other in headings):
+                name = f"output_{name}"
             warnings.append(f"{label}: {heading} is stored as {name}, as Tamure uses that name.")
         if name.lower() in map(str.lower, names):
             raise AnalysisError(f"{label} has two columns called {name}. Rename one.")

@@ -120,3 +120,13 @@ def test_a_script_that_hangs_is_stopped_with_its_children():
 def test_a_printed_warning_is_passed_on():
     code = "import warnings; warnings.warn('no convergence'); open('outputs/a.csv', 'w').write('a')"
     assert "no convergence" in run(code).warnings[0]
+
+
+def test_a_rectangle_is_not_taken_for_a_number(tmp_path):
+    table, _ = read(tmp_path, "rectangle,n\n37E5,1E+05\n30E4,1e5\n")
+    assert table.rows() == [("37E5", 1e5), ("30E4", 1e5)]
+
+
+def test_results_can_pass_through_two_scripts(tmp_path):
+    table, _ = read(tmp_path, "run_id,output_run_id\n2,1\n")
+    assert table.rows(named=True) == [{"output_output_run_id": 2, "output_run_id": 1}]

@@ -8,7 +8,10 @@ import pytest
 import support
 from support import TWO_STOCKS
 from tamure.flows.diff import diff_runs
+from tamure.flows.pipeline import execute
+from tamure.flows.project import read_project
 from tamure.flows.reproduce import reproduce_run
+from tamure.flows.scripts.queries import rows_of
 from tamure.warehouse import query
 
 COPY = "import shutil, sys; shutil.copy('inputs/rows.csv', f'outputs/{sys.argv[1]}.csv')\n"
@@ -192,3 +195,58 @@ def test_scripts_that_read_each_other_are_not_called_current(plain, caplog):
     circular = copying("one", "select n + 1 as n from latest.script_other")
     assert support.run(write(plain, circular + other)).stale == ["one"]
     assert "The inputs of one changed later in this run" in caplog.text
+
+
+def test_a_renamed_writer_is_read_once(plain):
+    def writer(name):
+        return copying("rows", "select 1 as n").replace("analysis.rows", f"analysis.{name}")
+
+    reader = copying("total", "select sum(script_rows.n) as n from latest.script_rows")
+    support.run(write(plain, reader + writer("old")))
+    assert support.run(write(plain, reader + writer("new"))).ran == ["new"]
+    assert query(plain, "select n from latest.script_total").rows() == [(1,)]
+    assert not support.run(plain).changed
+
+
+def test_a_new_writer_of_a_table_goes_before_its_reader(plain):
+    first = copying("rows", "select 1 as n")
+    reader = copying("total", "select sum(n) as n from latest.script_rows")
+    support.run(write(plain, reader + first))
+    second = copying("rows", "select 2 * n as n from latest.script_two")
+    added = second.replace("analysis.rows", "analysis.more") + copying("two", "select 2 as n")
+    assert not support.run(write(plain, reader + first + added)).stale
+    assert query(plain, "select n from latest.script_total").item() == 5
+
+
+def test_leaving_one_writer_out_still_needs_the_others(plain):
+    one = copying("rows", "select 1 as n")
+    others = one.replace("analysis.rows", "analysis.other")
+    reader = copying("kept", "select n from latest.script_rows where analysis != 'other'")
+    support.run(write(plain, one + others + reader))
+    broken = write(plain, one.replace("select", "selcet") + others + reader)
+    assert support.run(broken, check=False).failed["kept"].startswith("It is fed by rows")
+
+
+def test_a_query_reads_a_file_of_the_project_and_an_edit_is_noticed(plain):
+    (plain / "mine.csv").write_text("source_file,n\nlog,1\n")
+    support.run(write(plain, copying("own", "from 'mine.csv'")))
+    (plain / "mine.csv").write_text("source_file,n\nlog,2\n")
+    assert support.run(plain, only=["own"]).ran == ["own"]
+    assert "1 rows gone, 1 new" in diff_runs(plain, 2, 3).input_rows[0]
+    (plain / "mine.csv").write_text("source_file,n\nlog,3\n")
+    assert execute(read_project(plain), "load", set(), report=False).stale == ["own"]
+
+
+def test_a_sum_over_a_large_table_is_the_same_each_time():
+    with duckdb.connect(config={"threads": 4}) as connection:
+        connection.execute("create table tows as select sqrt(range) as kg from range(2000000)")
+        sums = {rows_of(connection, "select sum(kg) from tows", ["a"]).item() for _ in range(20)}
+        assert connection.sql("select current_setting('threads')").fetchall() == [(4,)]
+    assert len(sums) == 1
+
+
+def test_reproduce_finds_rows_that_the_stored_version_lacks(project):
+    with duckdb.connect(project / "tamure.duckdb") as connection:
+        connection.execute("delete from results.script_total")
+    faults = [fault for again in reproduce_run(project, 2) for fault in again.faults]
+    assert faults == ["script_total had 0 rows, and now has 2."]
