@@ -1,6 +1,7 @@
 """Putting a script's rows through the load's own checks, as if they were a file."""
 
 import json
+import logging
 import shutil
 import tempfile
 from dataclasses import replace
@@ -17,6 +18,9 @@ from ..warehouse.reading import discover
 from .fingerprints import fingerprint
 from .load import load, rules_fingerprint
 from .project import Project
+
+log = logging.getLogger(__name__)
+_READER_LOG = logging.getLogger("tamure.warehouse.reading.ingest")
 
 _WARNINGS = """
     select concat_ws(' line ', source_file, source_line) || ': ' || reason from quality.warnings
@@ -35,6 +39,7 @@ def checked_rows(
     )
     cached, file = project.cache_dir / "checked" / f"{key}.parquet", f"data/{table}.csv"
     if not cached.exists():
+        log.info("Checking %s", label)
         try:
             curated, warnings = _load_alone(project, table, rows)
         except (GateError, InputError) as error:
@@ -52,6 +57,9 @@ def checked_rows(
 
 def _load_alone(project: Project, table: str, rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     folder = Path(tempfile.mkdtemp(prefix="checking-", dir=project.cache_dir))
+    # It would name a file in data/ that the user does not have.
+    level = _READER_LOG.level
+    _READER_LOG.setLevel(logging.WARNING)
     try:
         (folder / "data").mkdir()
         rows.write_csv(folder / "data" / f"{table}.csv")
@@ -61,4 +69,5 @@ def _load_alone(project: Project, table: str, rows: pl.DataFrame) -> tuple[pl.Da
             warnings = [text for (text,) in connection.execute(_WARNINGS).fetchall()]
             return fetch_frame(connection, f"from curated.{table} order by source_line"), warnings
     finally:
+        _READER_LOG.setLevel(level)
         shutil.rmtree(folder, ignore_errors=True)

@@ -1,5 +1,7 @@
 """An assessment's indices and compositions, taken from what a script wrote."""
 
+import re
+
 import polars as pl
 
 from ...analysis.assessment.inputs.frames import COLUMNS
@@ -8,6 +10,8 @@ from ...analysis.contract import AnalysisError, match_code
 from ...warehouse.codes import code_key
 from ...warehouse.tables import TABLES
 from ..kind import Feed
+
+_ERROR_HEADING = re.compile(r"(?<![a-z])(se|sd|cv|std|stderr|sigma|error)(?![a-z])")
 
 
 def index_from_script(
@@ -42,7 +46,13 @@ def _checked(
     rows = rows.with_columns(
         pl.lit(value).alias(column) for column, value in given.items() if column not in rows.columns
     )
+    errors = [column for column in rows.columns if _ERROR_HEADING.search(column)]
     rows, warnings = feed.checked(table, rows, label)
+    if table == "indices" and errors and not rows["cv"].count():
+        warnings.append(
+            f"{label}: the column {errors[0]} is not used. Give each value's error as a "
+            "coefficient of variation, in a column cv."
+        )
     if stock is not None:
         rows = rows.filter(stock=match_code(stock, rows["stock"], f"stock in {label} called"))
     return rows.select(*COLUMNS[table]), warnings

@@ -9,7 +9,7 @@ import polars as pl
 
 from ...analysis.contract import AnalysisError
 from ...warehouse.database import Connection, fetch_frame, identifier, literal
-from ...warehouse.results import result_tables
+from ...warehouse.results import SCRIPT_PREFIX, result_tables
 
 _COMMENT_OR_TEXT = re.compile(r"--[^\n]*|/\*.*?\*/|('(?:[^']|'')*')", re.DOTALL)
 _RESULT_TABLE = re.compile(r'\b(?:latest|results)"?\s*\.\s*"?(\w+)', re.IGNORECASE)
@@ -36,6 +36,11 @@ def rows_of(connection: Connection, query: str, analyses: list[str]) -> pl.DataF
         with _one_thread(connection), _latest_of(connection, analyses, query) as seen:
             rows = fetch_frame(connection, f"from ({seen}\n) {order}")
     except (duckdb.ProgrammingError, duckdb.DataError, duckdb.IOException) as error:
+        if absent := re.search(rf"name {SCRIPT_PREFIX}(\w+) does not exist", str(error)):
+            raise AnalysisError(
+                f"No script has written outputs/{absent[1]}.csv. Check that name, or mend the "
+                "script that should write it."
+            ) from None
         raise AnalysisError(str(error).split("\n\nLINE")[0]) from None
     for name, dtype in rows.schema.items():
         if dtype.is_nested() or dtype == pl.Binary:

@@ -61,6 +61,13 @@ def test_a_doubtful_row_is_warned_of_beside_the_fit(fitted, tmp_path):
     assert "rates.csv line 2: cv is 20" in " ".join(summary.warnings["from_script"])
 
 
+def test_an_error_under_another_name_is_not_passed_over(fitted, tmp_path, caplog):
+    with caplog.at_level("INFO", "tamure"):
+        summary = rerun(fitted, tmp_path, "year, value, cv", "* rename (cv as log_se)")
+    assert "the column log_se is not used" in " ".join(summary.warnings["from_script"])
+    assert "Checking own's outputs/rates.csv" in caplog.text and "Reading" not in caplog.text
+
+
 def test_an_output_that_cannot_be_chosen_says_what_to_write(fitted, tmp_path):
     summary = rerun(fitted, tmp_path, "value, cv", "value as rate, cv")
     assert "write those of cpue to outputs/indices.csv" in summary.failed["from_script"]

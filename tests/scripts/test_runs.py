@@ -171,6 +171,7 @@ def test_a_change_to_a_users_own_table_is_noticed_and_their_order_is_kept(plain)
 def test_mistakes_fail_the_script_alone(plain):
     mistakes = {
         "typo": ("from curated.lenghts", "inputs.rows failed. Catalog Error"),
+        "early": ("from latest.script_typo", "No script has written outputs/typo.csv"),
         "writes": ("delete from meta.runs", "inputs.rows failed"),
         "two": ("select 1); drop table meta.runs; select (1", "Write one query"),
         "nested": ("select [1] as list", "cannot hold its column list"),
