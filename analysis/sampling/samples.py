@@ -13,6 +13,7 @@ from ..fishing_year import fishing_year
 from ..frames import SOURCE, Columns, refuse, typed
 from ..seasons import season_of_month
 from ..wording import label
+from .ages import FALSE_AGE_0, is_false_age_0
 from .key import length_class
 from .ledger import Ledger
 from .settings import SampleSettings
@@ -128,6 +129,7 @@ def prepare_samples(
     otoliths = ledger.keep(frames["otoliths"], "otoliths", aged | ~read, "read, but no age agreed")
     otoliths = ledger.keep(otoliths, "otoliths", aged, "not aged", warn=not stand_in)
     otoliths = ledger.keep(otoliths, "otoliths", pl.col("count") > 0, "a count of 0", warn=False)
+    otoliths = ledger.keep(otoliths, "otoliths", ~is_false_age_0(), FALSE_AGE_0)
     if otoliths.is_empty():
         raise AnalysisError(f"There are no aged otoliths to work from.{ledger.left_out}")
     _check_curve(curve, otoliths, ledger)

@@ -211,8 +211,8 @@ OTOLITHS = suite(
         "age_0_is_an_age",
         "Fish of age 0 are shorter than most of age 2 and over",
         one_of("too_long_for_0", False),
-        "age is 0, but at {length_cm} cm the fish is longer than most of age 2 and over. It counts "
-        "as a fish of age 0. If 0 means that a fish was not aged, leave all such ages blank.",
+        "age is 0, but at {length_cm} cm the fish is longer than most of age 2 and over. Analyses "
+        "take such a 0 to mean that the fish was not aged. Leave all unknown ages blank.",
         "age",
         "warn",
     ),

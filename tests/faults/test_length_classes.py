@@ -6,6 +6,8 @@ import pytest
 
 import support
 from tamure.analysis import CatchAtAgeSettings, estimate_catch_at_age
+from tamure.analysis.sampling.ledger import Ledger
+from tamure.analysis.surveys.abundance.keys import aged_fish, typed_otoliths
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -41,3 +43,15 @@ def test_the_advice_gives_the_right_proportions_and_no_warning(frames):
         table = result.tables["catch_at_age"]
         np.testing.assert_allclose(table["proportion"], [0.15, 0.25, 0.25, 0.25, 0.10])
         assert table["sample_size"][0] == 100
+
+
+def test_an_age_of_0_that_means_not_aged_is_no_age(frames):
+    unread = frames["otoliths"].with_columns(age=pl.col("age") * 0)
+    coded = frames | {"otoliths": pl.concat([frames["otoliths"], unread])}
+    result, right = (estimate(each, length_class_cm=5) for each in (coded, frames))
+    assert any("100 of 200 fish" in each and "not aged" in each for each in result.warnings)
+    columns = ["age", "proportion"]
+    assert result.tables["catch_at_age"][columns].equals(right.tables["catch_at_age"][columns])
+    ledger = Ledger()
+    assert aged_fish(typed_otoliths(coded["otoliths"], 5), ledger)["age"].min() == 1
+    assert "100 otoliths are in no age-length key" in ledger.warnings[0]

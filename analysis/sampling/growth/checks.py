@@ -7,27 +7,11 @@ from ..ledger import Ledger
 from ..weight import MIN_FISH_WEIGHED, LengthWeight
 from .settings import GrowthSettings
 
-# If this share of the fish of age 0 are as long as old fish, 0 must stand for "not aged".
-CODED_SHARE = 0.1
 # A gap between the aged and the measured fish of a class must be past chance, and worth a warning.
 MAX_Z, MIN_GAP_CM, MIN_GAP_SHARE = 3.5, 0.5, 0.02
 # Season and place change the condition of a stock's fish by less than this factor.
 MAX_CONDITION_RATIO = 1.3
 USUAL_EXPONENTS = (2.0, 4.0)
-
-
-def truly_aged(otoliths: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
-    """Without the fish whose age of 0 their length contradicts; all of age 0 if many are so."""
-    length, zero = pl.col("length_cm"), pl.col("age") == 0
-    too_long = zero & (length > length.filter(pl.col("age") >= 2).median())
-    coded = pl.col("count").filter(too_long).sum() / pl.col("count").filter(zero).sum()
-    stray = too_long & (length > 2 * length.filter(zero).median())
-    doubtful = (stray | (zero & too_long.any() & (coded >= CODED_SHARE))).fill_null(False)
-    reason = (
-        "their age is 0, which must mean not aged, as fish of that age are longer than most of "
-        "age 2 and over. Leave an unknown age blank"
-    )
-    return ledger.keep(otoliths, "otoliths", ~doubtful, reason)
 
 
 def check_within_classes(otoliths: pl.DataFrame, lengths: pl.DataFrame, ledger: Ledger) -> None:

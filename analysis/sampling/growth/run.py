@@ -85,7 +85,6 @@ def estimate_growth(
     aged = ledger.keep(samples.otoliths, "otoliths", pl.col("length_cm") > 0, "no length")
     if aged.is_empty():
         raise AnalysisError(f"No otoliths have both an age and a length.{ledger.left_out}")
-    aged = checks.truly_aged(aged, ledger)
     check_weights_of_classes(aged, samples.curve or CUBE_LAW, ledger)
     checks.check_length_weight(samples.curve, aged, ledger)
     oldest = int(aged["age"].to_numpy().max())

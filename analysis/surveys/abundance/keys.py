@@ -4,6 +4,7 @@ import polars as pl
 
 from ...arrays import Array
 from ...frames import SOURCE, typed
+from ...sampling.ages import FALSE_AGE_0, is_false_age_0
 from ...sampling.key import AgeLengthKey, length_class
 from ...sampling.ledger import Ledger
 
@@ -33,7 +34,9 @@ def aged_fish(otoliths: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     usable = otoliths.drop_nulls("age").filter(pl.col("length_cm") > 0)
     if lost := otoliths["count"].to_numpy().sum() - usable["count"].to_numpy().sum():
         ledger.note(f"{lost:,.0f} otoliths lack an age or a length, and are in no age-length key.")
-    return usable
+    if coded := usable.filter(is_false_age_0())["count"].sum():
+        ledger.note(f"{coded:,.0f} otoliths are in no age-length key: {FALSE_AGE_0}.")
+    return usable.filter(~is_false_age_0())
 
 
 def note_filled_classes(key: AgeLengthKey, at_length: Array, place: str, ledger: Ledger) -> None:
