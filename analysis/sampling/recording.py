@@ -1,6 +1,6 @@
 """The classes in which lengths were recorded, and whether they suit those of a key."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import polars as pl
@@ -28,11 +28,19 @@ def check_length_classes(
     `tables` are the named frames that meet in a key, with length_cm and perhaps count, year,
     fleet, area, survey and sample_id. Wide classes are harmless if all of them have the same ones.
     """
+    for name, step_cm, place in misfit_classes(tables, width_cm):
+        ledger.note(_misfit(name, step_cm, width_cm), place)
+
+
+def misfit_classes(
+    tables: Mapping[str, pl.DataFrame], width_cm: float
+) -> Iterator[tuple[str, float, str]]:
+    """The table, step and place of each set of lengths that does not fit classes of this width."""
     tallies = {name: _tally(rows) for name, rows in tables.items()}
     for name, tally in tallies.items():
         for grid in _recorded_classes(tally).iter_rows(named=True):
             if not _fits(grid, width_cm) and _others_fall_between(grid, tallies):
-                ledger.note(_misfit(name, grid["step_cm"], width_cm), grid["place"])
+                yield name, grid["step_cm"], grid["place"]
 
 
 def check_weights_of_classes(lengths: pl.DataFrame, curve: LengthWeight, ledger: Ledger) -> None:

@@ -296,3 +296,6 @@ def test_closures_say_what_the_recent_catch_lacks_and_what_is_not_checked():
 def test_lengths_in_wider_classes_than_the_otoliths_are_named():
     scans = frames()["scans"].with_columns(pl.col("length_cm") // 5 * 5)
     assert said(build({"scans": scans}), "scans of 1994 are in classes of 5 cm")
+    coarse = pl.when(area=scans["area"][0]).then(pl.col("length_cm") // 5 * 5)
+    scans = frames()["scans"].with_columns(length_cm=coarse.otherwise("length_cm"))
+    assert said(build({"scans": scans}), "Some lengths of the scans of 1994 are in classes of 5 cm")

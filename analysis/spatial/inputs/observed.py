@@ -7,6 +7,7 @@ import polars as pl
 
 from ...contract import AnalysisError
 from ...sampling.key import build_key, length_class
+from ...sampling.recording import misfit_classes
 from ...surveys.abundance.keys import note_filled_classes
 from ...tags.growth.records import class_width_cm
 from ..model.likelihood import DataSet
@@ -51,15 +52,10 @@ def shares_at_age(
     if (young := otoliths.filter(pl.col("plus_group"), pl.col("age") < oldest)).height:
         age = young["age"].min()
         raise AnalysisError(f"Some otoliths are aged only as {age}+. Set oldest_age = {age}.")
-    if (width_cm := class_width_cm(fish)) != (own_cm := class_width_cm(otoliths)):
-        setup.ledger.note(
-            f"The lengths of {what} are in classes of {width_cm or LENGTH_CLASS_CM:g} cm, and "
-            f"those of the otoliths in classes of {own_cm or LENGTH_CLASS_CM:g} cm, which biases "
-            "the ages. Record both in the same classes."
-        )
     # An otolith's own `year` is the stock's, which may start in another month.
     dated = calendar.step_of(pl.col("date")) // len(calendar.seasons) + int(calendar.years[0])
     otoliths = otoliths.with_columns(year=pl.coalesce(dated, "year"))
+    _check_classes(setup, fish, otoliths, what)
     classes = fish.select(length_class(LENGTH_CLASS_CM)).to_numpy()[:, 0]
     steps, shares = fish["step"].to_numpy(), np.zeros((fish.height, oldest))
     for step in np.unique(steps):
@@ -84,6 +80,25 @@ def shares_at_age(
         note_filled_classes(key, at_length.astype(float), f"{what} in {year}", setup.ledger)
         shares[here] = key.proportions[at, 1:]
     return shares
+
+
+def _check_classes(setup: Setup, fish: pl.DataFrame, otoliths: pl.DataFrame, what: str) -> None:
+    """Warn if the fish and the otoliths differ in their length classes, in whole or in part."""
+    effect = "which biases the ages. Record both in the same classes."
+    if (width_cm := class_width_cm(fish)) != (own_cm := class_width_cm(otoliths)):
+        setup.ledger.note(
+            f"The lengths of {what} are in classes of {width_cm or LENGTH_CLASS_CM:g} cm, and "
+            f"those of the otoliths in classes of {own_cm or LENGTH_CLASS_CM:g} cm, {effect}"
+        )
+        return
+    year = pl.col("step") // len(setup.calendar.seasons) + int(setup.calendar.years[0])
+    tables = {what: fish.with_columns(year=year), "the otoliths": otoliths}
+    for name, step_cm, place in misfit_classes(tables, LENGTH_CLASS_CM):
+        setup.ledger.note(
+            f"Some lengths of {name} are in classes of {step_cm:g} cm, unlike others in their "
+            f"age-length key, {effect}",
+            place,
+        )
 
 
 def _with_unsampled_lengths(
