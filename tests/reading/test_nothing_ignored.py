@@ -238,3 +238,24 @@ def test_date_order_settles_dates_of_any_form(folder, order, dates):
     content = "tag_id,date\n" + "".join(f"a,{date}\n" for date in dates)
     rows = folder.read("tag_recaptures", content, "date", date_order=order)
     assert rows == [("2020-02-01",), ("2020-02-13",)]
+
+
+@pytest.mark.parametrize("heading", ["count (%)", "Raised numbers", "Qty"])
+def test_an_unused_amount_at_length_is_named(folder, heading):
+    text = f"year,length_cm,{heading}\n1990,20,45\n1990,25,55\n"
+    folder.read("lengths", text, "count", **STOCK)
+    assert "each row is one fish" in folder.warnings
+    assert folder.values("lengths", text, "count", columns={"count": heading}, **STOCK) == [45, 55]
+    assert "each row is one fish" not in folder.warnings
+
+
+def test_discards_beside_landings_are_named(folder):
+    text = "year,landings_t,discards_t,catch_t\n1990,1,4,5\n"
+    folder.read("catches", text, "catch_t", **FLEET)
+    assert not folder.warnings
+    text = "year,landings_t,discards_t\n1990,1,4\n"
+    folder.read("catches", text, "catch_t", columns={"catch_t": "landings_t"}, **FLEET)
+    assert "without the discards" in folder.warnings
+    both = {"wide": "fleet", "wide_columns": ["landings_t", "discards_t"]}
+    assert folder.values("catches", text, "catch_t", **both, **STOCK) == [1, 4]
+    assert not folder.warnings

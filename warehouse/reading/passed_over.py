@@ -29,6 +29,10 @@ _MULTIPLIER = re.compile(
     r"(raising|raise|expansion|sub|subsampling|scaling|scale|conversion)factor|multiplier"
 )
 _NOT_A_NAME = {"total", "totals", "subtotal", "sum", "tac", "tacc", "quota", "effort", "cv", "se"}
+_HOW_MANY = (
+    r"counts?|freq|frequency|numbers|percent|proportion|raised|qty|quantity|abundance|nb|antall?"
+    r"|anzahl|effectif|canum"
+)
 _AGE_UNITS = ("ageunit", "ageunits")
 _MOST_VALUES = 20
 
@@ -43,12 +47,39 @@ def review_columns(file: InputFile, grid: Grid, layout: Layout) -> None:
                 f"The column {quote(near)} is not used. If it is {name}, rename it or map it "
                 "with `columns` in a [[source]]."
             )
+    layout.warnings += _amounts_left_out(layout, unused)
     if layout.wide and not file.source.wide_columns:
         if "reader" in layout.wide[0].labels:
             below = [row for row in grid.head if row.line > layout.last_header_line]
             _review_readers(file, layout, below)
         else:
             _review_wide(layout)
+
+
+def _amounts_left_out(layout: Layout, unused: list[str]) -> list[str]:
+    """Unused columns without which the fish would be too few."""
+
+    def named(pattern: str, headings: list[str]) -> list[str]:
+        return [h for h in headings if any(re.fullmatch(pattern, term) for term in terms(h))]
+
+    table = layout.table.name
+    if table == "lengths" and not layout.has("count") and not layout.wide:
+        return [
+            f"The column {quote(heading)} is not used, so each row is one fish. If it says how "
+            f"many there were, map it in a [[source]] with columns = {{ count = {quote(heading)} }}"
+            "; if not, set constants = { count = 1 }."
+            for heading in named(_HOW_MANY, unused)[:1]
+        ]
+    if table == "catches" and "catch_t" in layout.columns:
+        landed = named("landings?|landed|retained", [layout.heading(layout.columns["catch_t"])])
+        return [
+            f"The catch is read from {quote(heading)}, without the discards in {quote(discards)}. "
+            'Add the two into one column, or read each as a fleet, with wide = "fleet" and '
+            "`wide_columns`."
+            for heading in landed
+            for discards in named("discard(s|ed)?", unused)[:1]
+        ]
+    return []
 
 
 def _review_wide(layout: Layout) -> None:

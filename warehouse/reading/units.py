@@ -16,6 +16,7 @@ def _spellings(*units: tuple[str, float]) -> dict[str, float]:
 _LENGTH = _spellings(
     ("mm millimetre millimetres millimeter millimeters", 0.001),
     ("cm cms centimetre centimetres centimeter centimeters", 0.01),
+    ("dm decimetres decimeters", 0.1),
     ("m metre metres meter meters", 1),
     ("km kilometre kilometres kilometer kilometers", 1000),
     ("in inch inches", 0.0254),
@@ -61,10 +62,12 @@ _DECLARED = {c.name: c.unit for table in TABLES.values() for c in table.columns}
 _MULTIPLES = {"hundred": 1e2, "thousand": 1e3, "million": 1e6, "billion": 1e9}
 # Each of these is rewritten as one word, before a heading is split.
 _PHRASES = {
+    r"\bk ?lbs?\b": "thousand lb",
+    r"\bmlbs?\b|(?<=[(\[])m\.? lbs?\b": "million lb",
     r"billions?|10\^9|\b1e\+?0?9\b": "billion",
     r"millions?|\bmio\b|(?<![\d.,])1?(?:[, ']?000){2}'?s?(?!\d)|10\^6|\b1e\+?0?6\b": "million",
     r"thousands?|(?<![\d.,])1?[, ']?000'?s?(?!\d)|10\^3|\b1e\+?0?3\b": "thousand",
-    r"hundreds?(?![a-z])|(?:^|(?<=[(\[x])|(?<=in ))100(?= ?k?g\b)": "hundred",
+    r"hundreds?(?![a-z])|(?:^|(?<=[(\[x])|(?<=in ))100(?= ?(?:k?g|t|tonnes?|lbs?)\b)": "hundred",
     r"(metric|short|long) ?(?:tonnes|tons?)\b": r"\1tons",
     r"(nautical|statute) ?miles?\b": r"\1miles",
     r"\b(?:sq\.?|square) *(?:kilomet\w+|km)\b|\bkm\^2": "km2",
