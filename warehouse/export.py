@@ -93,8 +93,22 @@ def _cell(value: Any) -> Any:
 
 def _flat(frame: pl.DataFrame) -> pl.DataFrame:
     """Lists, structs and the like as text, which is all that a cell can hold of them."""
-    return frame.with_columns(
+    times = [column for column in frame if column.dtype in (pl.Date, pl.Datetime)]
+    return frame.with_columns(*map(_writable_times, times)).with_columns(
         pl.Series(name, [None if v is None else str(v) for v in frame[name].to_list()], pl.String)
         for name, dtype in frame.schema.items()
         if dtype.is_nested() or dtype in (pl.Binary, pl.Duration, pl.Enum, pl.Categorical)
     )
+
+
+def _writable_times(times: pl.Series) -> pl.Series:
+    """As text, if any is infinite or outside the years 1 to 9999 that Python and Excel know."""
+    ticks = times.to_physical()
+    # DuckDB's infinity is the largest number that the type can hold.
+    endless = (ticks.abs() == ticks.upper_bound().item()).fill_null(False)
+    finite = pl.select(pl.when(~endless).then(times)).to_series()
+    if not endless.any() and finite.dt.year().is_between(1, 9999).all():
+        return times
+    named = pl.when(ticks > 0).then(pl.lit("infinity")).otherwise(pl.lit("-infinity"))
+    text = pl.when(endless).then(named).otherwise(finite.dt.to_string("iso:strict"))
+    return pl.select(text.alias(times.name)).to_series()

@@ -4,7 +4,9 @@ unit_tests:
     given:
       - input: source('settings', 'climate')
         rows: [{min_completeness: 0.1}]
-      - input: ref('climate')
+      - input: source('quality', 'rejected_rows')
+        rows: []
+      - input: ref('int_climate')
         format: csv
         rows: |
           series,date,year,month,resolution,value

@@ -4,13 +4,13 @@ from ..checks import Check, between, not_null, one_of
 from .common import POSITION, YEAR, in_range, no_missing_year, not_negative, positive, suite
 
 
-def _no_stray_zero(column: str) -> Check:
+def _no_stray_zero(column: str, fate: str = "") -> Check:
     return Check(
         "no_stray_zero",
         "No 0 lies far below all other values",
         one_of("stray_zero", False),
-        f"{column} is 0, far below all other values. If it means not measured, leave it blank, or "
-        "add missing = [0] to its [[source]].",
+        f"{column} is 0, far from the other values{fate}. If it means not measured, leave it "
+        "blank, or add missing = [0] to its [[source]]. If it is real, write 0.001.",
         column,
         "warn",
     )
@@ -35,7 +35,7 @@ CLIMATE = suite(
         "fillers under [climate].",
         "value",
     ),
-    _no_stray_zero("value"),
+    _no_stray_zero("value", ", and {zero_fate}"),
     Check(
         "one_unit",
         "A series has one unit",

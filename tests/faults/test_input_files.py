@@ -22,6 +22,13 @@ CLIMATE = {
     "sea": "year,value\n2001,15\n2002,0\n2003,0\n2004,18\n",
     "rain": "year,value\n2001,3\n2002,0\n2003,0\n2004,80\n",
 }
+# Winters near 0, and a false 0 in one summer; and a series whose zeros are one of its levels.
+CLIMATE["baltic"] = "year,month,value\n" + "".join(
+    f"{year},{month},{(18 - 3 * abs(month - 7) + year % 10 / 8) * ((year, month) != (2003, 7))}\n"
+    for year in range(2001, 2008)
+    for month in range(1, 13)
+)
+CLIMATE["regime"] = "year,value\n2001,0\n2002,1\n2003,2\n"
 
 
 def ingested(case, tmp_path, query):
@@ -75,6 +82,13 @@ class TestLoaded:
         assert series(loaded, "kelvin_change") == [(-0.5, "°C"), (0.5, "°C")]
         assert series(loaded, "anomaly") == [(5, "°C"), (-5, "°C")]
 
+    def test_a_false_0_is_in_no_mean(self, loaded):
+        july = "series = 'baltic' and year = 2003 and month = 7"
+        query = f"select value, filled from curated.climate_monthly where {july}"
+        assert rows(loaded, query) == [(15.375, True)]
+        query = "select value from curated.climate_annual where series = 'regime'"
+        assert rows(loaded, query) == [(0,), (1,), (2,)]
+
     def test_codes_make_a_plus_group_of_a_heading(self, loaded):
         ages = rows(loaded, "select age, plus_group from curated.age_compositions order by age")
         assert ages == [(1, False), (2, False), (3, True)]
@@ -89,6 +103,8 @@ class TestLoaded:
         query = "select source_file, source_line, column_name from quality.warnings"
         assert rows(loaded, f"{query} where check_name like '%zero' order by all") == [
             ("data/cell_temperatures.csv", 3, "temperature_c"),
+            ("data/climate/baltic.csv", 32, "value"),
+            ("data/climate/regime.csv", 2, "value"),
             ("data/climate/sea.csv", 3, "value"),
             ("data/climate/sea.csv", 4, "value"),
             ("data/tag_releases.csv", 2, "depth_m"),
@@ -142,3 +158,12 @@ def test_dates_before_1900_are_exported_as_text(tmp_path):
 )
 def test_a_workbook_keeps_what_excel_would_change(value, text, tmp_path):
     assert exported([value], tmp_path) == [text]
+
+
+@pytest.mark.parametrize("kind", ["date", "timestamp", "timestamptz"])
+def test_infinite_dates_are_exported_as_text(kind, tmp_path):
+    query = f"select unnest(['infinity', '-infinity', '2020-01-31 12:00', null])::{kind} as a"
+    frame = duckdb.sql(query).pl()
+    for written in (export.to_csv(frame).split()[1:], exported(frame["a"], tmp_path)):
+        texts = [text.lstrip("'")[:10] for text in written]
+        assert texts == ["infinity", "-infinity", "2020-01-31"]

@@ -48,9 +48,22 @@ ranges as (
         max(value) filter (not all_nines) as highest,
         min(written_value) filter (not all_nines and written_value != 0) as least_written,
         max(written_value) filter (not all_nines and written_value != 0) as most_written,
+        count(distinct written_value) filter (not all_nines and written_value != 0) as levels,
         first(unit order by source_file, source_line) filter (unit is not null) as series_unit
     from resolved
     group by series
+),
+
+-- The rule of analysis/climate/zeros.py: a summer's 0 is false, although winters come near 0.
+seasons as (
+    select
+        series,
+        month,
+        count(distinct written_value) >= 5 and abs(avg(written_value)) > 6 * stddev(written_value)
+            as never_near_zero
+    from resolved
+    where not all_nines and written_value != 0 and isfinite(written_value)
+    group by all
 ),
 
 screened as (
@@ -62,9 +75,16 @@ screened as (
         all_nines and highest > lowest
         and value not between lowest - (highest - lowest) and highest + (highest - lowest)
             as looks_like_filler,
-        written_value = 0 and {{ far_from_zero('least_written', 'most_written') }} as stray_zero
+        written_value = 0
+        and ({{ far_from_zero('least_written', 'most_written') }} or coalesce(never_near_zero, false))
+            as stray_zero,
+        -- A series of a few levels, such as 0, 1 and 2, may well have true zeros.
+        coalesce(stray_zero and levels >= 5, false) as false_zero,
+        case when false_zero then 'is left out of monthly and annual values' else 'is used' end
+            as zero_fate
     from ({{ candidates('resolved', 'climate', 'series, resolution, step') }}) as climate
     left join ranges using (series)
+    left join seasons on climate.series = seasons.series and climate.month is not distinct from seasons.month
 ),
 
 -- The seasonal cycle is taken out once there are years enough to know it.
@@ -127,7 +147,7 @@ select
     spike_score,
     run_length,
     run_length >= case when resolution = 'day' then stuck_days else stuck_months end as stuck,
-    count(*) over same_month as days_in_month,
+    count(*) filter (not false_zero) over same_month as days_in_month,
     resolution != 'day' or row_number() over (same_month order by step) > 1
     or days_in_month / day(last_day(date)) >= min_completeness as month_kept,
     {{ years_skipped('series') }}

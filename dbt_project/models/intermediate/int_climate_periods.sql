@@ -13,7 +13,8 @@ with periods as (
             as completeness,
         first(source_file order by date) as source_file,
         first(source_line order by date) as source_line
-    from {{ ref('climate') }}
+    from {{ accepted('climate') }}
+    where false_zero is not true
     group by series, year, month, resolution
 )
 
