@@ -4,9 +4,9 @@ unit_tests:
     given:
       - input: source('settings', 'climate')
         rows: [{min_completeness: 0.1}]
-      - input: source('quality', 'rejected_rows')
+      - input: ref('int_climate_false_zeros')
         rows: []
-      - input: ref('int_climate')
+      - input: ref('climate')
         format: csv
         rows: |
           series,date,year,month,resolution,value

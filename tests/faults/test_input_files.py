@@ -28,6 +28,7 @@ CLIMATE["baltic"] = "year,month,value\n" + "".join(
     for year in range(2001, 2008)
     for month in range(1, 13)
 )
+CLIMATE["filler"] = "year,value\n2001,15\n2002,999\n2003,16\n"
 CLIMATE["regime"] = "year,value\n2001,0\n2002,1\n2003,2\n"
 
 
@@ -88,6 +89,10 @@ class TestLoaded:
         assert rows(loaded, query) == [(15.375, True)]
         query = "select value from curated.climate_annual where series = 'regime'"
         assert rows(loaded, query) == [(0,), (1,), (2,)]
+
+    def test_a_rejected_value_is_in_no_mean(self, loaded):
+        query = "select value from curated.climate_annual where series = 'filler'"
+        assert rows(loaded, query) == [(15,), (16,)]
 
     def test_codes_make_a_plus_group_of_a_heading(self, loaded):
         ages = rows(loaded, "select age, plus_group from curated.age_compositions order by age")

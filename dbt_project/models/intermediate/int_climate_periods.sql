@@ -1,5 +1,16 @@
 -- One row per input series and month, or year for annual values. Given values beat daily means.
-with periods as (
+with measured as (
+    select * from {{ ref('climate') }} as climate
+    where not exists (
+        select 1 from {{ ref('int_climate_false_zeros') }} as zeros
+        where
+            climate.source_file = zeros.source_file and climate.source_line = zeros.source_line
+            and climate.series = zeros.series and climate.year = zeros.year
+            and climate.month is not distinct from zeros.month and climate.value = zeros.value
+    )
+),
+
+periods as (
     select
         series,
         year,
@@ -13,8 +24,7 @@ with periods as (
             as completeness,
         first(source_file order by date) as source_file,
         first(source_line order by date) as source_line
-    from {{ accepted('climate') }}
-    where false_zero is not true
+    from measured
     group by series, year, month, resolution
 )
 
