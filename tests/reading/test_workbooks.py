@@ -92,6 +92,21 @@ def test_a_cell_shown_as_a_percentage_is_scaled_once(folder, heading, form):
     ]
 
 
+@pytest.mark.parametrize("form", ['#,##0" kg"', r"0.0\ \k\g"])
+@pytest.mark.parametrize(
+    "rows", [[["year", "catch_t"], [1990]], [["area", 1990, 1991, 1992], ["north"]]]
+)
+def test_a_unit_in_a_number_format_is_named(folder, form, rows):
+    def change(book, sheet):
+        sheet.write(1, 1, 5000, book.add_format({"num_format": form}))
+
+    content, fleet = workbook(rows, change), {"constants": {"stock": "A", "fleet": "x"}}
+    folder.read("catches", content, "catch_t", **fleet)
+    assert "shows kg on line 2" in folder.warnings
+    assert folder.values("catches", content, "catch_t", units={"catch_t": "kg"}, **fleet)[0] == 5
+    assert not folder.warnings
+
+
 def test_an_error_is_not_a_name(folder):
     content = workbook([["year", "fleet", "catch_t"], [1990, "", 1]], formulas(B2=("=Z1", "#REF!")))
     folder.read("catches", content, "fleet", **STOCK)

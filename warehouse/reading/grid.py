@@ -33,6 +33,8 @@ class Marks:
     worked_out: dict[int, list[int]] = field(default_factory=_lines_by_column)
     """Formulas with no value that hold only numbers."""
     doubtful_zeros: dict[int, list[int]] = field(default_factory=_lines_by_column)
+    shown_units: dict[tuple[int, str], list[int]] = field(default_factory=dict)
+    """The lines of each column whose number format shows a unit."""
     percents: dict[int, list[int]] = field(default_factory=_lines_by_column)
     merges: list[Merge] = field(default_factory=list)
     hidden_lines: list[int] = field(default_factory=list)

@@ -1,6 +1,7 @@
 """What a sheet's merges, formats and formulas mean for the columns that are read."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import polars as pl
 
@@ -83,10 +84,26 @@ class MarkReader:
                 f"One value is merged over several cells in {found}. Only the first cell has it, "
                 "and the others are read as blank. Unmerge them, and give each its own value."
             )
+        self.warnings += self._other_units(lines)
         if filled := self._filled & lines:
             self.notes.append(f"Merged cells give their value to {describe_lines(filled)}.")
         if hidden := lines.intersection(self.marks.hidden_lines):
             self.notes.append(f"Hidden rows are read: {describe_lines(hidden)}.")
+
+    def _other_units(self, lines: set[int]) -> Iterator[str]:
+        """A unit that only the cells' number format shows."""
+        layout, wide = self.layout, {column.index: column.unit for column in self.layout.wide}
+        for (index, text), marked in self.marks.shown_units.items():
+            name = layout.used.get(index)
+            if not name or name in layout.unit_columns or not (kind := layout.measure_of(name)):
+                continue
+            shown, taken = kind.unit_of(text), wide.get(index) or layout.units.get(name, kind.unit)
+            if shown and not kind.same(shown, taken) and (found := lines.intersection(marked)):
+                yield (
+                    f"The format of {quote(layout.heading(index))} shows {text} on "
+                    f"{describe_lines(found)}, but {name} is read in {taken}. Correct the format, "
+                    f'or give the unit in a [[source]]: units = {{ {name} = "{shown}" }}.'
+                )
 
     def _shared_values(self, lines: set[int]) -> dict[int, list[int]]:
         shared = defaultdict(list)

@@ -9,6 +9,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
+from .units import is_unit
+
 Place = tuple[int, int]
 """A cell's line, from 1, and column, from 0."""
 
@@ -22,7 +24,8 @@ _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
 _SHEET_DATA = re.compile(rb"<(\w+:|)sheetData>(.*)</\1sheetData>", re.S)
-_BUILT_IN_PERCENT = ("9", "10")
+_BUILT_IN_PERCENT = {"9": "0%", "10": "0.00%"}
+_LITERAL = r'"[^"]*"|[\\_].'
 _TRUE = ("1", "true")
 
 
@@ -35,6 +38,8 @@ class Book:
     awaits_calculation: bool
     """Whether the program that wrote it left its formulas for Excel to calculate."""
     percent_styles: set[bytes]
+    unit_styles: dict[bytes, str]
+    """The styles that show a unit beside the number, as `0" kg"` does."""
 
 
 @dataclass
@@ -47,6 +52,7 @@ class Sheet:
     """Each with its stored value. Only those that may never have been calculated are kept."""
     calculated_columns: set[int] = field(default_factory=set)
     percents: list[Place] = field(default_factory=list)
+    shown_units: dict[Place, str] = field(default_factory=dict)
     merges: list[tuple[Place, Place]] = field(default_factory=list)
     hidden_lines: list[int] = field(default_factory=list)
 
@@ -59,7 +65,8 @@ def read_book(archive: zipfile.ZipFile) -> Book:
         for link in links
         if link.attrib["Type"].endswith("/worksheet")
     }
-    sheets = book.findall(".//{*}sheet")
+    sheets, forms = book.findall(".//{*}sheet"), _number_formats(archive)
+    shown = {style: _literal_text(form) for style, form in forms.items()}
     return Book(
         parts={
             sheet.attrib["name"]: targets[value]
@@ -72,25 +79,32 @@ def read_book(archive: zipfile.ZipFile) -> Book:
         awaits_calculation=any(
             p.get("fullCalcOnLoad") in _TRUE for p in book.iterfind("{*}calcPr")
         ),
-        percent_styles=_percent_styles(archive),
+        # A quoted or escaped % is only shown: it does not multiply by 100.
+        percent_styles={s for s, form in forms.items() if "%" in re.sub(_LITERAL, "", form)},
+        unit_styles={style: text for style, text in shown.items() if text and is_unit(text)},
     )
 
 
-def _percent_styles(archive: zipfile.ZipFile) -> set[bytes]:
+def _number_formats(archive: zipfile.ZipFile) -> dict[bytes, str]:
+    """By style, for those that are the workbook's own or are percentages."""
     if "xl/styles.xml" not in archive.namelist():
-        return set()
+        return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    # A quoted or escaped % is only shown: it does not multiply by 100.
-    own = [
-        form.get("numFmtId")
+    forms = _BUILT_IN_PERCENT | {
+        form.get("numFmtId", ""): form.get("formatCode", "")
         for form in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in re.sub(r'"[^"]*"|[\\_].', "", form.get("formatCode", ""))
-    ]
-    return {
-        str(number).encode()
-        for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-        if style.get("numFmtId") in (*_BUILT_IN_PERCENT, *own)
     }
+    return {
+        str(number).encode(): form
+        for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if (form := forms.get(style.get("numFmtId", "")))
+    }
+
+
+def _literal_text(form: str) -> str:
+    """What a format writes beside a positive number."""
+    parts = re.findall(_LITERAL, form.partition(";")[0])
+    return "".join(part.strip('"\\') for part in parts if part[0] != "_").strip()
 
 
 def read_sheet(archive: zipfile.ZipFile, book: Book, title: str) -> Sheet:
@@ -102,9 +116,11 @@ def read_sheet(archive: zipfile.ZipFile, book: Book, title: str) -> Sheet:
         sheet.columns.update(map(_column, {column for column, _ in cells}))
         if b't="e"' in xml or _FORMULA.search(xml):
             _read_formulas(xml, sheet, book)
-        if book.percent_styles:
+        if book.percent_styles or book.unit_styles:
             styled = _STYLED.findall(xml)
             sheet.percents += [_place(c, r) for c, r, s in styled if s in book.percent_styles]
+            units = book.unit_styles
+            sheet.shown_units |= {_place(c, r): units[s] for c, r, s in styled if s in units}
         if b"mergeCell" in xml:
             sheet.merges += [(_place(*m[:2]), _place(*m[2:])) for m in _MERGE.findall(xml)]
         if b"hidden=" in xml:

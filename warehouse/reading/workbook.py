@@ -145,6 +145,8 @@ def _marked(sheet: Sheet, columns: Mapping[int, int]) -> tuple[dict[Place, str],
             marks.uncalculated[place[1]].append(line)
     for line, column in sheet.percents:
         marks.percents[columns[column]].append(line)
+    for (line, column), unit in sheet.shown_units.items():
+        marks.shown_units.setdefault((columns[column], unit), []).append(line)
     marks.merges = [
         Merge(top, bottom, columns[left], columns[left] + right - left)
         for (top, left), (bottom, right) in sheet.merges
