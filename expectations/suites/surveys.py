@@ -5,6 +5,22 @@ from .common import DATE, POSITION, not_negative, positive, suite
 
 STRATA = suite("strata", positive("area_km2"))
 
+# The least slip of a unit, hours for minutes, is a factor of 60.
+_MAX_EFFORT_RATIO = 25
+
+
+def _usual_effort(column: str) -> Check:
+    return Check(
+        f"{column}_usual",
+        f"A valid tow's {column} is within a factor of {_MAX_EFFORT_RATIO} of its survey's median",
+        between(f"{column}_ratio", 1 / _MAX_EFFORT_RATIO, _MAX_EFFORT_RATIO),
+        f"{column} is {{{column}}}, but the usual tow of {{survey}} has {{usual_{column}:g}}. "
+        "Catches are divided by it: check both, and their units.",
+        column,
+        "warn",
+    )
+
+
 STATIONS = suite(
     "stations",
     DATE,
@@ -19,6 +35,8 @@ STATIONS = suite(
         "swept_km2 or minutes is 0 in a valid tow. Correct it, leave it blank if unknown, or set "
         "valid to false.",
     ),
+    _usual_effort("swept_km2"),
+    _usual_effort("minutes"),
     Check(
         "catches_recorded",
         "Each year of a survey has a catch or a length",

@@ -44,6 +44,8 @@ PLANTED = [
     ("stations", "latitude_in_range", {"survey": "alone", "latitude": 175, "longitude": -36}),
     ("stations", "longitude_in_range", {"longitude": 17500}),
     ("stations", "valid_tow_has_effort", {"swept_km2": 0}),
+    ("stations", "swept_km2_usual", {"swept_km2": 50000}),
+    ("stations", "minutes_usual", {"minutes": 0.33}),
     ("stations", "stratum_known", {"stratum": "middle"}),
     ("stations", "readable", {"valid": "perhaps"}),
     ("station_catches", "station_found", {"station_id": "nowhere"}),

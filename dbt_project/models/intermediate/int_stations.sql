@@ -43,8 +43,15 @@ measured as (
 
 select
     *,
+    {% for effort in ['swept_km2', 'minutes'] %}
+    median({{ effort }}) filter (valid and {{ effort }} > 0) over same_gear as usual_{{ effort }},
+    case when valid and {{ effort }} > 0 then {{ effort }} / usual_{{ effort }} end
+        as {{ effort }}_ratio,
+    {% endfor %}
     bool_or(station_id in (from recorded)) over same_year as catches_recorded,
     catches_recorded or row_number() over (same_year order by source_file, source_line) > 1
         as year_delivered
 from measured
-window same_year as (partition by survey, year)
+window
+    same_year as (partition by survey, year),
+    same_gear as (partition by survey, gear)
