@@ -233,6 +233,7 @@ def noisy():
     return frames, true_ssb
 
 
+@pytest.mark.validate
 def test_spreads_weights_and_missing_covariates_are_estimated(noisy):
     frames, true_ssb = noisy
     settings = POPE | {

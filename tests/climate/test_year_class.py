@@ -205,6 +205,7 @@ def test_what_cannot_be_estimated_names_its_cause(change, message):
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.validate
 def test_sparse_and_wild_samples_give_finite_results_or_a_named_cause():
     rng = np.random.default_rng(15)
     fitted = 0

@@ -14,6 +14,8 @@ from tamure.analysis import AnalysisError, AssessmentSettings
 from tamure.analysis.assessment.problem import build_problem
 from tamure.warehouse.errors import GateError
 
+pytestmark = pytest.mark.validate
+
 YEARS, AGES = range(2001, 2009), range(1, 5)
 SEEDS = range(2)
 FILES = {

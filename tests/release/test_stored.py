@@ -33,7 +33,7 @@ def filled_results(project, run_id):
         }
 
 
-@pytest.mark.parametrize("name", ["hauraki-1998", *LARGER])
+@pytest.mark.parametrize("name", PROJECTS)
 def test_every_table_and_view_opens_untouched(release, name, tmp_path):
     project = unpack(release, name, tmp_path)
     before = (project / "tamure.duckdb").read_bytes()

@@ -71,6 +71,7 @@ def test_sizes_at_age_are_weighted_means(frames):
     np.testing.assert_allclose(table.select(*sizes), expected.select(*sizes), atol=1e-9)
 
 
+@pytest.mark.validate
 def test_standard_errors_match_the_spread_of_repeated_samples():
     rng = np.random.default_rng(2)
     result = estimate(joined([survey(rng, year=year) for year in range(1950, 2000)]))

@@ -164,12 +164,14 @@ def awkward(tmp_path_factory):
 @pytest.mark.parametrize(
     "table", ["catch_at_age", "growth_at_age", "design_precision", "parameters"]
 )
+@pytest.mark.validate
 def test_row_order_in_the_files_changes_nothing(awkward, table):
     first, second = (query(project, f"from latest.{table} order by all") for project in awkward)
     assert first.height
     assert first.equals(second)
 
 
+@pytest.mark.validate
 def test_awkward_samples_are_treated_and_reported(awkward):
     project = awkward[0]
     ages = query(project, "from latest.catch_at_age where variant = 'base' order by age")

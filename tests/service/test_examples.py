@@ -114,6 +114,7 @@ def test_every_input_row_names_its_line_unless_an_analysis_made_it(snapper):
     ] == []
 
 
+@pytest.mark.validate
 def test_only_what_is_downstream_of_an_edit_runs_again(snapper, tmp_path):
     project = shutil.copytree(snapper, tmp_path / "edited")
     support.edit(project / "data/catches.csv", "SIM 1,2024,trawl,", "SIM 1,2024,trawl,1")

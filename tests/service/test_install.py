@@ -72,6 +72,7 @@ def environment(source, tmp_path_factory):
     return folder / "venv", packages
 
 
+@pytest.mark.validate
 def test_the_wheel_runs_on_loopback_and_writes_only_in_the_project(environment, tmp_path):
     venv, packages = environment
     before, home, project = files_in(packages), tmp_path / "home", tmp_path / "hauraki"
@@ -98,6 +99,7 @@ def test_the_wheel_runs_on_loopback_and_writes_only_in_the_project(environment, 
     assert {line.split()[1] for line in sockets - {"socket.bind ::1"}} == {"127.0.0.1"}
 
 
+@pytest.mark.validate
 def test_a_git_url_installs_the_same_files_as_the_wheel(source, environment, tmp_path):
     venv, packages = environment
     url = f"tamure @ git+{source.as_uri()}"

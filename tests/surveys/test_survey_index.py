@@ -64,6 +64,7 @@ def test_numbers_at_age_by_hand_with_age_zero_and_a_class_of_one_otolith():
     assert recruits["se"] ** 2 == pytest.approx(between_tows + key + 2e5**2 * 0.3)
 
 
+@pytest.mark.validate
 def test_simulated_surveys_are_unbiased_and_covered():
     biomass_t, numbers = simulated.survey_truth()
     results = [analyse(**simulated.survey(seed)) for seed in range(150)]

@@ -156,6 +156,7 @@ def test_the_report_has_every_figure(project):
         assert caption in page
 
 
+@pytest.mark.validate
 def test_the_order_of_rows_in_the_files_does_not_matter(project, tmp_path):
     backwards = {name: table.reverse() for name, table in tables().items()}
     support.run(support.make_project(tmp_path, SETTINGS, **backwards))
@@ -164,6 +165,7 @@ def test_the_order_of_rows_in_the_files_does_not_matter(project, tmp_path):
         assert query(tmp_path, sql).equals(query(project, sql)), table
 
 
+@pytest.mark.validate
 def test_lost_catches_and_lengths_do_not_pass_as_zeros_or_single_fish(tmp_path):
     tows = [(f"T{year}_{n}", year) for year in (2019, 2020) for n in range(45)]
     graded = [(tow, 20 + n, "small", 10, 10) for n, (tow, _) in enumerate(tows[1:30])]
