@@ -90,6 +90,9 @@ def _names(headings: list[str], label: str, warnings: list[str]) -> list[str]:
             while name.lower() in (other.strip().lower() for other in headings):
                 name = f"output_{name}"
             warnings.append(f"{label}: {heading} is stored as {name}, as Tamure uses that name.")
+        # polars would take such a name for a pattern.
+        if re.fullmatch(r"\*|\^.*\$", name):
+            raise AnalysisError(f"{label} has a column called {name}. Give it a plain name.")
         if name.lower() in map(str.lower, names):
             raise AnalysisError(f"{label} has two columns called {name}. Rename one.")
         names.append(name)

@@ -619,3 +619,9 @@ def test_a_surveys_ages_are_timed_by_its_season():
     seasons = problem.composition_rows["trip"].filter(age=1)["season"]
     assert problem.model.compositions["trip"].times == tuple(times[s] for s in seasons)
     assert problem.warnings == []
+
+
+@pytest.mark.parametrize("factor", [1.2, 1000])
+def test_catch_weights_in_another_unit_than_the_stocks_are_named(factor):
+    problem = build(**with_schedules(at_age(catch_weight_kg=WEIGHT_KG * factor)))
+    assert any("Give both in kilograms" in text for text in problem.warnings) == (factor == 1000)

@@ -162,6 +162,11 @@ CONVERTED = {
         {"columns": {"value": 2}},
         [21.5],
     ),
+    "a temperature times 100": (
+        ("climate", "year,SST x100\n1990,2150\n", "value"),
+        {"columns": {"value": 2}},
+        [21.5],
+    ),
     "a unit that is not one of measure": (
         ("catches", "year,catch_t,management unit,gear\n1990,5,M,MT\n", "catch_t"),
         FLEET,

@@ -65,6 +65,7 @@ def test_what_is_changed_or_left_is_named(tmp_path):
         ("a,b\n1,2\n1,2,3\n", "line 3 has 3 values under 2 headings"),
         ("a,b\n1\n", "line 2 has 1 values"),
         ("a,A\n1,2\n", "two columns called A"),
+        ("*,b\n1,2\n", "Give it a plain name"),
         ("a;b\n1;2\n", "not separated by commas"),
         ('a,b\n1,"2\n', "not valid CSV"),
         (b"a\n1\ncaf\xe9\n", "line 3 is not UTF-8"),

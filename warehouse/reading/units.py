@@ -212,7 +212,9 @@ def _parts_in(heading: str) -> str | None:
     for parts, pattern in (("hundredths", r"0[.,]01|1/100"), ("tenths", r"0[.,]1|1/10")):
         if parts in words(heading) or re.search(rf"[(\[] ?({pattern}) ?[^\d\s)\]]", heading):
             return parts
-    return None
+    # A temperature is stored multiplied. For a river's flow, x100 may mean the reverse.
+    times = re.search(r"(?i)(?:temp|sst).*?(?:(?<![a-z])x|[×*]) ?(100?)[)\]]? *$", heading)
+    return {"10": "tenths", "100": "hundredths"}[times[1]] if times else None
 
 
 def temperature_unit(heading: str, *, letters: bool = False) -> str | None:

@@ -5,10 +5,11 @@ import polars as pl
 
 from ...at_age import carried_older, describe_zeros, rows_of, unmeasured
 from ...codes import find_code
-from ...contract import AnalysisError
+from ...contract import AnalysisError, where
 from ...fitting.parameters import Parameter, Parameters
 from ...population.mortality import instantaneous_rate, lorenzen_mortality
 from ...sampling.growth.spread import mature_share
+from .catch_at_age import UNIT_RATIO
 from .catch_weights import sampled_catch_weight_kg
 from .context import Context
 from .plus_group import pooled, unfished_shares, with_plus_value
@@ -121,8 +122,22 @@ def weight_seen_by(
         table = from_other_years(table, blank)
         own = table[:, : len(context.ages)]
         own[own == 0] = otherwise[own == 0]
+        _warn_of_another_unit(context, rows, own, otherwise)
         return pooled(context, _title(quantity, owner), carried_older(context, table, table == 0))
     return sampled_catch_weight_kg(context, name, otherwise) if fleet else otherwise
+
+
+def _warn_of_another_unit(
+    context: Context, rows: pl.DataFrame, caught_kg: np.ndarray, stock_kg: np.ndarray
+) -> None:
+    both = (caught_kg > 0) & (stock_kg > 0)
+    ratio = np.median(caught_kg[both] / stock_kg[both]) if both.any() else 1
+    if not 1 / UNIT_RATIO < ratio < UNIT_RATIO:
+        context.warnings.append(
+            f"{where(rows.row(0, named=True))}: {rows['quantity'][0]} is about {ratio:.3g} times "
+            "the stock's weight at the same ages, so the biomass is wrong by that factor. Give "
+            "both in kilograms."
+        )
 
 
 def _none_caught(context: Context, fleet: str) -> np.ndarray:
