@@ -133,6 +133,7 @@ def connected(server: Server | None) -> Iterator[None]:
         raise OSError(f"Prefect's server did not start: {server.complaint() or error}") from None
     # It has read the user's settings too, and asks for the log-in that they give to servers.
     log_in = settings.get_current_settings().server.api.auth_string
-    own = {settings.PREFECT_API_URL: server.api_url, settings.PREFECT_API_AUTH_STRING: log_in}
-    with settings.temporary_settings(own):
+    with settings.temporary_settings(
+        {settings.PREFECT_API_URL: server.api_url, settings.PREFECT_API_AUTH_STRING: log_in}
+    ):
         yield
