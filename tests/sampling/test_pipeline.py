@@ -210,3 +210,10 @@ def test_the_example_recovers_its_growth(snapper):
         -truth["k"] * (schedule["age"].to_numpy() - truth["t0"])
     )
     np.testing.assert_allclose(schedule["length_cm"], length_cm, rtol=0.03)
+
+
+def test_the_examples_samples_earn_no_warning(snapper):
+    warnings = (
+        "select text from latest.findings where analysis = 'market_ages' and level = 'warning'"
+    )
+    assert query(snapper, warnings)["text"].to_list() == []

@@ -104,8 +104,11 @@ def estimate_catch_at_age(
 def _note_unused(settings: CatchAtAgeSettings, samples: Samples, estimates: list[Estimate]) -> None:
     idle = {} if settings.bootstraps else {"seed": "bootstraps is 0"}
     if settings.method == "direct":
-        of_keys = ("key_by", "survey_otoliths", "resample_otoliths")
+        of_keys = ("survey_otoliths", "resample_otoliths")
         idle |= dict.fromkeys(of_keys, 'method = "direct" uses no key')
+        # A variant cannot unset what it inherits, so an empty list must serve.
+        if settings.key_by:
+            idle["key_by"] = 'method = "direct" uses no key. Set key_by = []'
         if all(each.at_length is None for each in estimates):
             idle["length_class_cm"] = "no fish have a length"
     note_unused(settings, samples, idle)
